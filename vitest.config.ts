@@ -1,0 +1,51 @@
+import { playwright } from '@vitest/browser-playwright';
+import { defineConfig, type Plugin } from 'vitest/config';
+import { launchOptions } from './scripts/chromium.mjs';
+import { folderHandler, hasTestData, testDataRoot } from './scripts/test-data.mjs';
+
+if (!hasTestData) console.warn(`No test data in ${testDataRoot}: the tests that read it are skipped.`);
+
+const testData: Plugin = {
+  name: 'test-data',
+  configureServer: (server) => void server.middlewares.use('/test-data', folderHandler(testDataRoot)),
+};
+
+export default defineConfig({
+  plugins: [testData],
+  cacheDir: process.env.VITE_CACHE_DIR,
+  worker: { format: 'es' },
+  optimizeDeps: { entries: ['src/**/*.browser.test.ts', 'src/**/*.worker.ts'] },
+  test: {
+    provide: { hasTestData, testDataRoot },
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'node',
+          include: ['src/**/*.test.ts'],
+          exclude: ['**/*.browser.test.ts'],
+          setupFiles: ['src/testing/setup.ts'],
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'browser',
+          include: ['src/**/*.browser.test.ts'],
+          setupFiles: ['src/testing/setup.ts'],
+          fileParallelism: false,
+          browser: {
+            enabled: true,
+            headless: true,
+            screenshotFailures: false,
+            connectTimeout: 300_000,
+            provider: playwright({ launchOptions }),
+            instances: [{ browser: 'chromium' }],
+          },
+        },
+      },
+    ],
+  },
+});
