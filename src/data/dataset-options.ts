@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { datasetEditsSchema } from './edits-schema';
+
+export const FORMAT_NAMES = ['folders', 'table', 'coco', 'voc', 'yolo', 'createml', 'archive'] as const;
+export const BUILT_IN_DATASETS = ['CIFAR10', 'CIFAR100', 'MNIST', 'FashionMNIST'] as const;
+export const BOX_FORMATS = ['xyxy', 'xywh', 'cxcywh'] as const;
+
+/** A file or folder of the source. It is matched from its end, so `./data/train.csv` finds `train.csv`. */
+const path = z.string().optional();
+
+/** How to read a source. Everything is worked out unless given; a `DatasetQuestion` is answered with some of these. */
+export const datasetOptionsSchema = z.object({
+  task: z.enum(['classification', 'detection']).optional(),
+  multiLabel: z.boolean().optional(),
+  format: z.enum(FORMAT_NAMES).optional(),
+  /** Read only this folder of the source. */
+  dataDir: path,
+  /** Downloaded from the hub, unless the source holds its original archives. */
+  datasetName: z.enum(BUILT_IN_DATASETS).optional(),
+  /** Read these annotation files and no others. */
+  annotationFiles: z.array(z.string()).optional(),
+  /** With folders inside folders, whether the outer or the inner ones are the classes. */
+  classLevel: z.enum(['outer', 'inner']).optional(),
+  trainCsv: path,
+  valCsv: path,
+  testCsv: path,
+  imageDir: path,
+  imageColumn: z.string().optional(),
+  labelColumn: z.string().optional(),
+  /** Columns of 0 and 1, one per class. */
+  labelColumns: z.array(z.string()).optional(),
+  /** What separates several labels in one cell. The empty string keeps cells whole. */
+  labelSeparator: z.string().optional(),
+  /** The meaning of four box numbers whose columns do not say. */
+  boxFormat: z.enum(BOX_FORMATS).optional(),
+  /** Of text files that are not Unicode. Windows-1252 unless given. */
+  encoding: z.string().optional(),
+  trainImagesDir: path,
+  valImagesDir: path,
+  testImagesDir: path,
+  trainAnnFile: path,
+  valAnnFile: path,
+  testAnnFile: path,
+  /** Keep only the categories with these ids. */
+  classIds: z.array(z.union([z.number(), z.string()])).optional(),
+  /** Drop boxes of fewer square pixels. */
+  minBboxArea: z.number().nonnegative().optional(),
+  /** `headers` decodes only files that look damaged, `decode` all of them, and `auto` all of a small dataset. */
+  verifyImages: z.enum(['auto', 'headers', 'decode']).optional(),
+  edits: datasetEditsSchema.optional(),
+});
+
+export type DatasetOptions = z.infer<typeof datasetOptionsSchema>;
+export type FormatName = (typeof FORMAT_NAMES)[number];
+export type BuiltInDataset = (typeof BUILT_IN_DATASETS)[number];
+export type BoxFormat = (typeof BOX_FORMATS)[number];

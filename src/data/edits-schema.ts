@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import type { DatasetEdits } from '../common/dataset-edits';
+import { TabtrainError } from '../common/errors';
+
+const VERSION = 1;
+
+const name = z.string().min(1);
+const labels = z.array(name);
+
+export const datasetEditsSchema: z.ZodType<DatasetEdits, DatasetEdits> = z.object({
+  version: z.literal(VERSION, `These edits are not of version ${VERSION}; a newer Tabtrain may have written them.`),
+  edits: z.array(
+    z.discriminatedUnion('kind', [
+      z.object({ kind: z.literal('rename-class'), from: name, to: name }),
+      z.object({ kind: z.literal('exclude-class'), name }),
+      z.object({ kind: z.literal('relabel-image'), file: name, labels }),
+      z.object({ kind: z.literal('exclude-image'), file: name }),
+      z.object({
+        kind: z.literal('add-image'),
+        file: name,
+        labels,
+        split: z.enum(['train', 'val', 'test']),
+        data: z.string(),
+      }),
+    ]),
+  ),
+});
+
+/** Checks stored or exported edits, and brings them to the current version. */
+export function restoreEdits(stored: unknown, fileName = 'The edits'): DatasetEdits {
+  const version = (stored as { version?: unknown } | null)?.version;
+  if (typeof version === 'number' && version > VERSION) {
+    throw new TabtrainError(
+      'newer-version',
+      `${fileName}: version ${version} is newer than the version ${VERSION} that this Tabtrain reads. Update Tabtrain.`,
+    );
+  }
+  const result = datasetEditsSchema.safeParse(stored);
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  throw new TabtrainError(
+    'bad-edits',
+    `${fileName}: not dataset edits (${path.join('.') || 'top level'}: ${message}).`,
+  );
+}
