@@ -1,0 +1,44 @@
+import { z } from 'zod';
+
+const channels = z.tuple([z.number(), z.number(), z.number()]);
+
+/**
+ * How a picture becomes a model's input in validation, `predict` and every export: turn it upright, flatten it on
+ * white, resize and crop it as `layOut` says with Pillow's filter, then take `(byte / 255 - mean) / std`.
+ */
+export const preprocessingSchema = z.strictObject({
+  /** The side of the square input, in pixels. */
+  imageSize: z.int().min(1).max(4096),
+  interpolation: z.enum(['bilinear', 'bicubic', 'lanczos', 'nearest']),
+  /** The share of the resized picture that the centre crop keeps. Letterboxing ignores it. */
+  cropPct: z.number().min(0.1).max(2),
+  /** timm's three modes, and `letterbox`: the whole picture at the top left, the rest zero after normalising. */
+  cropMode: z.enum(['center', 'squash', 'border', 'letterbox']),
+  mean: channels,
+  std: channels.refine((std) => std.every((value) => value > 0), 'Expected positive numbers'),
+});
+
+export type Preprocessing = z.infer<typeof preprocessingSchema>;
+
+/** The fields of timm's `pretrained_cfg` that concern preprocessing. */
+export interface PretrainedPreprocessing {
+  interpolation?: string;
+  cropPct?: number;
+  cropMode?: string;
+  mean?: readonly number[];
+  std?: readonly number[];
+}
+
+/** The preprocessing that a backbone expects, with timm's defaults for whatever it leaves open. */
+export function createPreprocessing(imageSize: number, config: PretrainedPreprocessing = {}): Preprocessing {
+  const perChannel = (values: readonly number[]): readonly number[] =>
+    values.length === 1 ? [values[0], values[0], values[0]] : values;
+  return preprocessingSchema.parse({
+    imageSize,
+    interpolation: config.interpolation ?? 'bicubic',
+    cropPct: config.cropPct ?? 0.875,
+    cropMode: config.cropMode ?? 'center',
+    mean: perChannel(config.mean ?? [0.485, 0.456, 0.406]),
+    std: perChannel(config.std ?? [0.229, 0.224, 0.225]),
+  });
+}
