@@ -1,0 +1,12 @@
+import { FileLogger } from './file-logger';
+
+/** Writes `metrics.jsonl`: an object a line, with `epoch`, `step`, `time` and the metrics. */
+export class JSONLinesLogger extends FileLogger {
+  file(): File {
+    const lines = this.records.map(
+      ({ epoch, step, time, metrics }) =>
+        `${JSON.stringify({ epoch, step, time: new Date(time).toISOString(), ...metrics })}\n`,
+    );
+    return new File([lines.join('')], 'metrics.jsonl', { type: 'application/jsonl' });
+  }
+}
