@@ -5,3 +5,30 @@ export { createLogger, CSVLogger, JSONLinesLogger, TensorBoardLogger } from './t
 export type { FileLogger, FileLoggerOptions, Logger, LoggerConfig, LogRecord, LogWriter } from './training/loggers';
 export { createScheduler } from './training/schedulers';
 export type { Rates, SchedulePlan, Scheduler, SchedulerName } from './training/schedulers';
+export {
+  Accuracy,
+  AUROC,
+  ConfusionMatrix,
+  F1Score,
+  listMetrics,
+  MeanAveragePrecision,
+  MetricConfig,
+  MetricManager,
+  Precision,
+  Recall,
+  wilsonInterval,
+} from './metrics';
+export type {
+  Box,
+  ClassificationMetricOptions,
+  ClassPrecision,
+  DetectionScores,
+  Metric,
+  MetricContext,
+  MetricOptions,
+  MetricResults,
+  OperatingPoint,
+  ScoredBoxes,
+  Stage,
+  TrueBoxes,
+} from './metrics';
