@@ -32,3 +32,5 @@ export type {
   Stage,
   TrueBoxes,
 } from './metrics';
+export { clearHubCache, configureHub, listHubCache, readWeights, writeSafetensors } from './weights';
+export type { CachedHubFile, HubSettings, WeightsFile } from './weights';

@@ -1,0 +1,47 @@
+import type { StateDict } from '../common/host-tensor';
+
+/** Counters and index tables that PyTorch stores and Tabtrain does not need. */
+const BOOKKEEPING = /(^|\.)(num_batches_tracked|relative_position_index|attn_mask)$/;
+
+/** `torch.compile` inserts `_orig_mod.` wherever it wraps a module, which may be in the middle of a key. */
+const withoutCompileMarks = (key: string): string => key.replace(/(?<=^|\.)_orig_mod\./g, '');
+
+/** timm's `features_only` models, as in AutoTimm's detectors, spell `stages.0.` as `stages_0.`. */
+function spellingIn(wanted: ReadonlySet<string>, key: string): string | undefined {
+  return [key, key.replace(/^([a-z]+)_(\d+|conv|norm)\./, '$1.$2.')].find((spelling) => wanted.has(spelling));
+}
+
+/** The prefix under which the most wanted keys lie. Of equals the first wins, so a model beats its later EMA copy. */
+function bestPrefix(keys: string[], wanted: ReadonlySet<string>): string {
+  const votes = new Map([['', 0]]);
+  for (const key of keys) {
+    let prefix = '';
+    for (const part of key.split('.')) {
+      if (spellingIn(wanted, key.slice(prefix.length))) votes.set(prefix, (votes.get(prefix) ?? 0) + 1);
+      prefix += `${part}.`;
+    }
+  }
+  return [...votes].reduce((best, candidate) => (candidate[1] > best[1] ? candidate : best))[0];
+}
+
+/**
+ * Renames a file's tensors to a model's own keys by finding the model inside the file: under `module.`, `model.`,
+ * `backbone.` or any other prefix. Tensors outside that prefix belong to something else and are left out.
+ */
+export function adaptKeys(tensors: StateDict, modelKeys: Iterable<string>): StateDict {
+  const wanted = new Set(modelKeys);
+  const entries = [...tensors]
+    .map(([key, tensor]) => ({ key: withoutCompileMarks(key), tensor }))
+    .filter(({ key }) => wanted.has(key) || !BOOKKEEPING.test(key));
+  const prefix = bestPrefix(
+    entries.map(({ key }) => key),
+    wanted,
+  );
+  const adapted: StateDict = new Map();
+  for (const { key, tensor } of entries) {
+    if (!key.startsWith(prefix)) continue;
+    const rest = key.slice(prefix.length);
+    adapted.set(spellingIn(wanted, rest) ?? rest, tensor);
+  }
+  return adapted;
+}

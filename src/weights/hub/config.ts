@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { messageOf, TabtrainError } from '../../common/errors';
+
+const pretrainedConfigSchema = z.object({
+  tag: z.string().optional(),
+  input_size: z.tuple([z.int().positive(), z.int().positive(), z.int().positive()]).optional(),
+  fixed_input_size: z.boolean().optional(),
+  interpolation: z.string().optional(),
+  crop_pct: z.number().positive().optional(),
+  crop_mode: z.string().optional(),
+  mean: z.array(z.number()).optional(),
+  std: z.array(z.number().positive()).optional(),
+  classifier: z.union([z.string(), z.array(z.string())]).optional(),
+  license: z.string().optional(),
+});
+
+const configSchema = z.object({
+  architecture: z.string(),
+  num_classes: z.int().nonnegative().optional(),
+  global_pool: z.string().optional(),
+  label_names: z.union([z.array(z.string()), z.record(z.string(), z.string())]).optional(),
+  model_args: z.record(z.string(), z.unknown()).default({}),
+  pretrained_cfg: pretrainedConfigSchema,
+});
+
+/** A timm repository's config.json, under its own field names. */
+export type HubConfig = z.infer<typeof configSchema>;
+
+/** A null field means the default, except in `model_args`, where it is Python's None. */
+function withoutNulls(value: unknown): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(value ?? {}).filter(([, field]) => field !== null));
+}
+
+export async function parseHubConfig(file: Blob, name: string): Promise<HubConfig> {
+  let json: Record<string, unknown>;
+  try {
+    json = withoutNulls(JSON.parse(await file.text()));
+  } catch (cause) {
+    throw new TabtrainError('hub-bad-config', `${name} is not valid UTF-8 JSON: ${messageOf(cause)}.`, { cause });
+  }
+  if (!('architecture' in json)) {
+    throw new TabtrainError('hub-bad-config', `${name} names no "architecture", so this is not a timm model.`);
+  }
+  // Early repositories keep the pretrained settings at the top level.
+  const result = configSchema.safeParse({ ...json, pretrained_cfg: withoutNulls(json.pretrained_cfg ?? json) });
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  throw new TabtrainError('hub-bad-config', `${name} has a bad "${path.join('.')}". ${message}.`);
+}

@@ -1,0 +1,13 @@
+import { identifyWeights } from './identify';
+import { readSafetensors } from './safetensors';
+import type { WeightsFile } from './weights-file';
+
+/** Reads a safetensors or PyTorch file, as data only. `name` is for error messages, and defaults to a File's own. */
+export async function readWeights(source: Blob | ArrayBuffer | Uint8Array, name?: string): Promise<WeightsFile> {
+  const file = source instanceof Blob ? source : new Blob([source as BlobPart]);
+  const label = name ?? (file instanceof File ? file.name : 'The weights file');
+  const format = await identifyWeights(file, label);
+  if (format === 'safetensors') return readSafetensors(file, label);
+  const { readPytorch } = await import('./pytorch/read-pytorch');
+  return readPytorch(file, label, format);
+}
