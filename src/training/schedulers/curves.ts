@@ -43,13 +43,13 @@ export function cosineWithRestarts(options: OptionsOf<'cosine_with_restarts'>, t
   };
 }
 
-/** Multiplies the rate by `gamma` as many times as `count` says. */
+/** Multiplies the rate by `gamma` as many times as `count` says. Time is fractional, as a milestone may be. */
 export function decay(
   { gamma, interval }: { gamma: number; interval?: Interval },
-  timeline: Timeline,
+  { lr, stepsPerEpoch }: Timeline,
   count: (time: number) => number,
 ): Schedule {
-  return { at: (step) => ({ lr: timeline.lr * gamma ** count(ticks(step, timeline, interval)) }) };
+  return { at: (step) => ({ lr: lr * gamma ** count(interval === 'step' ? step : step / stepsPerEpoch) }) };
 }
 
 export function oneCycle(options: OptionsOf<'onecycle'>, timeline: Timeline): Schedule {

@@ -18,7 +18,7 @@ function scheduleFor({ name, options }: ResolvedScheduler, timeline: Timeline): 
     case 'multistep':
       return decay(options, timeline, (time) => options.milestones.filter((milestone) => milestone <= time).length);
     case 'exponential':
-      return decay(options, timeline, (time) => time);
+      return decay(options, timeline, Math.floor);
     case 'onecycle':
       return oneCycle(options, timeline);
     case 'plateau':
