@@ -1,0 +1,23 @@
+import { create } from 'zustand';
+
+const SCREENS = ['data', 'model', 'train', 'evaluate', 'try', 'export', 'runs'] as const;
+
+export type ScreenName = (typeof SCREENS)[number];
+
+/** The address of a screen. It is a fragment, so the build needs nothing from its server. */
+export function screenLink(screen: ScreenName): string {
+  return `#/${screen}`;
+}
+
+function addressedScreen(): ScreenName {
+  return SCREENS.find((screen) => screenLink(screen) === location.hash) ?? 'data';
+}
+
+export const useNavigation = create<{ screen: ScreenName }>(() => ({ screen: addressedScreen() }));
+
+export function goTo(screen: ScreenName): void {
+  location.hash = screenLink(screen);
+  useNavigation.setState({ screen });
+}
+
+addEventListener('hashchange', () => useNavigation.setState({ screen: addressedScreen() }));

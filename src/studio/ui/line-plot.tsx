@@ -1,0 +1,115 @@
+import { useMemo, useState, type ReactNode } from 'react';
+import {
+  CartesianGrid,
+  Line,
+  LineChart,
+  ReferenceLine,
+  ResponsiveContainer,
+  useXAxisInverseScale,
+  XAxis,
+  YAxis,
+  usePlotArea,
+} from 'recharts';
+import { axisFor } from '../utilities/axis';
+import { nearestPoint, thin } from '../utilities/curves';
+import { formatNumber } from '../utilities/format';
+import { Swatch } from './badge';
+import type { LineChartProps } from './line-chart';
+
+const MOST_POINTS = 400;
+const MOST_DOTS = 60;
+const AXIS = {
+  type: 'number',
+  tickLine: false,
+  axisLine: false,
+  tick: { fill: 'var(--muted)', fontSize: 12 },
+} as const;
+
+/** Reports the x under the pointer. recharts' own tooltip needs every line to share its x values. */
+function PointerArea({ onMove }: { onMove: (x: number | undefined) => void }): ReactNode {
+  const area = usePlotArea();
+  const toValue = useXAxisInverseScale();
+  if (!area || !toValue) return null;
+  return (
+    <rect
+      {...area}
+      fill="transparent"
+      onPointerMove={({ clientX, currentTarget }) =>
+        onMove(Number(toValue(area.x + clientX - currentTarget.getBoundingClientRect().left)))
+      }
+      onPointerLeave={() => onMove(undefined)}
+    />
+  );
+}
+
+/** The recharts half of `LineChart`. */
+export default function LinePlot(props: Omit<LineChartProps, 'height' | 'placeholder'>): ReactNode {
+  const { series, logX, logY, markers = [], formatX = formatNumber, formatY = formatNumber } = props;
+  const [pointer, setPointer] = useState<number>();
+  const lines = useMemo(() => {
+    const drawable = (value: number, log?: boolean): boolean => Number.isFinite(value) && (!log || value > 0);
+    return series
+      .map((line) => ({
+        ...line,
+        points: thin(line.points, MOST_POINTS).filter(({ x, y }) => drawable(x, logX) && drawable(y, logY)),
+      }))
+      .filter(({ points }) => points.length > 0);
+  }, [series, logX, logY]);
+  const all = lines.flatMap(({ points }) => points);
+  const xAxis = axisFor(props.xDomain ?? all.map(({ x }) => x), { log: logX, exact: true });
+  const yAxis = axisFor(props.yDomain ?? all.map(({ y }) => y), { log: logY });
+
+  return (
+    <>
+      <ResponsiveContainer>
+        <LineChart margin={{ top: 18, right: 12, bottom: 0, left: 0 }} accessibilityLayer={false}>
+          <CartesianGrid vertical={false} stroke="var(--line)" />
+          <XAxis {...AXIS} {...xAxis} dataKey="x" height={24} scale={logX ? 'log' : 'linear'} tickFormatter={formatX} />
+          <YAxis {...AXIS} {...yAxis} width={50} scale={logY ? 'log' : 'linear'} tickFormatter={formatY} />
+          {markers.map(({ x, label }) => (
+            <ReferenceLine
+              key={label}
+              x={x}
+              stroke="var(--line-strong)"
+              strokeDasharray="3 3"
+              label={{ value: label, position: 'top', fill: 'var(--muted)', fontSize: 12 }}
+            />
+          ))}
+          {pointer !== undefined && <ReferenceLine x={pointer} stroke="var(--line-strong)" />}
+          {lines.map(({ points, color, style }, index) => (
+            <Line
+              key={index}
+              data={points}
+              dataKey="y"
+              stroke={color}
+              strokeWidth={style === 'faint' ? 1 : 2}
+              strokeOpacity={style === 'faint' ? 0.25 : 1}
+              strokeDasharray={style === 'dashed' ? '5 4' : undefined}
+              strokeLinejoin="round"
+              dot={points.length <= (style === 'dots' ? MOST_DOTS : 1) && { r: 2.5, fill: 'var(--surface)' }}
+              activeDot={false}
+              isAnimationActive={false}
+            />
+          ))}
+          <PointerArea onMove={setPointer} />
+        </LineChart>
+      </ResponsiveContainer>
+      {pointer !== undefined && (
+        <div
+          className="chart-readout small numeric"
+          data-side={pointer > xAxis.ticks[xAxis.ticks.length >> 1] ? 'left' : 'right'}
+        >
+          {lines.map(({ name, color, points, style }, index) => {
+            const { x, y } = nearestPoint(points, pointer);
+            return style === 'faint' ? null : (
+              <div key={index}>
+                <Swatch color={color} /> {name} <strong>{formatY(y)}</strong>{' '}
+                <span className="muted">at {formatX(x)}</span>
+              </div>
+            );
+          })}
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,74 @@
+import { useEffect, useRef, type CSSProperties, type ReactNode } from 'react';
+import './picture.css';
+
+/** A box to draw, as `[x, y, width, height]` in the picture's own pixels. */
+export interface DrawnBox {
+  bbox: readonly number[];
+  color: string;
+  label?: string;
+  dashed?: boolean;
+}
+
+/** An image of any resolution, and the size of the original that boxes refer to. */
+export interface PictureData {
+  blob: Blob;
+  width: number;
+  height: number;
+}
+
+/** Boxes over a positioned parent that shows a picture of `width` by `height`. */
+export function BoxLayer({
+  boxes,
+  width,
+  height,
+}: {
+  boxes: readonly DrawnBox[];
+  width: number;
+  height: number;
+}): ReactNode {
+  return boxes.map(({ bbox: [x, y, w, h], color, label, dashed }, index) => (
+    <span
+      key={index}
+      className="box"
+      data-dashed={dashed || undefined}
+      style={{
+        left: `${(100 * x) / width}%`,
+        top: `${(100 * y) / height}%`,
+        width: `${(100 * w) / width}%`,
+        height: `${(100 * h) / height}%`,
+        color,
+      }}
+    >
+      {label && (
+        <span className="box-label" style={{ background: color }}>
+          {label}
+        </span>
+      )}
+    </span>
+  ));
+}
+
+interface PictureProps {
+  picture: PictureData;
+  alt: string;
+  boxes?: readonly DrawnBox[];
+  /** Layers that cover the picture exactly, such as a heat map. */
+  children?: ReactNode;
+}
+
+/** A whole picture with its boxes, as wide as its parent and no taller than `--picture-height`. */
+export function Picture({ picture: { blob, width, height }, alt, boxes = [], children }: PictureProps): ReactNode {
+  const image = useRef<HTMLImageElement>(null);
+  useEffect(() => {
+    const url = URL.createObjectURL(blob);
+    image.current!.src = url;
+    return () => URL.revokeObjectURL(url);
+  }, [blob]);
+  return (
+    <span className="picture" style={{ '--ratio': width / height } as CSSProperties}>
+      <img ref={image} alt={alt} decoding="async" draggable={false} />
+      {children}
+      <BoxLayer boxes={boxes} width={width} height={height} />
+    </span>
+  );
+}

@@ -1,0 +1,27 @@
+import type { ReactNode } from 'react';
+import { Radio, RadioGroup } from 'react-aria-components';
+import { FieldParts, type Choice, type FieldProps } from './field';
+
+/** One of two to five values, all in view. */
+export function Segmented<Value extends string>({
+  label,
+  hideLabel,
+  description,
+  choices,
+  onChange,
+  ...props
+}: FieldProps<Value> & { choices: readonly Choice<Value>[] }): ReactNode {
+  return (
+    <RadioGroup {...props} className="field" orientation="horizontal" onChange={(value) => onChange(value as Value)}>
+      <FieldParts label={label} hideLabel={hideLabel} description={description}>
+        <div className="segments">
+          {choices.map((choice) => (
+            <Radio key={choice.value} value={choice.value} className="segment">
+              {choice.label}
+            </Radio>
+          ))}
+        </div>
+      </FieldParts>
+    </RadioGroup>
+  );
+}

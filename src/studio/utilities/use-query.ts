@@ -1,0 +1,33 @@
+import { useEffect, useEffectEvent, useState } from 'react';
+import type { JobOptions, Progress } from '../../common/progress';
+
+type Outcome<Value> =
+  | { status: 'loading'; progress?: Progress; value?: undefined }
+  | { status: 'failed'; error: unknown; value?: undefined }
+  | { status: 'ready'; value: Value };
+
+export type Query<Value> = Outcome<Value> & { retry: () => void };
+
+/** Loads a value, and again whenever the JSON of `key` changes. A load that is no longer wanted is aborted. */
+export function useQuery<Value>(load: (job: JobOptions) => Promise<Value>, key: unknown): Query<Value> {
+  const [attempt, setAttempt] = useState(0);
+  const request = JSON.stringify([key, attempt]);
+  const [latest, setLatest] = useState<{ request: string; outcome: Outcome<Value> }>();
+  const start = useEffectEvent(load);
+
+  useEffect(() => {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const report = (outcome: Outcome<Value>): void => {
+      if (!signal.aborted) setLatest({ request, outcome });
+    };
+    start({ signal, onProgress: (progress) => report({ status: 'loading', progress }) }).then(
+      (value) => report({ status: 'ready', value }),
+      (error: unknown) => report({ status: 'failed', error }),
+    );
+    return () => controller.abort();
+  }, [request]);
+
+  const outcome: Outcome<Value> = latest?.request === request ? latest.outcome : { status: 'loading' };
+  return { ...outcome, retry: () => setAttempt(attempt + 1) };
+}

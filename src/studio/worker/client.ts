@@ -1,0 +1,90 @@
+import { wrap, type Remote } from 'comlink';
+import { TabtrainError } from '../../common/errors';
+import { keepErrorCodes, type CallbackMessage, type Link, type WorkerApi } from './protocol';
+
+/** A service's functions as the page sees them. */
+export type Service<Module> = {
+  [Name in keyof Module]: Module[Name] extends (...input: infer Input) => infer Result
+    ? (...input: Input) => Promise<Awaited<Result>>
+    : never;
+};
+
+type Linked = AbortSignal | ((...values: unknown[]) => void);
+
+interface PendingCall {
+  linked: Linked[];
+  reject: (error: Error) => void;
+}
+
+const pending = new Map<number, PendingCall>();
+let remote: Remote<WorkerApi> | undefined;
+let nextId = 0;
+
+function startWorker(): Remote<WorkerApi> {
+  keepErrorCodes();
+  const worker = new Worker(new URL('./studio.worker.ts', import.meta.url), { type: 'module' });
+  worker.addEventListener('message', ({ data }: MessageEvent<CallbackMessage>) => {
+    const callback = pending.get(data.call)?.linked[data.link];
+    if (typeof callback === 'function') callback(...data.values);
+  });
+  worker.addEventListener('error', (event) => {
+    // A script that fails to load gives a plain event. An uncaught error leaves the worker running.
+    if (event instanceof ErrorEvent) return;
+    remote = undefined;
+    const error = new TabtrainError(
+      'worker-failed',
+      'A part of the studio could not be loaded. Check the connection and try again.',
+    );
+    for (const { reject } of pending.values()) reject(error);
+  });
+  return wrap<WorkerApi>(worker);
+}
+
+/** Takes callbacks and signals, which cannot be cloned, out of the options objects. */
+function unlink(input: unknown[]): { input: unknown[]; links: Link[]; linked: Linked[] } {
+  const links: Link[] = [];
+  const linked: Linked[] = [];
+  const plain = input.map((value, argument) => {
+    if (!value || Object.getPrototypeOf(value) !== Object.prototype) return value;
+    const entries = Object.entries(value).filter(([key, member]) => {
+      if (typeof member !== 'function' && !(member instanceof AbortSignal)) return true;
+      links.push({ argument, key, kind: member instanceof AbortSignal ? 'signal' : 'callback' });
+      linked.push(member);
+      return false;
+    });
+    return Object.fromEntries(entries);
+  });
+  return { input: plain, links, linked };
+}
+
+async function call(name: string, method: string, given: unknown[]): Promise<unknown> {
+  const { input, links, linked } = unlink(given);
+  const signal = linked.find((member) => member instanceof AbortSignal);
+  signal?.throwIfAborted();
+  const worker = (remote ??= startWorker());
+  const id = nextId++;
+  const abort = (): void => void worker.abort(id);
+  signal?.addEventListener('abort', abort);
+  try {
+    return await new Promise((resolve, reject) => {
+      pending.set(id, { linked, reject });
+      worker.call({ id, service: name, method, input, links }).then(resolve, reject);
+    });
+  } finally {
+    pending.delete(id);
+    signal?.removeEventListener('abort', abort);
+  }
+}
+
+/**
+ * The functions of `<name>.service.ts`, run in the worker: `service<typeof import('./data.service')>('data')`.
+ * Arguments and results are cloned. An options object may hold callbacks and a `signal`.
+ */
+export function service<Module>(name: string): Service<Module> {
+  return new Proxy({} as Service<Module>, {
+    get:
+      (_, method: string) =>
+      (...input: unknown[]) =>
+        call(name, method, input),
+  });
+}
