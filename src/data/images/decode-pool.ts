@@ -1,0 +1,138 @@
+import { type Remote, wrap } from 'comlink';
+import { TabtrainError } from '../../common/errors';
+import { type DecodeJob, type JobKind, type JobResult, runJob } from './decode-job';
+import type { Decoder } from './decode.worker';
+import type { Size } from './pixels';
+
+const IDLE_MILLISECONDS = 10_000;
+/** Decoding holds about 12 bytes a pixel, so huge pictures take turns. */
+const MAX_PIXELS_AT_ONCE = 64e6;
+/** For a picture of unknown size; what a photo's JPEG file holds at most. */
+const PIXELS_PER_BYTE = 8;
+
+interface Thread {
+  worker: Worker;
+  decoder: Remote<Decoder>;
+}
+
+/** A worker's answer, or undefined if the worker breaks, which leaves its calls unanswered. */
+function unlessBroken<Answer>(worker: Worker, call: Promise<Answer>): Promise<Answer | undefined> {
+  return new Promise((resolve, reject) => {
+    worker.onerror = (event) => {
+      event.preventDefault();
+      resolve(undefined);
+    };
+    call.then(resolve, reject);
+  });
+}
+
+async function startThread(): Promise<Thread | undefined> {
+  let worker: Worker;
+  try {
+    worker = new Worker(new URL('./decode.worker.ts', import.meta.url), { type: 'module', name: 'tabtrain-decode' });
+  } catch {
+    return undefined;
+  }
+  const decoder = wrap<Decoder>(worker);
+  if (await unlessBroken(worker, decoder.ping())) return { worker, decoder };
+  worker.terminate();
+  return undefined;
+}
+
+export interface PoolOptions {
+  /** The picture's size, where it is known. */
+  size?: Size;
+  /** A job that has not started when this aborts never does. */
+  signal?: AbortSignal;
+}
+
+/**
+ * Runs decode jobs in order on workers that start when needed and end when idle. Where workers cannot start, because
+ * a bundler lost their file or a policy forbids them, the jobs run in the calling thread with the same results.
+ */
+export class DecodePool {
+  private readonly idle: Thread[] = [];
+  private readonly waiting: { pixels: number; start(): void }[] = [];
+  private running = 0;
+  private runningPixels = 0;
+  private idleTimer?: ReturnType<typeof setTimeout>;
+  private useWorkers: boolean;
+
+  constructor(
+    private readonly threads = Math.min(8, Math.max(2, (globalThis.navigator?.hardwareConcurrency ?? 2) - 1)),
+  ) {
+    this.useWorkers = threads > 0;
+  }
+
+  async run<Kind extends JobKind>(job: DecodeJob<Kind>, { size, signal }: PoolOptions = {}): Promise<JobResult<Kind>> {
+    const pixels = size ? size.width * size.height : job.file.size * PIXELS_PER_BYTE;
+    await new Promise<void>((start) => {
+      this.waiting.push({ pixels, start });
+      this.startWaiting();
+    });
+    try {
+      signal?.throwIfAborted();
+      return (await this.runInWorker(job)) ?? (await runJob(job));
+    } finally {
+      this.running--;
+      this.runningPixels -= pixels;
+      this.startWaiting();
+    }
+  }
+
+  private startWaiting(): void {
+    clearTimeout(this.idleTimer);
+    while (this.waiting.length > 0 && this.running < Math.max(1, this.threads)) {
+      if (this.running > 0 && this.runningPixels + this.waiting[0].pixels > MAX_PIXELS_AT_ONCE) break;
+      const { pixels, start } = this.waiting.shift()!;
+      this.running++;
+      this.runningPixels += pixels;
+      start();
+    }
+    if (this.running > 0 || this.idle.length === 0) return;
+    this.idleTimer = setTimeout(() => {
+      for (const { worker } of this.idle.splice(0)) worker.terminate();
+    }, IDLE_MILLISECONDS);
+  }
+
+  private async runInWorker<Kind extends JobKind>(job: DecodeJob<Kind>): Promise<JobResult<Kind> | undefined> {
+    const thread = this.idle.pop() ?? (this.useWorkers ? await startThread() : undefined);
+    if (!thread) {
+      this.useWorkers = false;
+      return undefined;
+    }
+    const reply = await unlessBroken(thread.worker, thread.decoder.run(job));
+    if (!reply) {
+      thread.worker.terminate();
+      throw new TabtrainError('unreadable-image', `${job.name} stopped its decoder.`);
+    }
+    this.idle.push(thread);
+    if ('result' in reply) return reply.result as JobResult<Kind>;
+    // A user's bundler may copy the worker without the decoders that it loads, while this thread can reach them.
+    if (reply.code === 'decoder-unavailable') return undefined;
+    throw new TabtrainError(reply.code, reply.message);
+  }
+}
+
+export const sharedPool = new DecodePool();
+
+/** Decodes a whole file in a worker and gives its upright size, or throws an error that names the cause. */
+export function verifyImage(file: Blob, name = 'The file'): Promise<Size> {
+  return sharedPool.run({ kind: 'verify', file, name, settings: undefined });
+}
+
+export interface ThumbnailOptions {
+  /** Default 256. A smaller picture keeps its size. */
+  maxSide?: number;
+  /** For error messages. */
+  name?: string;
+  signal?: AbortSignal;
+}
+
+/** An upright JPEG copy of a picture in any format that Tabtrain reads, made in a worker. */
+export function createThumbnail(
+  file: Blob,
+  { maxSide = 256, name = 'The file', signal }: ThumbnailOptions = {},
+): Promise<Blob> {
+  return sharedPool.run({ kind: 'thumbnail', file, name, settings: { maxSide } }, { signal });
+}
