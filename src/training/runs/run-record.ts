@@ -1,0 +1,82 @@
+import { TabtrainError } from '../../common/errors';
+import type { TaskDescription } from '../../tasks/task-module';
+import { parseRunConfig, type RunConfig } from '../config/schema';
+import type { EpochResult, LrSweep, Monitor, StepReport } from '../events';
+import type { SchedulerState } from '../schedulers';
+
+export const RUN_VERSION = 1;
+
+/** `running` on a run that nobody holds means that its tab was closed or crashed. */
+export type RunStatus = 'running' | 'stopped' | 'finished' | 'failed';
+
+/** A run's place. Data order, augmentation and dropout follow from the seed and this, so no generator is stored. */
+export interface RunState {
+  /** Epochs finished. */
+  epoch: number;
+  /** Batches finished in the next one. */
+  batch: number;
+  /** Optimizer steps so far. */
+  step: number;
+  seconds: number;
+  scheduler?: SchedulerState;
+  /** The sums behind `train/loss` and the training metrics of an unfinished epoch. */
+  partialEpoch?: { count: number; sums: Record<string, number>; metrics: Record<string, unknown> };
+  endedEarly?: boolean;
+}
+
+/** What a run settled on, from its config, the tuner and the device's memory. */
+export interface RunSettings {
+  seed: number;
+  batchSize: number;
+  /** The most pictures on the device at once. Below `batchSize`, a batch is accumulated in parts. */
+  microBatchSize: number;
+  /** The tuner's choice, if it made one. */
+  tunedLr?: number;
+  monitor: Monitor;
+}
+
+/** All that is stored about a run besides its weights. Plain JSON. */
+export interface RunRecord {
+  version: typeof RUN_VERSION;
+  id: string;
+  name: string;
+  /** Milliseconds since 1970. */
+  createdAt: number;
+  updatedAt: number;
+  status: RunStatus;
+  /** Why a run failed. */
+  error?: { code: string; message: string };
+  config: RunConfig;
+  model: TaskDescription;
+  /** Tells whether data given later is the same. */
+  data: { fingerprint: string; images: { train: number; val: number; test: number } };
+  settings: RunSettings;
+  state: RunState;
+  history: EpochResult[];
+  /** Thinned to about 2,000 reports. */
+  steps: StepReport[];
+  lrSweep?: LrSweep;
+}
+
+/** The one place that checks a stored run and would migrate an older version. */
+export function restoreRunRecord(stored: unknown): RunRecord {
+  const record = stored as Partial<RunRecord> | null;
+  const version: unknown = record?.version;
+  if (typeof version === 'number' && version > RUN_VERSION) {
+    throw new TabtrainError(
+      'newer-version',
+      `The run was saved in format ${version}, and this Tabtrain reads up to ${RUN_VERSION}. Update Tabtrain.`,
+    );
+  }
+  const parts = [record?.model, record?.data, record?.settings, record?.state];
+  const isWhole = parts.every(Boolean) && Array.isArray(record?.history) && Array.isArray(record.steps);
+  if (version !== RUN_VERSION || !isWhole) {
+    throw new TabtrainError('run-damaged', 'The saved run is damaged: its record is incomplete.');
+  }
+  return { ...(record as RunRecord), config: parseRunConfig(record!.config) };
+}
+
+/** The result whose weights are kept. */
+export function bestOf(history: readonly EpochResult[]): EpochResult | undefined {
+  return history.findLast((result) => result.improved);
+}
