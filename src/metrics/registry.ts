@@ -1,5 +1,6 @@
 import { TabtrainError } from '../common/errors';
 import { nearestNames } from '../common/nearest';
+import { camelCase } from '../common/spelling';
 import * as counts from './classification/count-metrics';
 import type { ClassificationMetricOptions } from './classification/options';
 import { AUROC, AveragePrecision } from './classification/ranking-metrics';
@@ -47,10 +48,6 @@ const WITHOUT_EFFECT = [
 /** The names that `metricClass` accepts. Each classification metric also takes the prefixes Binary, Multiclass and Multilabel. */
 export function listMetrics(): string[] {
   return Object.keys(METRICS);
-}
-
-function camelCase(key: string): string {
-  return key.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
 }
 
 /** Finds a built-in metric and its options from torchmetrics' class name and parameters, in either spelling. */
