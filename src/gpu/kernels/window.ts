@@ -1,0 +1,17 @@
+/** Top, bottom, left, right. */
+export type Pads = [number, number, number, number];
+
+/** A window sliding over NHWC images: what convolution and pooling share. */
+export type Window = {
+  batch: number;
+  inHeight: number;
+  inWidth: number;
+  outHeight: number;
+  outWidth: number;
+  kernelHeight: number;
+  kernelWidth: number;
+  stride: number;
+  dilation: number;
+  padTop: number;
+  padLeft: number;
+};

@@ -1,0 +1,84 @@
+import type { Backend } from './backend';
+import type { Pipeline } from './pipelines';
+
+/** Each dispatch has one slot of uniforms, at the alignment that every device accepts. */
+const SLOT_WORDS = 64;
+/** Few enough that the GPU starts while JavaScript still records the rest of a step. */
+const SLOTS_PER_SUBMIT = 96;
+/** About 100 ms of work for a slow integrated GPU. The tuner raises it once it has timed the device. */
+const CAUTIOUS_COST_PER_SUBMIT = 4e9;
+
+export interface Dispatch extends Pipeline {
+  bindings: GPUBindingResource[];
+  integers: number[];
+  floats: number[];
+  workgroups: number;
+  /** In floating-point operations, or the equivalent in memory traffic. */
+  cost: number;
+  timestampWrites?: GPUComputePassTimestampWrites;
+}
+
+/** Records dispatches into the backend's compute pass, and submits often enough to keep the desktop alive. */
+export class Recorder {
+  costPerSubmit = CAUTIOUS_COST_PER_SUBMIT;
+  /** How often each of Tabtrain's kernels has run. */
+  readonly launches = new Map<string, number>();
+  private readonly uniforms: GPUBuffer;
+  private readonly integers = new Int32Array(SLOT_WORDS * SLOTS_PER_SUBMIT);
+  private readonly floats = new Float32Array(this.integers.buffer);
+  private slots = 0;
+  private cost = 0;
+
+  constructor(private readonly backend: Backend) {
+    const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
+    this.uniforms = backend.device.createBuffer({ size: this.integers.byteLength, usage });
+  }
+
+  /** Lets a submit hold 50 ms of work at a measured rate, in operations a second. */
+  noteSpeed(rate: number): void {
+    this.costPerSubmit = Math.max(this.costPerSubmit, rate * 0.05);
+  }
+
+  /** A dispatch too long for one submit runs as several ranges of workgroups. */
+  record(dispatch: Dispatch): void {
+    const { workgroups, cost } = dispatch;
+    // A timed dispatch stays whole, since it has one pair of timestamps.
+    const pieces = dispatch.timestampWrites ? 1 : Math.ceil(cost / this.costPerSubmit);
+    const perPiece = Math.ceil(workgroups / Math.max(pieces, 1));
+    for (let first = 0; first < workgroups; first += perPiece) {
+      const count = Math.min(perPiece, workgroups - first);
+      const share = (cost * count) / workgroups;
+      if (this.slots === SLOTS_PER_SUBMIT || this.cost + share > this.costPerSubmit) this.backend.flush();
+      this.cost += share;
+      this.recordRange(dispatch, first, count);
+    }
+  }
+
+  beforeSubmit(): void {
+    if (this.slots > 0) this.backend.queue.writeBuffer(this.uniforms, 0, this.integers, 0, this.slots * SLOT_WORDS);
+    this.slots = 0;
+    this.cost = 0;
+  }
+
+  private recordRange(dispatch: Dispatch, first: number, count: number): void {
+    const { backend } = this;
+    const rows = Math.ceil(count / backend.device.limits.maxComputeWorkgroupsPerDimension);
+    const columns = Math.ceil(count / rows);
+    const start = this.slots++ * SLOT_WORDS;
+    this.integers.set([first, first + count, columns], start);
+    this.integers.set(dispatch.integers, start + 3);
+    this.floats.set(dispatch.floats, start + 3 + dispatch.integers.length);
+    const resources = [{ buffer: this.uniforms, offset: start * 4, size: SLOT_WORDS * 4 }, ...dispatch.bindings];
+    const entries = resources.map((resource, binding) => ({ binding, resource }));
+
+    const { timestampWrites } = dispatch;
+    if (timestampWrites || !backend.computePassEncoder) {
+      backend.computePassEncoder = backend.encoder().beginComputePass({ timestampWrites });
+    }
+    const pass = backend.computePassEncoder;
+    pass.setPipeline(dispatch.pipeline);
+    pass.setBindGroup(0, backend.device.createBindGroup({ layout: dispatch.layout, entries }));
+    pass.dispatchWorkgroups(columns, rows);
+    if (timestampWrites) backend.endComputePassEncoder();
+  }
+}

@@ -1,0 +1,112 @@
+// Wraps a kernel's code with its bindings, uniforms and entry point. Kernels reach memory through accessors, so one
+// kernel serves float32 and half storage alike.
+
+/** How many floats one access moves. */
+export type Width = 1 | 4;
+
+export interface BindingDeclaration {
+  name: string;
+  writable: boolean;
+  width: Width;
+  format: 'f32' | 'i32' | 'u32' | 'f16' | 'packed';
+  /** `set_<name>` adds to what is there whenever the uniform `<name>_accumulates` is set. */
+  accumulable: boolean;
+}
+
+export interface ShaderParts {
+  code: string;
+  bindings: BindingDeclaration[];
+  integers: string[];
+  floats: string[];
+  workgroupSize: number;
+  /** Whether `run` takes (group, lane) and may use barriers, or takes one thread's index. */
+  cooperative: boolean;
+  subgroups: boolean;
+}
+
+/** The widest access that suits rows of all these lengths. */
+export function widthFor(...lengths: number[]): Width {
+  return lengths.every((length) => length % 4 === 0) ? 4 : 1;
+}
+
+export function vectorType(width: Width): string {
+  return width === 4 ? 'vec4f' : 'f32';
+}
+
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
+
+/** Unrolls a loop in the source, since arrays with computed indices leave the registers. */
+export function unroll(count: number, line: (index: number) => string, separator = '\n'): string {
+  return range(count).map(line).join(separator);
+}
+
+/** WGSL may assume that floats are finite, so only their bits tell. */
+export const IS_FINITE = /* wgsl */ `
+  fn isFinite(value: f32) -> bool { return (bitcast<u32>(value) & 0x7f800000u) != 0x7f800000u; }`;
+
+// Devices may clamp a value too large for a half. Loss scaling has to see the overflow, so store infinity's bits.
+const HALF_STORES = {
+  f16: 'bitcast<vec4<f16>>(withOverflow(bitcast<vec2u>(vec4<f16>(value)), value))',
+  packed: 'withOverflow(vec2u(pack2x16float(value.xy), pack2x16float(value.zw)), value)',
+};
+const WITH_OVERFLOW = /* wgsl */ `
+  fn withOverflow(halves: vec2u, value: vec4f) -> vec2u {
+    let magnitude = bitcast<vec4u>(value) & vec4u(0x7fffffffu);
+    return select(halves, vec2u(0x7c007c00u), any(magnitude > vec4u(0x477fe000u)));
+  }`;
+
+function layoutOf({ name, width, format }: BindingDeclaration): { element: string; load: string; store: string } {
+  const cell = `${name}_data[index]`;
+  if (format === 'f16') {
+    return {
+      element: width === 4 ? 'vec4<f16>' : 'f16',
+      load: `${vectorType(width)}(${cell})`,
+      store: HALF_STORES.f16,
+    };
+  }
+  if (format !== 'packed') return { element: width === 4 ? `vec4<${format}>` : format, load: cell, store: 'value' };
+  return width === 4
+    ? { element: 'vec2u', load: `unpackHalves(${cell})`, store: HALF_STORES.packed }
+    : { element: 'u32', load: `unpack2x16float(${name}_data[index >> 1])[index & 1]`, store: '' };
+}
+
+function declare(binding: BindingDeclaration, slot: number): string {
+  const { name, writable, width, format, accumulable } = binding;
+  const { element, load, store } = layoutOf(binding);
+  const type = format === 'f16' || format === 'packed' ? vectorType(width) : element;
+  const setter = /* wgsl */ `
+    fn set_${name}(index: i32, given: ${type}) {
+      var value = given;
+      ${accumulable ? `if (u.${name}_accumulates != 0) { value += ${name}(index); }` : ''}
+      ${name}_data[index] = ${store};
+    }`;
+  return /* wgsl */ `
+    @group(0) @binding(${slot + 1}) var<storage, ${writable ? 'read_write' : 'read'}> ${name}_data: array<${element}>;
+    fn ${name}(index: i32) -> ${type} { return ${load}; }
+    ${writable ? setter : ''}`;
+}
+
+export function assembleShader(parts: ShaderParts): string {
+  const { code, bindings, integers, floats, workgroupSize, cooperative, subgroups } = parts;
+  const fields = [...integers.map((name) => `${name}: i32`), ...floats.map((name) => `${name}: f32`)];
+  const call = cooperative
+    ? 'run(group, i32(lane));'
+    : `let thread = group * ${workgroupSize} + i32(lane); if (thread < u.threadCount) { run(thread); }`;
+  return /* wgsl */ `
+    ${bindings.some(({ format }) => format === 'f16') ? 'enable f16;' : ''}
+    ${subgroups ? 'enable subgroups; diagnostic(off, subgroup_uniformity);' : ''}
+    struct Uniforms { firstGroup: i32, endGroup: i32, groupsPerRow: i32, ${fields.join(', ')} }
+    @group(0) @binding(0) var<uniform> u: Uniforms;
+    fn unpackHalves(bits: vec2u) -> vec4f { return vec4f(unpack2x16float(bits.x), unpack2x16float(bits.y)); }
+    ${WITH_OVERFLOW}
+    ${bindings.map(declare).join('\n')}
+    ${code}
+    @compute @workgroup_size(${workgroupSize})
+    fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
+      let group = u.firstGroup + i32(id.y) * u.groupsPerRow + i32(id.x);
+      if (group >= u.endGroup) { return; }
+      ${call}
+    }`;
+}

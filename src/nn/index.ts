@@ -1,0 +1,8 @@
+export * from './dropout';
+export * as init from './init';
+export type { Initializer } from './init';
+export * from './layers';
+export * from './module';
+export * from './norms';
+export * from './parameter';
+export { compareState, describeMisfits, type LoadReport } from './state-dict';

@@ -1,0 +1,13 @@
+export * from './activation';
+export * from './arithmetic';
+export * from './attention';
+export * from './batch-norm';
+export * from './conv';
+export * from './group-norm';
+export * from './layer-norm';
+export * from './layout';
+export * from './losses';
+export { type OpCall, traceOps } from './op';
+export * from './pool';
+export * from './response-norm';
+export type { Padding, Pads } from './window';

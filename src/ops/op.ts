@@ -1,0 +1,55 @@
+import * as tf from '@tensorflow/tfjs';
+import { usesFusedKernels } from '../gpu/fusion';
+import { type Differentiable, recordFused, type Tensors } from '../gpu/tape';
+
+export interface OpDefinition<Inputs extends Tensors, Attributes> {
+  name: string;
+  /** Plain TF.js: the oracle in tests, and what runs without WebGPU. */
+  reference(inputs: Inputs, attributes: Attributes): tf.Tensor;
+  fused?(
+    inputs: Inputs,
+    attributes: Attributes,
+    needs: (name: keyof Inputs & string) => boolean,
+  ): Differentiable<keyof Inputs & string>;
+  /** Whether `fused` covers this case. Default: always. */
+  canFuse?(inputs: Inputs, attributes: Attributes): boolean;
+}
+
+/** One op as a model called it. Tensors are told apart by `id`, and may be disposed once the listener returns. */
+export interface OpCall<Inputs extends Tensors = Tensors, Attributes = unknown> {
+  op: string;
+  inputs: Inputs;
+  attributes: Attributes;
+  output: tf.Tensor;
+}
+
+let listener: ((call: OpCall) => void) | undefined;
+
+/** Reports every op that `work` runs, in order. Exporters build their graphs from this. */
+export function traceOps<T>(onCall: (call: OpCall) => void, work: () => T): T {
+  const previous = listener;
+  listener = onCall;
+  try {
+    return work();
+  } finally {
+    listener = previous;
+  }
+}
+
+export function defineOp<Inputs extends Tensors, Attributes = object>(
+  definition: OpDefinition<Inputs, Attributes>,
+): (inputs: Inputs, attributes: Attributes) => tf.Tensor {
+  const { name, reference, fused, canFuse } = definition;
+  return (inputs, attributes) => {
+    const output =
+      fused && usesFusedKernels() && (canFuse?.(inputs, attributes) ?? true)
+        ? recordFused<keyof Inputs & string>(name, inputs, (needs) => fused(inputs, attributes, needs))
+        : tf.tidy(() => reference(inputs, attributes));
+    listener?.({ op: name, inputs, attributes, output });
+    return output;
+  };
+}
+
+export function expectShape(holds: boolean, expected: string, tensor: tf.Tensor): void {
+  if (!holds) throw new Error(`Expected ${expected}, but received shape [${tensor.shape.join(', ')}].`);
+}
