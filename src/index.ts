@@ -34,3 +34,25 @@ export type {
 } from './metrics';
 export { clearHubCache, configureHub, listHubCache, readWeights, writeSafetensors } from './weights';
 export type { CachedHubFile, HubSettings, WeightsFile } from './weights';
+export { DataModule } from './data/data-module';
+export type { BatchOptions, DataSetupOptions } from './data/data-module';
+export { ImageDataModule } from './data/image-data-module';
+export type { ImageDataOptions } from './data/image-data-module';
+export { DetectionDataModule } from './data/detection-data-module';
+export type { DetectionDataOptions } from './data/detection-data-module';
+export { splitBatch } from './data/loading/batch';
+export type { Batch, ClassificationBatch, DetectionBatch } from './data/loading/batch';
+export { preprocessImages, toPixels } from './data/loading/preprocess';
+export type { ImageInput } from './data/loading/preprocess';
+export { decodeImage } from './data/images/decode';
+export { createThumbnail } from './data/images/decode-pool';
+export type { Pixels } from './data/images/pixels';
+export { toOriginalPixels } from './data/transforms/layout';
+export type { Preprocessing } from './data/transforms/preprocessing';
+export type {
+  AugmentationPreset,
+  LabelledBox,
+  Transform,
+  TransformContext,
+  TransformFunction,
+} from './data/transforms/transform';

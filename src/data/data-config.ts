@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { datasetOptionsSchema } from './dataset-options';
 import { preprocessingSchema } from './transforms/preprocessing';
-import { AUGMENTATION_PRESETS, transformSchema } from './transforms/transform';
+import { AUGMENTATION_PRESETS, type AugmentationPreset, transformSchema } from './transforms/transform';
 
 /** Reads `RandAugment`, `rand_augment` and `trivialaugmentwide` as the presets they mean. */
-const presetSchema = z.preprocess(
+const presetSchema = z.preprocess<unknown, z.ZodType<AugmentationPreset>, AugmentationPreset | (string & {})>(
   (name) => (typeof name === 'string' ? name.toLowerCase().replace(/[-_ ]|wide$/g, '') : name),
   z.enum(AUGMENTATION_PRESETS),
 );
@@ -32,6 +32,9 @@ const sharedSchema = z.strictObject({
 
 /** The options of `ImageDataModule` that a config file can hold. */
 export const imageDataSchema = sharedSchema.extend({
+  /** These two override the backbone's. */
+  cropPct: preprocessingSchema.shape.cropPct.optional(),
+  cropMode: preprocessingSchema.shape.cropMode.exclude(['letterbox']).optional(),
   mixupAlpha: z.number().min(0).default(0),
   cutmixAlpha: z.number().min(0).default(0),
 });

@@ -39,6 +39,9 @@ async function startThread(): Promise<Thread | undefined> {
   return undefined;
 }
 
+/** A function for `file` is called when the job's turn comes, so waiting jobs hold no memory. */
+type QueuedJob<Kind extends JobKind> = Omit<DecodeJob<Kind>, 'file'> & { file: Blob | (() => Promise<Blob>) };
+
 export interface PoolOptions {
   /** The picture's size, where it is known. */
   size?: Size;
@@ -64,14 +67,18 @@ export class DecodePool {
     this.useWorkers = threads > 0;
   }
 
-  async run<Kind extends JobKind>(job: DecodeJob<Kind>, { size, signal }: PoolOptions = {}): Promise<JobResult<Kind>> {
-    const pixels = size ? size.width * size.height : job.file.size * PIXELS_PER_BYTE;
+  async run<Kind extends JobKind>(
+    { file, ...request }: QueuedJob<Kind>,
+    { size, signal }: PoolOptions = {},
+  ): Promise<JobResult<Kind>> {
+    const pixels = size ? size.width * size.height : (file instanceof Blob ? file.size : 0) * PIXELS_PER_BYTE;
     await new Promise<void>((start) => {
       this.waiting.push({ pixels, start });
       this.startWaiting();
     });
     try {
       signal?.throwIfAborted();
+      const job = { ...request, file: file instanceof Blob ? file : await file() };
       return (await this.runInWorker(job)) ?? (await runJob(job));
     } finally {
       this.running--;
