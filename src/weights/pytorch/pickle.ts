@@ -70,7 +70,11 @@ export class Unpickler {
   private markedStacks: unknown[][] = [];
   private readonly memo = new Map<number, unknown>();
 
-  constructor(private readonly bytes: Uint8Array) {}
+  /** With `byteStrings`, Python 2's `str` comes back as bytes, for pickles that keep binary data in it. */
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly options: { byteStrings?: boolean } = {},
+  ) {}
 
   load(): unknown {
     this.stack = [];
@@ -115,8 +119,10 @@ export class Unpickler {
       case 0x8b: /* LONG4 */ return signedInteger(this.sized(4));
       case 0x49: /* INT */ case 0x4c: /* LONG */ return parseInt(this.line(), 10);
       case 0x47: /* BINFLOAT */ return new DataView(this.take(8).slice().buffer).getFloat64(0);
-      case 0x55: /* SHORT_BINSTRING */ case 0x8c: /* SHORT_BINUNICODE */ return utf8.decode(this.sized(1));
-      case 0x54: /* BINSTRING */ case 0x58: /* BINUNICODE */ return utf8.decode(this.sized(4));
+      case 0x55: /* SHORT_BINSTRING */ return this.python2String(1);
+      case 0x54: /* BINSTRING */ return this.python2String(4);
+      case 0x8c: /* SHORT_BINUNICODE */ return utf8.decode(this.sized(1));
+      case 0x58: /* BINUNICODE */ return utf8.decode(this.sized(4));
       case 0x8d: /* BINUNICODE8 */ return utf8.decode(this.sized(8));
       case 0x43: /* SHORT_BINBYTES */ return this.sized(1);
       case 0x42: /* BINBYTES */ return this.sized(4);
@@ -185,6 +191,11 @@ export class Unpickler {
 
   private sized(lengthWidth: number): Uint8Array {
     return this.take(this.unsigned(lengthWidth));
+  }
+
+  private python2String(lengthWidth: number): string | Uint8Array {
+    const bytes = this.sized(lengthWidth);
+    return this.options.byteStrings ? bytes : utf8.decode(bytes);
   }
 
   private line(): string {
