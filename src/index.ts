@@ -56,3 +56,6 @@ export type {
   TransformContext,
   TransformFunction,
 } from './data/transforms/transform';
+export { cocoResultsJson } from './tasks/detection/coco-results';
+export { ObjectDetector } from './tasks/detection/object-detector';
+export type { DetectedBox, DetectorPrediction, ObjectDetectorOptions } from './tasks/detection/object-detector';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { parseOptions } from '../common/parse-options';
 import { STAGES, type MetricClass, type Stage } from './metric';
-import { parseOptions } from './parse-options';
 import { resolveMetric } from './registry';
 
 /** A metric as a run's config stores it. */
@@ -41,7 +41,13 @@ export class MetricConfig implements MetricOptions {
   readonly progBar: boolean;
 
   constructor(options: MetricOptions) {
-    const { name, metricClass, params = {}, stages, progBar = false } = parseOptions(withCustomClass, { ...options });
+    const {
+      name,
+      metricClass,
+      params = {},
+      stages,
+      progBar = false,
+    } = parseOptions(withCustomClass, { ...options }, 'MetricConfig');
     if (typeof metricClass === 'string') resolveMetric(metricClass, params);
     this.name = name;
     this.metricClass = metricClass;

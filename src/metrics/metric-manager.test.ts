@@ -41,9 +41,9 @@ describe('MetricManager', () => {
     [{ metricClass: 'constructor' }, 'There is no metric class'],
     [{ metricClass: 'my.package.Metric' }, 'A Python class cannot run here'],
     [{ params: { top_kk: 2 } }, 'no parameter "top_kk". Did you mean topK?'],
-    [{ params: { average: 'mean' } }, '"average" ("mean") is not valid'],
+    [{ params: { average: 'mean' } }, '"average" of the metric ("mean") is not valid'],
     [{ params: { task: 'multilabel', top_k: 2 } }, 'topK needs a multiclass task'],
-    [{ stages: ['valid'] }, '"stages.0" ("valid") is not valid'],
+    [{ stages: ['valid'] }, '"stages.0" of MetricConfig ("valid") is not valid'],
     [{ name: 'loss' }, '"train/loss" is taken'],
   ])('rejects %j', (change, message) => {
     expect(() => new MetricManager([{ ...accuracy, ...change }], { numClasses: 3 })).toThrow(message);

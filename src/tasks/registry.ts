@@ -1,7 +1,10 @@
-import { imageDataSchema } from '../data/data-config';
+import { detectionDataSchema, imageDataSchema } from '../data/data-config';
+import { DetectionDataModule } from '../data/detection-data-module';
 import { ImageDataModule } from '../data/image-data-module';
 import { imageClassifierSchema } from './classification/classifier-schema';
 import { ImageClassifier } from './classification/image-classifier';
+import { objectDetectorSchema } from './detection/detector-schema';
+import { ObjectDetector } from './detection/object-detector';
 
 /** Every task, with its model and data module and the schemas of their options. */
 export const TASKS = {
@@ -10,6 +13,12 @@ export const TASKS = {
     modelSchema: imageClassifierSchema,
     Data: ImageDataModule,
     dataSchema: imageDataSchema,
+  },
+  detection: {
+    Model: ObjectDetector,
+    modelSchema: objectDetectorSchema,
+    Data: DetectionDataModule,
+    dataSchema: detectionDataSchema,
   },
 } as const;
 

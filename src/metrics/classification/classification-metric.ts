@@ -1,6 +1,6 @@
 import { TabtrainError } from '../../common/errors';
+import { parseOptions } from '../../common/parse-options';
 import type { Metric, MetricValue } from '../metric';
-import { parseOptions } from '../parse-options';
 import {
   classificationOptionsSchema,
   type Average,
@@ -30,7 +30,7 @@ export abstract class ClassificationMetric implements Metric<Values, Values> {
   private readonly reader = new ScoreReader((batch) => this.addBatch(batch));
 
   constructor(options: ClassificationMetricOptions) {
-    this.settings = parseOptions(classificationOptionsSchema, options);
+    this.settings = parseOptions(classificationOptionsSchema, options, 'the metric');
     const { task, numClasses, numLabels } = this.settings;
     const columns = task === 'binary' ? 1 : (numLabels ?? numClasses);
     if (!columns) throw new TabtrainError('invalid-config', `A ${task} metric needs numClasses, but received none.`);

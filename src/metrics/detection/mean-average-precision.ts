@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { TabtrainError } from '../../common/errors';
+import { parseOptions } from '../../common/parse-options';
 import type { Metric } from '../metric';
-import { parseOptions } from '../parse-options';
 import { boxArea, type Box, type ScoredBoxes, type TrueBoxes } from './boxes';
 import { bestOperatingPoint, precisionCurve, type OperatingPoint } from './coco-curves';
 import { IOU_THRESHOLDS, matchImage, type ClassRecord } from './coco-matching';
@@ -68,7 +68,7 @@ export class MeanAveragePrecision implements Metric<readonly ScoredBoxes[], read
   private records = new Map<number, ClassRecord>();
 
   constructor(options: z.input<typeof optionsSchema> = {}) {
-    this.boxFormat = parseOptions(optionsSchema, options).boxFormat;
+    this.boxFormat = parseOptions(optionsSchema, options, 'MeanAveragePrecision').boxFormat;
   }
 
   /** Adds images: one entry of each list per image, in the same pixels. */

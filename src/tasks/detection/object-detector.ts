@@ -1,0 +1,194 @@
+import * as tf from '@tensorflow/tfjs';
+import { TabtrainError } from '../../common/errors';
+import type { DataModule } from '../../data/data-module';
+import { countClasses } from '../../data/dataset';
+import type { DetectionBatch } from '../../data/loading/batch';
+import { toOriginalPixels } from '../../data/transforms/layout';
+import type { LabelledBox } from '../../data/transforms/transform';
+import type { MetricOptions } from '../../metrics';
+import * as ops from '../../ops';
+import { fcosLoss } from '../../ops/fcos-loss';
+import { TaskModule, type PictureSize, type StagePlan, type StepOutput } from '../task-module';
+import { splitTaskOptions, type TaskOptions } from '../task-options';
+import { assignTargets, defaultRanges } from './assign-targets';
+import { balanceClasses } from './class-balance';
+import { DetectionHead } from './detection-head';
+import { detectorMetrics, MAP_METRIC, toScoredBoxes, toTrueBoxes } from './detector-metrics';
+import { objectDetectorSchema, type ObjectDetectorConfig } from './detector-schema';
+import { FeaturePyramid } from './feature-pyramid';
+import { gridsOf, type LevelOutput } from './grid';
+import { selectDetections, type Detection } from './select-detections';
+
+export type ObjectDetectorOptions = TaskOptions<typeof objectDetectorSchema>;
+
+/** One object that a detector found. */
+export interface DetectedBox {
+  label: string;
+  classIndex: number;
+  score: number;
+  /** `[x, y, width, height]` in the pixels of the upright original picture. */
+  bbox: [number, number, number, number];
+}
+
+/** A picture's size and the objects found in it, best score first. */
+export interface DetectorPrediction extends PictureSize {
+  boxes: DetectedBox[];
+}
+
+const DEFAULT_LR = 1e-4;
+const WARMUP_SHARE = 0.03;
+/** Fewer pictures than this give batch norm too noisy an estimate. */
+const SMALLEST_NORMALISED_BATCH = 4;
+
+/** FCOS: a backbone, a feature pyramid, and a head that predicts a class and a box at every point. */
+export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox[][], DetectorPrediction> {
+  readonly task = 'detection';
+  readonly preferredMonitors = ['val/map', 'val/loss'];
+  override readonly logNames = ['cls_loss', 'reg_loss', 'centerness_loss'];
+  declare fpn: FeaturePyramid;
+  declare head: DetectionHead;
+  /** Which of the backbone's maps feed the pyramid. */
+  private mapIndices: number[] = [];
+  private classWeights?: number[];
+  private batchSize = Infinity;
+
+  constructor(options: ObjectDetectorOptions = {}) {
+    super(
+      splitTaskOptions(
+        objectDetectorSchema,
+        { ...options, metrics: detectorMetrics(options.metrics) },
+        'ObjectDetector',
+      ),
+    );
+  }
+
+  /** The head's maps for each level, finest first. It calls only `ops`, so it can be traced. */
+  levelOutputs(images: tf.Tensor): LevelOutput[] {
+    const levels = tf.tidy(() => {
+      const maps = this.backbone.featureMaps(images);
+      return this.head.call(this.fpn.call(this.mapIndices.map((index) => maps[index])));
+    });
+    return levels.map((maps, level) => ({ ...maps, stride: this.config.strides[level] }));
+  }
+
+  /** [N, points, classes + 5]: each point's class logits, four distances in strides, and centerness logit. */
+  forward(images: tf.Tensor): tf.Tensor {
+    return joinLevels(this.levelOutputs(images));
+  }
+
+  /** The weighted sum of the three losses, and each of them, for boxes in the input's pixels. */
+  loss(levels: readonly LevelOutput[], boxes: readonly (readonly LabelledBox[])[]): Pick<StepOutput, 'loss' | 'logs'> {
+    const { config, classWeights } = this;
+    const { values, shape, totalWeight } = assignTargets(boxes, {
+      grids: gridsOf(levels),
+      ranges: config.regressRanges ?? defaultRanges(config.strides, this.preprocessing.imageSize),
+      radius: config.centerSamplingRadius,
+      classWeights,
+    });
+    return tf.tidy(() => {
+      const options = { alpha: config.focalAlpha, gamma: config.focalGamma, normaliser: Math.max(1, totalWeight) };
+      const losses = fcosLoss(levels, tf.tensor(values, shape), options);
+      const parts = tf.unstack(losses) as tf.Scalar[];
+      return {
+        loss: losses.mul([config.clsLossWeight, config.regLossWeight, config.centernessLossWeight]).sum<tf.Scalar>(),
+        logs: Object.fromEntries(this.logNames.map((name, index) => [name, parts[index]])),
+      };
+    });
+  }
+
+  trainingStep({ images, targets }: DetectionBatch): StepOutput {
+    return this.loss(this.levelOutputs(images), targets);
+  }
+
+  async validationStep({ images, targets, samples }: DetectionBatch): Promise<StepOutput> {
+    const levels = this.levelOutputs(images);
+    try {
+      const found = await this.detect(levels, samples);
+      return {
+        ...this.loss(levels, targets),
+        predictions: found.map(toScoredBoxes),
+        targets: samples.map(toTrueBoxes),
+      };
+    } finally {
+      tf.dispose(levels);
+    }
+  }
+
+  async predictBatch(images: tf.Tensor4D, sizes: readonly PictureSize[]): Promise<DetectorPrediction[]> {
+    const levels = this.eval().levelOutputs(images);
+    const found = await this.detect(levels, sizes).finally(() => tf.dispose(levels));
+    return sizes.map(({ width, height }, image) => ({
+      width,
+      height,
+      boxes: found[image].map(({ corners: [left, top, right, bottom], label, score }) => ({
+        label: this.classes[label],
+        classIndex: label,
+        score,
+        bbox: [left, top, right - left, bottom - top],
+      })),
+    }));
+  }
+
+  planStages(maxEpochs: number): StagePlan[] {
+    const { lr = DEFAULT_LR, freezeBatchNorm } = this.config;
+    const frozenStatistics = freezeBatchNorm ?? (this.isPretrained && this.batchSize < SMALLEST_NORMALISED_BATCH);
+    return [{ name: 'finetune', epochs: maxEpochs, lr, frozenStatistics, warmupEpochs: maxEpochs * WARMUP_SHARE }];
+  }
+
+  protected buildHead(): void {
+    const { strides, fpnChannels: channels, headNumConvs: numConvs, backbone } = this.config;
+    const { featureInfo } = this.backbone;
+    const available = featureInfo.map(({ stride }) => stride);
+    this.mapIndices = strides
+      .filter((stride) => stride <= available.at(-1)!)
+      .map((stride) => available.lastIndexOf(stride));
+    if (this.mapIndices.includes(-1)) {
+      throw new TabtrainError(
+        'invalid-config',
+        `The strides start at ${strides[0]}, but ${backbone} has feature maps only at ${available.join(', ')}.`,
+      );
+    }
+    const inChannels = this.mapIndices.map((index) => featureInfo[index].channels);
+    const extraLevels = strides.length - inChannels.length;
+    this.fpn = this.child('fpn', new FeaturePyramid({ inChannels, channels, extraLevels }));
+    this.head = this.child(
+      'head',
+      new DetectionHead({ channels, numConvs, numClasses: this.classes.length, levels: strides.length }),
+    );
+  }
+
+  protected defaultMetrics(): MetricOptions[] {
+    return [MAP_METRIC];
+  }
+
+  protected override prepare(data: DataModule): void {
+    this.classWeights = balanceClasses(
+      countClasses(data.samples('train'), this.classes.length),
+      this.config.classBalance,
+    );
+    this.batchSize = data.batchSize;
+  }
+
+  private async detect(levels: readonly LevelOutput[], sizes: readonly PictureSize[]): Promise<Detection[][]> {
+    const joined = tf.tidy(() => joinLevels(levels));
+    const rows = await joined.data<'float32'>().finally(() => joined.dispose());
+    const length = rows.length / sizes.length;
+    return sizes.map((size, image) =>
+      selectDetections(rows.subarray(image * length, (image + 1) * length), {
+        ...this.config,
+        grids: gridsOf(levels),
+        numClasses: this.classes.length,
+        toPicture: (corners) => toOriginalPixels(corners, size, this.preprocessing),
+      }),
+    );
+  }
+}
+
+function joinLevels(levels: readonly LevelOutput[]): tf.Tensor {
+  const rows = levels.map(({ classLogits, distances, centerness }) => {
+    const map = ops.concat([classLogits, distances, centerness], 3);
+    const [, height, width, channels] = map.shape;
+    return ops.reshape(map, [-1, height * width, channels]);
+  });
+  return ops.concat(rows, 1);
+}
