@@ -59,3 +59,5 @@ export type {
 export { cocoResultsJson } from './tasks/detection/coco-results';
 export { ObjectDetector } from './tasks/detection/object-detector';
 export type { DetectedBox, DetectorPrediction, ObjectDetectorOptions } from './tasks/detection/object-detector';
+export { configToCode, configToYaml, readConfig } from './training/config/file';
+export type { ConfigFile, ReadConfigOptions } from './training/config/file';

@@ -1,0 +1,50 @@
+import { parseDocument, visit } from 'yaml';
+import { messageOf } from '../../../common/errors';
+import { findSpelling } from '../../../common/spelling';
+import { invalid, isMapping, type Mapping } from './section';
+
+/** YAML as plain data. A number that would not print as it was written, like `2024.10`, stays text until its use is known. */
+function parseYaml(text: string): unknown {
+  const document = parseDocument(text, { merge: true, logLevel: 'error' });
+  const [error] = document.errors;
+  if (error) throw invalid(`This is not valid YAML: ${error.message.split('\n')[0].replace(/:$/, '')}.`);
+  visit(document, {
+    Scalar(_, node) {
+      if (typeof node.value === 'number' && String(node.value) !== node.source) node.value = node.source;
+    },
+  });
+  try {
+    // The round trip copies what aliases share, and refuses an alias that contains itself.
+    return JSON.parse(JSON.stringify(document.toJS()));
+  } catch (cause) {
+    throw invalid(`This is not valid YAML: ${messageOf(cause).split('\n')[0]}.`);
+  }
+}
+
+/** Sets a dotted path such as `model.lr`. Saying `init_args` in it is optional. */
+function override(document: Mapping, path: string, value: unknown): void {
+  const keys = path.split('.').filter((key) => key !== 'init_args');
+  let parent = document;
+  for (const [depth, given] of keys.entries()) {
+    if (isMapping(parent.init_args) && given !== 'class_path') parent = parent.init_args;
+    const key = findSpelling(given, Object.keys(parent)) ?? given;
+    const inner = Object.hasOwn(parent, key) && isMapping(parent[key]) ? parent[key] : {};
+    Object.defineProperty(parent, key, {
+      value: depth === keys.length - 1 ? value : inner,
+      enumerable: true,
+      configurable: true,
+      writable: true,
+    });
+    parent = inner;
+  }
+}
+
+/** A config file's mapping, with each override's YAML value put at its path. */
+export function parseConfigYaml(text: string, overrides: Readonly<Record<string, string>>): Mapping {
+  const parsed = parseYaml(text);
+  if (!isMapping(parsed)) throw invalid('Expected a mapping with model, data and trainer, but found none.');
+  // LightningCLI can keep a section for each of its subcommands.
+  const document = isMapping(parsed.fit) ? parsed.fit : parsed;
+  for (const [path, value] of Object.entries(overrides)) override(document, path, parseYaml(value));
+  return document;
+}

@@ -1,0 +1,110 @@
+import { TabtrainError } from '../../../common/errors';
+import { findSpelling } from '../../../common/spelling';
+
+export type Mapping = Record<string, unknown>;
+
+export function isMapping(value: unknown): value is Mapping {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function invalid(message: string): TabtrainError {
+  return new TabtrainError('invalid-config', message);
+}
+
+/** Whether a value is YAML's null or Python's, which both leave an option at its default. */
+export function isUnset(value: unknown): boolean {
+  return value === null || value === undefined || value === 'None';
+}
+
+/** A boolean in any spelling of YAML 1.1, which Python's reader follows. */
+export function asBoolean(value: unknown): boolean | undefined {
+  if (typeof value === 'boolean') return value;
+  if (/^(true|yes|on)$/i.test(String(value))) return true;
+  return /^(false|no|off)$/i.test(String(value)) ? false : undefined;
+}
+
+/** A mapping of the file that is being translated. Keys are found in any spelling. */
+export class Section {
+  readonly values: Mapping;
+  /** The last part of its `class_path`. */
+  readonly className?: string;
+
+  /** Opens a plain mapping, Lightning's `{ class_path, init_args }`, or a bare class name. */
+  constructor(
+    readonly path: string,
+    value: unknown,
+    private readonly notices: string[],
+  ) {
+    const isClassName = typeof value === 'string' && /^[\w.]*[A-Z]\w*$/.test(value);
+    if (!isUnset(value) && !isClassName && !isMapping(value)) {
+      throw invalid(`${path} must be a mapping of options, but is ${JSON.stringify(value)}.`);
+    }
+    this.values = isMapping(value) ? { ...value } : {};
+    const classPath = isClassName && !isUnset(value) ? value : this.take('class_path');
+    this.className = classPath === undefined ? undefined : String(classPath).replace(/^.*\./, '');
+    for (const key of ['init_args', 'dict_kwargs']) {
+      if (this.get(key) !== undefined) this.merge(this.open(key).values);
+      this.take(key);
+    }
+  }
+
+  pathOf(key: string): string {
+    return this.path ? `${this.path}.${key}` : key;
+  }
+
+  get(key: string): unknown {
+    const value = this.values[this.spellingOf(key)];
+    return isUnset(value) ? undefined : value;
+  }
+
+  set(key: string, value: unknown): void {
+    if (value !== undefined) this.values[this.spellingOf(key)] = value;
+  }
+
+  /** Removes a key and returns its value. */
+  take(key: string): unknown {
+    const value = this.get(key);
+    delete this.values[this.spellingOf(key)];
+    return value;
+  }
+
+  /** Adds the options that are not set yet. */
+  merge(values: Mapping): void {
+    for (const [key, value] of Object.entries(values)) if (this.get(key) === undefined) this.set(key, value);
+  }
+
+  /** Removes a key and opens its value. */
+  open(key: string): Section {
+    return new Section(this.pathOf(key), this.take(key), this.notices);
+  }
+
+  /** Removes a key and opens each item of its list. A lone item counts as a list of one. */
+  openEach(key: string): Section[] {
+    const items = [this.take(key) ?? []].flat();
+    return items.map((item, index) => new Section(`${this.pathOf(key)}[${index}]`, item, this.notices));
+  }
+
+  notice(message: string): void {
+    this.notices.push(message);
+  }
+
+  /** Removes keys that Tabtrain does without, with one notice for those that were set. */
+  ignore(keys: readonly string[], reason: string): void {
+    const given = keys.filter((key) => this.take(key) !== undefined).map((key) => this.pathOf(key));
+    if (given.length > 0) this.notice(`Ignored ${given.join(', ')}: ${reason}.`);
+  }
+
+  /** Removes a key whose only supported value is `supported`. */
+  expect(key: string, supported: string): void {
+    const value = this.take(key) ?? supported;
+    if (value === supported) return;
+    throw invalid(`${this.pathOf(key)} is ${JSON.stringify(value)}, but Tabtrain has only "${supported}".`);
+  }
+
+  private spellingOf(key: string): string {
+    return findSpelling(key, Object.keys(this.values)) ?? key;
+  }
+}
+
+export const NO_MEANING = 'no meaning in a browser';
+export const NOT_SUPPORTED = 'not supported';

@@ -1,0 +1,77 @@
+import { nearestNames } from '../../../common/nearest';
+import { TASKS, type TaskName } from '../../../tasks/registry';
+import { resolveScheduler } from '../../schedulers';
+import { CONFIG_VERSION, parseRunConfig, type RunConfig } from '../schema';
+import { trainerSchema } from '../trainer-schema';
+import { CLASS_NAMES } from './class-names';
+import { conform, unknownKey } from './conform';
+import { asBoolean, invalid, Section, type Mapping } from './section';
+import { OTHER_DATA_KEYS, translateData } from './translate-data';
+import { OTHER_MODEL_KEYS, translateModel } from './translate-model';
+import { OTHER_TRAINER_KEYS, translateTrainer } from './translate-trainer';
+
+const TOP_KEYS = ['model', 'data', 'trainer', 'task', 'version', 'seed_everything', 'optimizer', 'lr_scheduler'];
+const TASK_NAMES = Object.keys(CLASS_NAMES) as TaskName[];
+
+function taskOfClass(section: Section, kind: 'model' | 'data'): TaskName | undefined {
+  const name = section.className?.replace(/^MultiLabel(?=ImageDataModule)/, '');
+  const task = TASK_NAMES.find((candidate) => CLASS_NAMES[candidate][kind] === name);
+  if (task || name === undefined) return task;
+  const known = nearestNames(
+    name,
+    TASK_NAMES.map((candidate) => CLASS_NAMES[candidate][kind]),
+  );
+  throw invalid(`${kind}.class_path names ${name}, but Tabtrain has only ${known.join(' and ')}.`);
+}
+
+function taskOf(named: unknown, model: Section, data: Section): TaskName {
+  const tasks = [named, taskOfClass(model, 'model'), taskOfClass(data, 'data')].filter(Boolean);
+  const [task = 'classification', other] = new Set(tasks as TaskName[]);
+  if (!TASK_NAMES.includes(task)) throw invalid(`task must be ${TASK_NAMES.join(' or ')}, but is "${task}".`);
+  if (other) throw invalid(`The model and the data must be for one task, but are for ${task} and ${other}.`);
+  return task;
+}
+
+/** AutoTimm counts a schedule's lengths in batches unless told otherwise, and a file may rely on that. */
+function checkSchedule({ model, trainer }: RunConfig, notices: string[]): void {
+  const { name, options } = resolveScheduler(model.scheduler, model.schedulerKwargs);
+  if (options.interval !== undefined || model.schedulerKwargs === undefined) return;
+  const length = name === 'cosine' ? options.tMax : name === 'step' ? options.stepSize : undefined;
+  const first = name === 'multistep' ? Math.min(...options.milestones) : length;
+  if (first === undefined || first <= trainer.maxEpochs) return;
+  notices.push(
+    `The scheduler counts epochs, and ${first} lies beyond the run's ${trainer.maxEpochs}. ` +
+      'To count steps, add "interval: step" to scheduler_kwargs.',
+  );
+}
+
+/** A config in AutoTimm's layout as a `RunConfig`. What it leaves out or replaces goes to `notices`. */
+export function translateConfig(document: Mapping, notices: string[]): RunConfig {
+  const top = new Section('', document, notices);
+  const version = Number(top.take('version') ?? CONFIG_VERSION);
+  // A newer file is told so before any of its keys is called unknown.
+  parseRunConfig({ version, task: TASK_NAMES[0] });
+  const [model, data, trainer] = ['model', 'data', 'trainer'].map((key) => top.open(key));
+  const task = taskOf(top.take('task'), model, data);
+
+  const seed = top.take('seed_everything');
+  if (asBoolean(seed) === undefined) trainer.merge({ seed });
+  model.set('optimizer', top.take('optimizer'));
+  model.set('scheduler', top.take('lr_scheduler'));
+  top.ignore(['ckpt_path'], 'use --resume to continue a run, or model.weights_file to start from a checkpoint');
+  const [unknown] = Object.keys(top.values);
+  if (unknown !== undefined) throw unknownKey(unknown, unknown, TOP_KEYS);
+
+  translateModel(model);
+  translateData(data);
+  translateTrainer(trainer);
+  const config = parseRunConfig({
+    version,
+    task,
+    model: conform(model, TASKS[task].modelSchema, OTHER_MODEL_KEYS),
+    data: conform(data, TASKS[task].dataSchema, OTHER_DATA_KEYS),
+    trainer: conform(trainer, trainerSchema, OTHER_TRAINER_KEYS),
+  });
+  checkSchedule(config, notices);
+  return config;
+}
