@@ -7,6 +7,7 @@ import type { DataModule } from '../data/data-module';
 import type { DatasetTask } from '../data/dataset';
 import type { Batch } from '../data/loading/batch';
 import { preprocessImages, type ImageInput } from '../data/loading/preprocess';
+import { NO_TRANSFORMS, type TransformList } from '../data/transforms/pipeline';
 import type { Preprocessing } from '../data/transforms/preprocessing';
 import { initDevice } from '../gpu';
 import { MetricManager, type MetricContext, type MetricOptions } from '../metrics';
@@ -47,7 +48,7 @@ export interface StagePlan {
   lr: number;
   /** Whether the backbone's batch norms use their stored statistics and leave them alone. */
   frozenStatistics: boolean;
-  /** The warm-up that applies unless `schedulerKwargs` sets one. */
+  /** The warm-up of a cosine schedule, unless `schedulerKwargs` sets one. */
   warmupEpochs?: number;
 }
 
@@ -71,6 +72,8 @@ export abstract class TaskModule<
   /** The names under which the steps give `logs`, so that they can be monitored. */
   readonly logNames: readonly string[] = [];
   readonly config: Config;
+  /** What `predict` applies after preprocessing: those of the data that the model was built for. */
+  evalTransforms: TransformList = NO_TRANSFORMS;
   private readonly extras: TaskExtras;
   private parts?: { description: TaskDescription; backbone: Backbone; metrics: MetricManager };
 
@@ -140,6 +143,7 @@ export abstract class TaskModule<
     const preprocessing = data.preprocessingFor(backbone.pretrainedConfig);
     this.assemble(backbone, { classes: [...data.classes], multiLabel, preprocessing, backbone: backbone.spec });
     this.reseed(deriveSeed(seed, 'weights'));
+    this.evalTransforms = data.evalTransforms;
     this.prepare(data);
   }
 
@@ -172,6 +176,7 @@ export abstract class TaskModule<
       const { images, sizes } = await preprocessImages(
         input.slice(start, start + PREDICT_BATCH_SIZE),
         this.preprocessing,
+        { transforms: this.evalTransforms, signal: job.signal },
       );
       try {
         predictions.push(...(await this.predictBatch(images, sizes)));

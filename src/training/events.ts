@@ -74,6 +74,8 @@ export interface EpochResult {
   lr: number;
   /** Training time since the run began, pauses left out. */
   seconds: number;
+  /** Milliseconds since 1970. */
+  time: number;
   /** Whether this was the best result when it was reached. The last one so marked is the run's best. */
   improved: boolean;
 }
@@ -87,6 +89,7 @@ export interface Notice {
     | 'storage-failed'
     | 'early-stopping'
     | 'no-validation'
+    | 'bad-image'
     | 'tuner'
     | 'probe-subset';
   message: string;
@@ -115,7 +118,7 @@ export type TrainerEvent =
   | ({ type: 'step' } & StepReport)
   | ({ type: 'epoch-end' } & EpochResult)
   | ({ type: 'notice' } & Notice)
-  | { type: 'saved'; runId: string; position: number }
+  | { type: 'saved'; runId: string; epoch: number; step: number }
   | ({ type: 'fit-end' } & FitResult);
 
 /** Hooks into a run. `onFitStart`, `onEpochEnd` and `onFitEnd` are awaited, so they may use the model. */

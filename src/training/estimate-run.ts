@@ -1,0 +1,58 @@
+import type { JobOptions } from '../common/progress';
+import { initDevice } from '../gpu';
+import { TASKS } from '../tasks/registry';
+import type { Run } from './config/create-run';
+import { secondsFor } from './device-speed';
+import { FORWARD_SHARE } from './fit/finetune-stage';
+import { stepCost } from './step-cost';
+
+export interface RunEstimate {
+  /** GPU memory for weights, optimizer state and activations in a step that trains on pictures. */
+  peakBytes: number;
+  /** False if one tensor is larger than the device allows, so that the batch size must come down. */
+  fits: boolean;
+  /** Rough: from the step's arithmetic and memory, at rates timed on this device. Decoding is not counted. */
+  secondsPerEpoch: number;
+  totalSeconds: number;
+}
+
+/** Time and memory of a run before it starts. It downloads no weights and leaves the model alone. Needs WebGPU. */
+export async function estimateRun(
+  { model, data, trainer }: Run,
+  job: JobOptions = {},
+): Promise<RunEstimate | undefined> {
+  const { config } = trainer;
+  const { largestTensorBytes } = await initDevice({ accelerator: config.accelerator });
+  if (largestTensorBytes === undefined) return undefined;
+  const recipe = 'recipe' in model ? { recipe: model.recipe } : {};
+  const options = { ...model.config, ...recipe, pretrained: false, weightsFile: undefined };
+  const standIn = new TASKS[model.task].Model(options as never);
+  try {
+    if (model.isBuilt) await standIn.build(model.description);
+    await standIn.setup(data, job);
+    const [train, val] = [data.samples('train').length, data.samples('val').length];
+    const batchSize = Math.min(data.batchSize, train);
+    const cost = await stepCost({ model: standIn, data, config }, batchSize);
+    if (!cost) return undefined;
+    // Weights, gradients and moments take memory but, unlike activations, are not passed over many times.
+    const twice = (await stepCost({ model: standIn, data, config }, 2 * batchSize))!;
+    const activationBytes = twice.peakBytes - cost.peakBytes;
+    const perPicture = (await secondsFor({ flops: cost.flops, peakBytes: activationBytes }, job)) / batchSize;
+    const perForward = perPicture * (model.config.freezeBackbone ? 1 : FORWARD_SHARE);
+    const secondsPerEpoch = train * perPicture + val * perForward;
+    const totalSeconds = standIn
+      .planStages(config.maxEpochs)
+      .reduce(
+        (sum, { name, epochs }) => sum + (name === 'probe' ? (train + val) * perForward : epochs * secondsPerEpoch),
+        0,
+      );
+    return {
+      peakBytes: cost.peakBytes,
+      fits: cost.largestTensorBytes <= largestTensorBytes,
+      secondsPerEpoch,
+      totalSeconds,
+    };
+  } finally {
+    standIn.dispose();
+  }
+}

@@ -1,0 +1,96 @@
+import { messageOf, TabtrainError } from '../../common/errors';
+import { initDevice, synchronize, trimMemory } from '../../gpu';
+import { setCheckpointInfo } from '../checkpoint';
+import type { FitResult } from '../events';
+import { bestOf, type RunRecord } from '../runs/run-record';
+import { resolveScheduler } from '../schedulers';
+import { runFinetune } from './finetune-stage';
+import { resumeSession, startSession } from './open-session';
+import { runProbe } from './probe-stage';
+import { isDeviceFault, Recovery, replaceDevice } from './recovery';
+import type { FitParts, Session } from './session';
+import { checkOptimizer } from './stepper';
+
+const STAGE_RUNNERS = { probe: runProbe, finetune: runFinetune };
+
+/** Trains to the end or to a stop. However that goes, the model is left with the best weights so far. */
+export async function fit(parts: FitParts, run: { id: string; name?: string; resume: boolean }): Promise<FitResult> {
+  await prepare(parts);
+  const session = run.resume ? await resumeSession(parts, run.id) : await startSession(parts, run);
+  const { reporter, control } = session;
+  let status: FitResult['status'] = 'finished';
+  session.keepAwake(true);
+  try {
+    await announce(session);
+    await trainWithRecovery(session);
+  } catch (error) {
+    if (!control.isStop(error)) {
+      const code = error instanceof TabtrainError ? error.code : 'error';
+      // The first error is the one to report, even if the device will not come back for the clean-up.
+      await close(session, { status: 'failed', error: { code, message: messageOf(error) } }).catch(() => undefined);
+      throw error;
+    }
+    status = 'stopped';
+  }
+  await close(session, { status });
+  const { id, history } = session.record;
+  const result = { runId: id, status, history, best: bestOf(history), last: history.at(-1) };
+  await reporter.end(result);
+  return result;
+}
+
+/** Checks what needs no data or download, and makes sure that the device works. */
+async function prepare({ model, config }: FitParts): Promise<void> {
+  resolveScheduler(model.config.scheduler, model.config.schedulerKwargs);
+  checkOptimizer(model.config);
+  await initDevice({ accelerator: config.accelerator });
+  if (!model.isBuilt) await mendDevice(model);
+}
+
+async function mendDevice(model: FitParts['model']): Promise<void> {
+  try {
+    await synchronize();
+  } catch (error) {
+    if (!isDeviceFault(error)) throw error;
+    await replaceDevice(model);
+  }
+}
+
+function announce({ record, stages, reporter }: Session): Promise<void> {
+  const { id, model, settings, history, steps } = record;
+  const start = {
+    runId: id,
+    classes: model.classes,
+    stages: stages.map(({ name, epochs, lr }) => ({ name, epochs, lr })),
+    maxEpochs: stages.at(-1)!.endEpoch,
+    batchSize: settings.batchSize,
+    monitor: settings.monitor,
+    history: [...history],
+    steps: [...steps],
+  };
+  return reporter.start(start, record.config);
+}
+
+async function trainWithRecovery(session: Session): Promise<void> {
+  const recovery = new Recovery(session);
+  while (!session.state.endedEarly) {
+    const stage = session.stages.find(({ endEpoch }) => session.state.epoch < endEpoch);
+    if (!stage) return;
+    await STAGE_RUNNERS[stage.name](session, stage).catch((error: unknown) => recovery.from(error));
+  }
+}
+
+async function close(session: Session, ending: Pick<RunRecord, 'status' | 'error'>): Promise<void> {
+  const { model, keeper, reporter } = session;
+  session.keepAwake(false);
+  const { record } = keeper.snapshot!;
+  await keeper.keep({ ...record, ...ending }, ending.status === 'finished' ? { optimizer: undefined } : {});
+  await keeper.flush();
+  await mendDevice(model);
+  await session.loadWeights('best');
+  model.eval();
+  trimMemory();
+  const best = bestOf(record.history);
+  setCheckpointInfo(model, { config: record.config, result: best && { epoch: best.epoch, metrics: best.metrics } });
+  await reporter.flush();
+}

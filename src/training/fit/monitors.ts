@@ -1,0 +1,63 @@
+import { TabtrainError } from '../../common/errors';
+import type { TaskModule } from '../../tasks/task-module';
+import type { TrainerConfig } from '../config/trainer-schema';
+import type { EpochResult, MetricValues, Monitor } from '../events';
+
+/** Every name that a run will log. */
+export function loggedNames(model: TaskModule, hasValidation: boolean): string[] {
+  return (hasValidation ? (['train', 'val'] as const) : (['train'] as const)).flatMap((stage) => [
+    `${stage}/loss`,
+    ...model.metrics.names(stage),
+    ...model.logNames.map((name) => `${stage}/${name}`),
+  ]);
+}
+
+/** Fails unless the run logs `name`. `option` says who asked for it. */
+export function checkMonitor(name: string, option: string, names: readonly string[]): void {
+  if (names.includes(name)) return;
+  const hint = name.startsWith('val/') && !names.includes('val/loss') ? ' The data has no validation pictures.' : '';
+  throw new TabtrainError(
+    'unknown-monitor',
+    `${option} is "${name}", which this run does not log. It logs ${names.join(', ')}.${hint}`,
+  );
+}
+
+const modeOf = (name: string): Monitor['mode'] => (/loss|error/i.test(name) ? 'min' : 'max');
+
+export function checkpointMonitorOf(config: TrainerConfig, model: TaskModule, names: readonly string[]): Monitor {
+  const preferred = config.checkpointMode === 'min' ? [] : model.preferredMonitors;
+  const given = config.checkpointMonitor;
+  const name = given ?? [...preferred, 'val/loss'].find((candidate) => names.includes(candidate)) ?? 'train/loss';
+  checkMonitor(name, 'checkpointMonitor', names);
+  return { name, mode: (given === undefined ? undefined : config.checkpointMode) ?? modeOf(name) };
+}
+
+/** A monitored value, signed so that more is better. NaN is worst. */
+function merit(metrics: MetricValues, { name, mode }: Monitor): number {
+  const value = metrics[name];
+  return Number.isFinite(value) ? value * (mode === 'max' ? 1 : -1) : -Infinity;
+}
+
+/** Accuracy often ties on a small split; the lower validation loss then wins. */
+export function beats(metrics: MetricValues, best: MetricValues, monitor: Monitor): boolean {
+  const [ours, theirs] = [merit(metrics, monitor), merit(best, monitor)];
+  return ours === theirs ? metrics['val/loss'] < best['val/loss'] : ours > theirs;
+}
+
+/** Why the run should end now, if it should. It follows from the history, so a resumed run needs no counter. */
+export function earlyStoppingReason(
+  history: readonly EpochResult[],
+  { monitor: name, mode, patience, minDelta }: NonNullable<TrainerConfig['earlyStopping']>,
+  fallback: Monitor,
+): string | undefined {
+  const monitor = { name: name ?? fallback.name, mode: mode ?? (name === undefined ? fallback.mode : modeOf(name)) };
+  let best = -Infinity;
+  let waited = 0;
+  for (const { metrics } of history) {
+    const value = merit(metrics, monitor);
+    if (value - minDelta > best) [best, waited] = [value, 0];
+    else waited++;
+  }
+  if (waited === 0 || waited < patience) return undefined;
+  return `Stopped early: ${monitor.name} has not improved in ${waited} validation${waited === 1 ? '' : 's'}.`;
+}

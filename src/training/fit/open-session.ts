@@ -1,0 +1,132 @@
+import { hasCode, TabtrainError } from '../../common/errors';
+import { datasetOptionsSchema } from '../../data/dataset-options';
+import { mapSplits } from '../../data/dataset';
+import { fingerprintOf } from '../../data/fingerprint';
+import { parseRunConfig, type RunConfig } from '../config/schema';
+import { RUN_VERSION, type RunRecord } from '../runs/run-record';
+import { createScheduler } from '../schedulers';
+import { tuneBatchSize } from '../tuner/batch-size';
+import { checkMonitor, checkpointMonitorOf, loggedNames } from './monitors';
+import { Session, type FitParts } from './session';
+
+/** Options that may change between a run and its continuation. The fingerprint answers for how data is read. */
+const FREE_ON_RESUME: Record<string, string[]> = {
+  model: [],
+  data: ['numWorkers', 'cacheMegabytes', ...Object.keys(datasetOptionsSchema.shape)],
+  trainer: ['maxEpochs', 'earlyStopping', 'logger', 'accelerator', 'saveIntervalSeconds', 'valCheckInterval'],
+};
+
+/** The config that a model, data module and trainer add up to. */
+export function runConfigOf({ model, data, config }: Pick<FitParts, 'model' | 'data' | 'config'>): RunConfig {
+  const whole = { task: model.task, model: model.config, data: data.config, trainer: config };
+  return parseRunConfig(JSON.parse(JSON.stringify(whole)));
+}
+
+/** Sets up the data and the model, checks the options against them, and saves the run's starting point. */
+export async function startSession(parts: FitParts, { id, name }: { id: string; name?: string }): Promise<Session> {
+  const { model, data, config, reporter, control } = parts;
+  const { signal } = control;
+  const seed = config.seed ?? model.config.seed;
+  const runConfig = runConfigOf(parts);
+  await data.setup({
+    signal,
+    onProgress: reporter.progress('data'),
+    classes: model.isBuilt ? model.classes : undefined,
+  });
+  if (data.samples('train').length === 0) throw new TabtrainError('empty-split', 'The data has no training pictures.');
+  reporter.enter('model', 'Building the model');
+  await model.setup(data, { seed, signal, onProgress: reporter.progress('model') });
+  const monitor = checkMonitors(parts);
+  const batchSize = (await tuneBatchSize(parts)) ?? data.batchSize;
+  const session = new Session(parts, {
+    version: RUN_VERSION,
+    id,
+    name: name ?? model.config.backbone,
+    createdAt: Date.now(),
+    updatedAt: Date.now(),
+    status: 'running',
+    config: runConfig,
+    model: model.description,
+    data: describeData(parts),
+    settings: { seed, batchSize, microBatchSize: batchSize, monitor },
+    state: { epoch: 0, batch: 0, step: 0, seconds: 0 },
+    history: [],
+    steps: [],
+  });
+  if (!session.hasValidation) {
+    reporter.notice(
+      'no-validation',
+      'There are no validation pictures, so nothing shows how well the model generalises.',
+    );
+  }
+  // Parameters take their first values lazily, from a seed that each step changes. Loading them fixes the values.
+  const weights = await model.stateDict();
+  model.loadStateDict(weights);
+  await session.save({ weights });
+  return session;
+}
+
+/** Takes up a stored run, if the config and the data are those that it was started with. It needs no network. */
+export async function resumeSession(parts: FitParts, id: string): Promise<Session> {
+  const { model, data, reporter, control, keeper } = parts;
+  const { record } = await keeper.load(id);
+  const config = runConfigOf(parts);
+  checkSameConfig(record.config, config);
+  const job = { signal: control.signal, onProgress: reporter.progress('data'), classes: record.model.classes };
+  await data.setup(job).catch((error: unknown) => {
+    throw hasCode(error, 'class-mismatch') ? differentData(record, 'it has other classes') : error;
+  });
+  const given = describeData(parts);
+  if (given.fingerprint !== record.data.fingerprint) {
+    const [now, before] = [given, record.data].map(({ images }) => images.train + images.val + images.test);
+    throw differentData(
+      record,
+      now === before ? 'pictures or labels have changed' : `it has ${now} pictures, not ${before}`,
+    );
+  }
+  if (!model.isBuilt) await model.build(record.model);
+  await model.setup(data);
+  model.evalTransforms = data.evalTransforms;
+  checkMonitors(parts);
+  await keeper.keep({ ...record, config, status: 'running', error: undefined });
+  const session = new Session(parts, record);
+  await session.rollBack();
+  return session;
+}
+
+function describeData({ data }: FitParts): RunRecord['data'] {
+  return { fingerprint: fingerprintOf(data.dataset), images: mapSplits((split) => data.samples(split).length) };
+}
+
+function differentData({ name }: RunRecord, difference: string): TabtrainError {
+  return new TabtrainError(
+    'different-data',
+    `This is not the data that the run "${name}" was started on: ${difference}.`,
+  );
+}
+
+function checkMonitors({ model, data, config }: FitParts): RunRecord['settings']['monitor'] {
+  const names = loggedNames(model, data.samples('val').length > 0);
+  const { scheduler, schedulerKwargs } = model.config;
+  const watched = {
+    'earlyStopping.monitor': config.earlyStopping?.monitor,
+    "The scheduler's monitor": createScheduler(scheduler, schedulerKwargs, { lr: 1, epochs: 1, stepsPerEpoch: 1 })
+      .monitor,
+  };
+  for (const [option, name] of Object.entries(watched)) if (name !== undefined) checkMonitor(name, option, names);
+  return checkpointMonitorOf(config, model, names);
+}
+
+function checkSameConfig(saved: RunConfig, given: RunConfig): void {
+  for (const section of ['model', 'data', 'trainer'] as const) {
+    const [before, now] = [saved[section], given[section]] as Record<string, unknown>[];
+    for (const key of Object.keys({ ...before, ...now })) {
+      const [was, is] = [before[key], now[key]].map((value) => JSON.stringify(value) ?? 'unset');
+      if (was === is || FREE_ON_RESUME[section].includes(key)) continue;
+      throw new TabtrainError(
+        'different-config',
+        `The run cannot be resumed with another config: ${section}.${key} was ${was} and is now ${is}.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import type { Progress } from '../../common/progress';
+import type { Callback, EpochResult, FitResult, FitStart, Notice, Phase, StepReport, TrainerEvent } from '../events';
+import type { Logger } from '../loggers';
+
+/** Passes what happens in a run to its callbacks and loggers. */
+export class Reporter {
+  constructor(
+    private readonly callbacks: readonly Callback[],
+    private readonly loggers: readonly Logger[] = [],
+  ) {}
+
+  emit(event: TrainerEvent): void {
+    for (const callback of this.callbacks) callback.onEvent?.(event);
+  }
+
+  /** The `onProgress` of a job in the given phase. */
+  progress(phase: Phase): (progress: Progress) => void {
+    return (progress) => {
+      this.emit({ type: 'progress', phase, ...progress });
+      for (const callback of this.callbacks) callback.onProgress?.({ phase, ...progress });
+    };
+  }
+
+  /** Says that a phase of unknown length has begun. */
+  enter(phase: Phase, label: string): void {
+    this.progress(phase)({ label, done: 0 });
+  }
+
+  notice(code: Notice['code'], message: string): void {
+    this.emit({ type: 'notice', code, message });
+    for (const callback of this.callbacks) callback.onNotice?.({ code, message });
+  }
+
+  async start(start: FitStart, config: object): Promise<void> {
+    for (const logger of this.loggers) logger.logHyperparams?.(config);
+    for (const result of start.history) this.log(result);
+    this.emit({ type: 'fit-start', ...start });
+    for (const callback of this.callbacks) await callback.onFitStart?.(start);
+  }
+
+  step(report: StepReport): void {
+    this.emit({ type: 'step', ...report });
+    for (const callback of this.callbacks) callback.onStep?.(report);
+  }
+
+  async epochEnd(result: EpochResult): Promise<void> {
+    this.log(result);
+    await this.flush();
+    this.emit({ type: 'epoch-end', ...result });
+    for (const callback of this.callbacks) await callback.onEpochEnd?.(result);
+  }
+
+  async end(result: FitResult): Promise<void> {
+    this.emit({ type: 'fit-end', ...result });
+    for (const callback of this.callbacks) await callback.onFitEnd?.(result);
+  }
+
+  async flush(): Promise<void> {
+    for (const logger of this.loggers) await logger.flush?.();
+  }
+
+  private log({ step, epoch, time, lr, metrics }: EpochResult): void {
+    for (const logger of this.loggers) logger.logMetrics({ step, epoch: epoch - 1, time, metrics: { ...metrics, lr } });
+  }
+}

@@ -1,0 +1,215 @@
+import { TabtrainError } from '../../common/errors';
+import type { StateDict } from '../../common/host-tensor';
+import { holdWakeLock } from '../../common/wake-lock';
+import type { DataModule } from '../../data/data-module';
+import type { Problem } from '../../data/dataset';
+import type { StagePlan, TaskModule } from '../../tasks/task-module';
+import { readWeights, writeSafetensors } from '../../weights';
+import { checkpointMetadata } from '../checkpoint';
+import type { TrainerConfig } from '../config/trainer-schema';
+import type { PassOptions } from '../evaluate';
+import type { EpochResult, Phase, StepReport } from '../events';
+import type { RunKeeper } from '../runs/run-keeper';
+import { bestOf, type RunRecord, type RunState } from '../runs/run-record';
+import { beats, earlyStoppingReason } from './monitors';
+import type { Reporter } from './reporter';
+import type { RunControl } from './run-control';
+
+/** What one call of `fit` works with. */
+export interface FitParts {
+  model: TaskModule;
+  data: DataModule;
+  config: TrainerConfig;
+  reporter: Reporter;
+  control: RunControl;
+  keeper: RunKeeper;
+}
+
+/** A stage with its place among the run's epochs, counted from 0. */
+export interface Stage extends StagePlan {
+  firstEpoch: number;
+  endEpoch: number;
+}
+
+/** What a stage reads off the GPU for a save. */
+export interface Capture {
+  /** The weights that validation sees. */
+  weights: StateDict;
+  /** Whatever else the stage needs to go on. */
+  optimizer?: Blob;
+}
+
+const MAX_STEP_REPORTS = 2000;
+
+/** A run in progress: its record, and what the stages share. */
+export class Session implements FitParts {
+  readonly model: TaskModule;
+  readonly data: DataModule;
+  readonly config: TrainerConfig;
+  readonly reporter: Reporter;
+  readonly control: RunControl;
+  readonly keeper: RunKeeper;
+  private clockedAt = performance.now();
+  private savedAt = performance.now();
+  private releaseWakeLock = (): void => {};
+  private readonly reportedFiles = new Set<string>();
+
+  constructor(
+    parts: FitParts,
+    public record: RunRecord,
+  ) {
+    ({ model: this.model, data: this.data, config: this.config } = parts);
+    ({ reporter: this.reporter, control: this.control, keeper: this.keeper } = parts);
+  }
+
+  get state(): RunState {
+    return this.record.state;
+  }
+
+  get hasValidation(): boolean {
+    return this.data.samples('val').length > 0;
+  }
+
+  /** The most batches of a pass: all of them, unless this is a `fastDevRun`. */
+  get batchLimit(): number {
+    return Number(this.config.fastDevRun) || Infinity;
+  }
+
+  get isSaveDue(): boolean {
+    return performance.now() - this.savedAt >= this.config.saveIntervalSeconds * 1000;
+  }
+
+  get stages(): Stage[] {
+    let endEpoch = 0;
+    return this.model.planStages(this.config.maxEpochs).map((plan) => {
+      const epochs = this.config.fastDevRun ? 1 : plan.epochs;
+      const lr = (plan.name === 'finetune' ? this.record.settings.tunedLr : undefined) ?? plan.lr;
+      return { ...plan, epochs, lr, firstEpoch: endEpoch, endEpoch: (endEpoch += epochs) };
+    });
+  }
+
+  keepAwake(awake: boolean): void {
+    this.releaseWakeLock();
+    this.releaseWakeLock = awake ? holdWakeLock() : () => {};
+  }
+
+  /** Waits out a pause, and throws if the run has been stopped. */
+  async checkIn(): Promise<void> {
+    if (this.control.isPaused) {
+      this.updateClock();
+      await this.keeper.flush();
+      this.keepAwake(false);
+      this.reporter.enter('paused', 'Paused');
+      await this.control.untilResumed();
+      this.keepAwake(true);
+      this.clockedAt = performance.now();
+    }
+    this.control.signal.throwIfAborted();
+  }
+
+  readonly onProblem = ({ file, message }: Problem): void => {
+    if (!this.reportedFiles.has(file)) this.reporter.notice('bad-image', message);
+    this.reportedFiles.add(file);
+  };
+
+  /** For a pass over a split inside the run. */
+  passOptions(phase: Phase): PassOptions {
+    return {
+      batchSize: this.record.settings.microBatchSize,
+      limit: this.batchLimit,
+      checkIn: () => this.checkIn(),
+      onProblem: this.onProblem,
+      onProgress: this.reporter.progress(phase),
+    };
+  }
+
+  reportStep(report: StepReport): void {
+    const { record } = this;
+    // Keeping reports evenly apart bounds their number, however long the run.
+    const gap = this.config.maxEpochs / MAX_STEP_REPORTS;
+    if (report.position - (record.steps.at(-1)?.position ?? -Infinity) >= gap) record.steps.push(report);
+    this.reporter.step(report);
+  }
+
+  /** Saves the run as it stands, between validations. */
+  async save({ weights, optimizer }: Capture): Promise<void> {
+    const last = this.checkpointOf(weights);
+    this.updateClock();
+    await this.keeper.keep(this.record, { last, optimizer });
+    this.savedAt = performance.now();
+  }
+
+  /** Records a validation and saves the run with it. The state must already stand after that validation. */
+  async conclude(
+    outcome: Omit<EpochResult, 'step' | 'seconds' | 'time' | 'improved'>,
+    capture: Capture,
+  ): Promise<void> {
+    const { record, config, state } = this;
+    const { monitor } = record.settings;
+    const last = this.checkpointOf(capture.weights, outcome);
+    const best = bestOf(record.history);
+    // Training losses of different stages cannot be compared, so with nothing else to go by the latest epoch is kept.
+    const keepsLatest = !this.hasValidation && config.checkpointMonitor === undefined;
+    const improved = !best || keepsLatest || beats(outcome.metrics, best.metrics, monitor);
+    this.updateClock();
+    const result = { ...outcome, step: state.step, seconds: state.seconds, time: Date.now(), improved };
+    record.history.push(result);
+    const reason = config.earlyStopping && earlyStoppingReason(record.history, config.earlyStopping, monitor);
+    state.endedEarly = reason !== undefined;
+    await this.keeper.keep(record, { last, optimizer: capture.optimizer, ...(improved && { best: last }) });
+    this.savedAt = performance.now();
+    await this.reporter.epochEnd(result);
+    if (reason) this.reporter.notice('early-stopping', reason);
+  }
+
+  /** Puts saved weights into the model: the best, if asked for and there are any, or else the last. */
+  async loadWeights(which: 'best' | 'last'): Promise<void> {
+    const { files } = this.keeper.snapshot!;
+    this.model.loadStateDict((await readWeights((files[which] ?? files.last)!, 'The saved run')).tensors);
+  }
+
+  /** Goes back to the latest snapshot. The time spent stays counted. */
+  async rollBack(): Promise<void> {
+    const { seconds } = this.state;
+    this.record = structuredClone(this.keeper.snapshot!.record);
+    this.state.seconds = seconds;
+    await this.loadWeights('last');
+  }
+
+  /** The error for numbers that have stopped being finite. */
+  diverged(what: string): TabtrainError {
+    const { config, model, state } = this;
+    const { lr } = this.stages.findLast(({ firstEpoch }) => firstEpoch <= state.epoch)!;
+    const remedies = [
+      `a lower lr than ${Number(lr.toPrecision(2))}`,
+      !config.gradientClipVal && 'gradientClipVal: 1',
+      !model.config.schedulerKwargs && 'a warm-up',
+      config.precision !== 32 && 'precision: 32',
+    ];
+    const advice = `Try ${remedies.filter(Boolean).join(', or ')}; if the loss is your own, check it for a log or division of zero.`;
+    return new TabtrainError(
+      'non-finite-loss',
+      `${what} became NaN or infinite by step ${state.step}, so training stopped with the last good weights. ${advice}`,
+    );
+  }
+
+  /** Refuses weights that are not finite, so that a save is always a good one. */
+  private checkpointOf(weights: StateDict, outcome?: Pick<EpochResult, 'epoch' | 'metrics'>): Blob {
+    if (!Number.isFinite(outcome?.metrics['val/loss'] ?? 0)) throw this.diverged('The validation loss');
+    for (const [key, { data }] of weights) if (!allFinite(data)) throw this.diverged(`The weights of ${key}`);
+    const result = outcome && { epoch: outcome.epoch, metrics: outcome.metrics };
+    return writeSafetensors(weights, checkpointMetadata(this.model, { config: this.record.config, result }));
+  }
+
+  private updateClock(): void {
+    const now = performance.now();
+    this.state.seconds += (now - this.clockedAt) / 1000;
+    this.clockedAt = now;
+  }
+}
+
+function allFinite(values: Float32Array): boolean {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += values[index];
+  return Number.isFinite(sum);
+}

@@ -1,0 +1,154 @@
+import * as tf from '@tensorflow/tfjs';
+import { TabtrainError } from '../../common/errors';
+import type { JobOptions } from '../../common/progress';
+import { deriveSeed } from '../../common/random';
+import { splitBatch, type Batch } from '../../data/loading/batch';
+import { rehearse, throttle, withPrecision, type Precision } from '../../gpu';
+import type { StepOutput, TaskModule } from '../../tasks/task-module';
+import { readWeights, writeSafetensors } from '../../weights';
+import type { TrainerConfig } from '../config/trainer-schema';
+import type { Optimizer } from '../optimizers';
+import { addOutput, tensorsOf, type Tally } from '../step-output';
+import { optimizerFor } from './model-optimizer';
+import type { Capture, Session } from './session';
+
+export interface AccumulateOptions {
+  /** The batch's share of the optimizer step. */
+  weight: number;
+  microBatchSize: number;
+  /** With the batch's index, seeds dropout. */
+  seed: number[];
+  tally: Tally;
+}
+
+/** With weight averaging, checkpoints hold the average, and the optimizer's file holds the raw weights under this. */
+const RAW_PREFIX = 'raw_weights.';
+
+/** An epoch's augmented batches, up to index `end`. Each is freed after use. */
+export async function* trainingBatches(
+  { model, data, record, onProblem }: Session,
+  { end = Infinity, ...place }: { epoch: number; startBatch?: number; end?: number },
+): AsyncGenerator<Batch> {
+  if ((place.startBatch ?? 0) >= end) return;
+  const { seed, batchSize } = record.settings;
+  const { mixupAlpha } = model.config as { mixupAlpha?: number };
+  const options = { ...place, seed, batchSize, mixupAlpha, preprocessing: model.preprocessing, onProblem };
+  for await (const batch of data.batches('train', options)) {
+    try {
+      if (batch.index < end) yield batch;
+    } finally {
+      batch.dispose();
+    }
+    if (batch.index + 1 >= end) return;
+  }
+}
+
+/** Turns batches into gradients for one optimizer. */
+export class Stepper {
+  readonly optimizer: Optimizer;
+  private readonly precision: Precision;
+  private readonly averages: boolean;
+  private readonly compiledShapes = new Set<string>();
+
+  constructor(
+    private readonly model: TaskModule,
+    config: TrainerConfig,
+    lr: number,
+  ) {
+    this.precision = `${config.precision}`;
+    this.averages = config.emaDecay !== undefined;
+    this.optimizer = optimizerFor(model, config, lr);
+  }
+
+  /** Tunes and compiles the kernels for a shape of batch not seen before. Says whether this was one. */
+  async compileFor(batch: Batch, microBatchSize: number, job: JobOptions): Promise<boolean> {
+    const shape = String(batch.images.shape);
+    if (this.compiledShapes.has(shape)) return false;
+    this.compiledShapes.add(shape);
+    await withParts(batch, microBatchSize, async ([part]) => {
+      await rehearse(() => this.dryStep(part), { ...job, batchSize: part.samples.length });
+    });
+    return true;
+  }
+
+  /** A whole step, for a rehearsal. */
+  dryStep(batch: Batch): void {
+    tf.dispose(tensorsOf(this.backward(batch, 1), batch.targets));
+    this.optimizer.step({ lr: 0 });
+  }
+
+  /** Adds a batch's gradients, in parts if it is larger than `microBatchSize`. */
+  accumulate(batch: Batch, { weight, microBatchSize, seed, tally }: AccumulateOptions): Promise<void> {
+    return withParts(batch, microBatchSize, async (parts) => {
+      for (const [index, part] of parts.entries()) {
+        if (index > 0) await throttle();
+        const count = part.samples.length;
+        this.model.reseed(deriveSeed(...seed, 'dropout', batch.index, index));
+        const output = this.backward(part, (weight * count) / batch.samples.length);
+        addOutput(tally, output, { targets: part.targets, count });
+      }
+    });
+  }
+
+  /** Runs `work` on the weights that checkpoints keep: their average, if there is one. */
+  withKeptWeights<T>(work: () => Promise<T>): Promise<T> {
+    return this.averages ? this.optimizer.withAveragedWeights(work) : work();
+  }
+
+  /** Under mixed precision a skipped step only lowers the loss scale. */
+  async hasNonFiniteGradients(): Promise<boolean> {
+    return this.precision === '32' && (await this.optimizer.health()).skippedSteps > 0;
+  }
+
+  async capture(): Promise<Capture> {
+    const { model } = this;
+    const weights = await this.withKeptWeights(() => model.stateDict());
+    const state = await this.optimizer.stateDict();
+    if (this.averages) for (const [key, tensor] of await model.stateDict()) state.set(RAW_PREFIX + key, tensor);
+    return { weights, optimizer: writeSafetensors(state) };
+  }
+
+  async restore(saved: Blob): Promise<void> {
+    const entries = [...(await readWeights(saved, "The saved run's optimizer")).tensors];
+    const raw = entries.filter(([key]) => key.startsWith(RAW_PREFIX));
+    if (raw.length > 0)
+      this.model.loadStateDict(new Map(raw.map(([key, tensor]) => [key.slice(RAW_PREFIX.length), tensor])));
+    this.optimizer.loadStateDict(new Map(entries.filter(([key]) => !key.startsWith(RAW_PREFIX))));
+  }
+
+  dispose(): void {
+    this.optimizer.dispose();
+  }
+
+  private backward(batch: Batch, weight: number): StepOutput {
+    let output!: StepOutput;
+    const step = (): tf.Scalar => {
+      output = checkOutput(this.model.train().trainingStep(batch));
+      const { loss } = output;
+      // The tape's scope would free what the metrics have yet to see.
+      for (const tensor of tensorsOf(output, batch.targets)) if (tensor !== loss) tf.keep(tensor);
+      return loss;
+    };
+    const loss = withPrecision(this.precision, () => this.optimizer.backward(step, { weight }));
+    return { ...output, loss };
+  }
+}
+
+function checkOutput(returned: StepOutput | tf.Scalar): StepOutput {
+  const output = returned instanceof tf.Tensor ? { loss: returned } : returned;
+  const loss: unknown = output?.loss;
+  if (loss instanceof tf.Tensor && loss.rank === 0) return output;
+  const other = returned instanceof Promise ? 'a promise' : typeof loss;
+  const received = loss instanceof tf.Tensor ? `a tensor of shape [${loss.shape}]` : other;
+  throw new TabtrainError('bad-step', `Expected trainingStep to return a scalar loss, but received ${received}.`);
+}
+
+async function withParts(batch: Batch, maxSize: number, work: (parts: Batch[]) => Promise<void>): Promise<void> {
+  if (batch.samples.length <= maxSize) return work([batch]);
+  const parts = splitBatch(batch, maxSize);
+  try {
+    await work(parts);
+  } finally {
+    for (const part of parts) part.dispose();
+  }
+}
