@@ -1,7 +1,7 @@
 import { type Remote, wrap } from 'comlink';
 import { TabtrainError } from '../../common/errors';
 import { type DecodeJob, type JobKind, type JobResult, runJob } from './decode-job';
-import type { Decoder } from './decode.worker';
+import type { Decoder, Reply } from './decode.worker';
 import type { Size } from './pixels';
 
 const IDLE_MILLISECONDS = 10_000;
@@ -108,7 +108,7 @@ export class DecodePool {
       this.useWorkers = false;
       return undefined;
     }
-    const reply = await unlessBroken(thread.worker, thread.decoder.run(job));
+    const reply = await unlessBroken<Reply>(thread.worker, thread.decoder.run(job));
     if (!reply) {
       thread.worker.terminate();
       throw new TabtrainError('unreadable-image', `${job.name} stopped its decoder.`);

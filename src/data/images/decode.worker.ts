@@ -3,7 +3,7 @@ import { messageOf, TabtrainError } from '../../common/errors';
 import { type DecodeJob, type JobKind, type JobResult, runJob } from './decode-job';
 
 /** A failure travels as data, because a thrown error would lose its code on the way. */
-type Reply = { result: JobResult<JobKind> } | { code: string; message: string };
+export type Reply = { result: JobResult<JobKind> } | { code: string; message: string };
 
 const decoder = {
   ping: (): true => true,

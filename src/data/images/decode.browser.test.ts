@@ -1,0 +1,95 @@
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import { fetchTestData, hasTestData, listTestData } from '../../testing/test-data';
+import { decodeImage } from './decode';
+import { createThumbnail, DecodePool, sharedPool, verifyImage } from './decode-pool';
+import blockMeans from './fixtures/block-means.json';
+import { probeImage } from './header';
+import { differences, fileNamed, FILES, fromBase64, rgbOf } from './testing/pictures';
+
+const GRID = 6;
+
+const decodeIn = async (pool, file) =>
+  (await pool.run({ kind: 'resize', file, name: 'picture', settings: { maxPixels: Infinity } })).pixels;
+
+function meansOf({ data, width, height }) {
+  const edge = (length, step) => Math.floor((length * step) / GRID);
+  return Array.from({ length: GRID * GRID * 3 }, (_, index) => {
+    const [row, column] = [Math.floor(index / 3 / GRID), Math.floor(index / 3) % GRID];
+    const [x1, x2, y1, y2] = [edge(width, column), edge(width, column + 1), edge(height, row), edge(height, row + 1)];
+    let sum = 0;
+    for (let y = y1; y < y2; y++) for (let x = x1; x < x2; x++) sum += data[4 * (y * width + x) + (index % 3)];
+    return sum / ((x2 - x1) * (y2 - y1));
+  });
+}
+
+afterEach(() => vi.unstubAllGlobals());
+
+describe('decoding in a worker', () => {
+  it.each(FILES)('reads $name as Pillow does, whatever its type says', async ({ name, bytes, rgb, width, height }) => {
+    const pixels = await decodeIn(sharedPool, new File([bytes], 'wrong.gif', { type: 'image/svg+xml' }));
+    expect([pixels.width, pixels.height]).toEqual([width, height]);
+    expect(differences(rgbOf(pixels), rgb).largest).toBeLessThanOrEqual(/jpe?g|lossy|heic/.test(name) ? 4 : 1);
+  });
+
+  it.each(['alpha.png', 'progressive.jpg', 'turned-6.jpg', 'lossy.webp', 'plain.avif', 'plain.heic'])(
+    'refuses %s cut short',
+    async (name) => {
+      const { bytes } = fileNamed(name);
+      await expect(verifyImage(new Blob([bytes.slice(0, -40)]), name)).rejects.toMatchObject({
+        code: 'unreadable-image',
+        message: expect.stringContaining(name),
+      });
+    },
+  );
+
+  it('makes upright thumbnails', async () => {
+    const thumbnail = await createThumbnail(new Blob([fileNamed('turned-6.tif').bytes]), { maxSide: 9 });
+    expect(await probeImage(thumbnail)).toMatchObject({ format: 'jpeg', width: 6, height: 9 });
+  });
+
+  it('leaves the calling thread free', async () => {
+    vi.stubGlobal('createImageBitmap', undefined);
+    expect(await verifyImage(new Blob([fileNamed('grey.jpg').bytes]))).toEqual({ width: 18, height: 12 });
+  });
+
+  it('decodes in the calling thread when the worker does not load', async () => {
+    const file = new Blob([fileNamed('grey.jpg').bytes]);
+    const expected = await decodeIn(sharedPool, file);
+    vi.stubGlobal(
+      'Worker',
+      class extends Worker {
+        constructor() {
+          super('/test-data/no-such-worker.js');
+        }
+      },
+    );
+    expect(await decodeIn(new DecodePool(2), file)).toEqual(expected);
+  });
+});
+
+describe.skipIf(!hasTestData)('public test files', () => {
+  const load = async (path) => (await fetchTestData(`formats/${path}`)).blob();
+
+  it.each(Object.entries(blockMeans))('%s', async (path, { width, height, rgb }) => {
+    const file = await load(path);
+    const pixels = await decodeImage(file, path);
+    expect(await probeImage(file)).toMatchObject({ width, height });
+    expect([pixels.width, pixels.height]).toEqual([width, height]);
+    expect(differences(meansOf(pixels), fromBase64(rgb)).largest).toBeLessThan(2);
+  });
+
+  it('gives the published pixels of PngSuite, on white', async () => {
+    const files = await listTestData('formats/pngsuite/png');
+    expect(files).toHaveLength(161);
+    for (const { path } of files) {
+      const file = await load(`pngsuite/png/${path}`);
+      const rgba = JSON.parse(await (await load(`pngsuite/json/${path.replace('.png', '.json')}`)).text());
+      const full = new Uint8Array(await file.arrayBuffer())[24] === 16 ? 65535 : 255;
+      const expected = rgba.flatMap((value, index) => {
+        const alpha = rgba[index | 3] / full;
+        return index % 4 === 3 ? [] : 255 * ((value / full) * alpha + 1 - alpha);
+      });
+      expect(differences(rgbOf(await decodeImage(file)), expected).largest, path).toBeLessThan(2);
+    }
+  });
+});
