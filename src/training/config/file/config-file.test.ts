@@ -205,7 +205,8 @@ trainer:
         const given = { task: config.task };
         const recorder = (section) =>
           class {
-            constructor({ source: _, ...options }) {
+            constructor(options) {
+              delete options.source;
               given[section] = options;
             }
             fit() {}

@@ -1,0 +1,121 @@
+import type { Browser, Page } from 'playwright-core';
+import sirv from 'sirv';
+import type { RemoteFile } from '../../common/data-source';
+import { TabtrainError } from '../../common/errors';
+import type { DeviceInfo } from '../../index';
+import { builtFolder } from '../built-folder';
+import type { DiskFile } from '../files/list-disk-files';
+import type { DiskDataset } from '../files/locate-dataset';
+import type { Jobs } from '../page/jobs';
+import type { Bridge, HostCalls, Outcome, SharedDataset } from '../page/protocol';
+import { HubProxy } from '../server/hub-proxy';
+import { startPrivateServer, type PrivateServer, type Routes } from '../server/private-server';
+import { SharedFiles } from '../server/shared-files';
+import { abortOnInterrupt } from '../terminal/interrupts';
+import { reporter } from '../terminal/reporter';
+import { launchChrome, mayHaveGpu } from './launch';
+
+export interface SessionOptions {
+  /** What to compute on. Leave it out for work that needs no device. */
+  accelerator?: 'auto' | 'webgpu' | 'webgl' | 'cpu';
+  routes?: Routes;
+  hostCalls?: Partial<HostCalls>;
+}
+
+/** Failures that a cached download may have caused. */
+const BAD_DOWNLOAD = /^(html-page|lfs-pointer|hub-bad-config|weights-|bad-archive)/;
+
+/** The library in a headless browser, with a server that only this browser can use. */
+export class Session {
+  private readonly signal = abortOnInterrupt();
+  private readonly hub = new HubProxy(process.env);
+  private readonly files = new SharedFiles(() => `${this.server.url}files`);
+  private server!: PrivateServer;
+  private browser?: Browser;
+  private page!: Page;
+
+  private constructor(private readonly options: SessionOptions) {}
+
+  /** Runs `work` in a new session, and closes it however that ends. */
+  static async run<Result>(options: SessionOptions, work: (session: Session) => Promise<Result>): Promise<Result> {
+    const session = new Session(options);
+    const routes = { page: sirv(builtFolder('cli/page')), files: session.files.handler, hub: session.hub.handler };
+    session.server = await startPrivateServer({ ...routes, ...options.routes });
+    try {
+      await session.start();
+      session.signal.addEventListener('abort', () => session.stopJob());
+      return await work(session);
+    } finally {
+      reporter.clear();
+      await session.browser?.close();
+      session.server.close();
+    }
+  }
+
+  /** Lets the browser read a file. */
+  share(file: DiskFile): RemoteFile {
+    return this.files.share(file);
+  }
+
+  shareDataset<Options>({ files, options }: DiskDataset<Options>): SharedDataset<Options> {
+    return { files: files.map((file) => this.share(file)), options };
+  }
+
+  async call<Name extends keyof Jobs>(
+    name: Name,
+    argument: Parameters<Jobs[Name]>[0],
+  ): Promise<Awaited<ReturnType<Jobs[Name]>>> {
+    this.signal.throwIfAborted();
+    const answer = await this.page
+      .evaluate((call) => (globalThis as unknown as Bridge).runJob(call), JSON.stringify([name, argument]))
+      .catch((cause) => {
+        throw new TabtrainError('browser-lost', 'The browser stopped, most likely for lack of memory.', { cause });
+      });
+    const outcome: Outcome<Awaited<ReturnType<Jobs[Name]>>> = JSON.parse(answer);
+    if (!('failure' in outcome)) return outcome.value;
+    const { code, message } = outcome.failure;
+    if (BAD_DOWNLOAD.test(code)) await this.hub.forgetServed();
+    throw new TabtrainError(code, message.replaceAll(`${this.server.url}hub`, this.hub.endpoint));
+  }
+
+  private stopJob(): void {
+    reporter.line('Stopping. Press Ctrl-C again to quit at once.');
+    this.page.evaluate(() => (globalThis as unknown as Bridge).stopJob()).catch(() => {});
+  }
+
+  private async start(): Promise<void> {
+    const { accelerator } = this.options;
+    if (accelerator === undefined) return this.openPage({ gpu: false });
+    const device = await this.openDevice(accelerator);
+    if (!device.software) return reporter.line(`Running on ${device.description}.`);
+    reporter.notice(`No GPU is in use: running in software on ${device.description}, which is much slower.`);
+  }
+
+  private async openDevice(accelerator: NonNullable<SessionOptions['accelerator']>): Promise<DeviceInfo> {
+    if (accelerator !== 'cpu' && mayHaveGpu()) {
+      await this.openPage({ gpu: true });
+      const device = await this.call('device', { accelerator }).catch(() => undefined);
+      if (device && !device.software) return device;
+    }
+    await this.openPage({ gpu: false });
+    // WebGPU in software is the fastest way to use the CPU.
+    return this.call('device', { accelerator: accelerator === 'cpu' ? 'auto' : accelerator });
+  }
+
+  private async openPage({ gpu }: { gpu: boolean }): Promise<void> {
+    await this.browser?.close();
+    this.browser = await launchChrome({ gpu });
+    const page = await this.browser.newPage();
+    const hostCalls: Partial<HostCalls> = {
+      progress: (progress) => reporter.progress(progress),
+      notice: (message) => reporter.notice(message),
+      ...this.options.hostCalls,
+    };
+    await page.exposeFunction('callHost', (call: string) => {
+      const [name, argument]: [keyof HostCalls, never] = JSON.parse(call);
+      return hostCalls[name]?.(argument);
+    });
+    await page.goto(`${this.server.url}page/`, { timeout: 0 });
+    this.page = page;
+  }
+}

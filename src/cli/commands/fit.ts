@@ -1,0 +1,94 @@
+import path from 'node:path';
+import { TabtrainError } from '../../common/errors';
+import { configToYaml, createLogger, type FileLogger, type RunConfig } from '../../index';
+import { Session } from '../browser/session';
+import { givenFile } from '../files/list-disk-files';
+import { loadConfig } from '../files/load-config';
+import { locateDataset } from '../files/locate-dataset';
+import { CONFIG_FILE, RunFolder } from '../files/run-folder';
+import { writeAtomically } from '../files/write-atomically';
+import type { HostCalls } from '../page/protocol';
+import { withoutPaths } from '../path-options';
+import { runRoute } from '../server/run-route';
+import { describeFailure } from '../terminal/failure';
+import { reporter } from '../terminal/reporter';
+import { TrainingDisplay } from '../terminal/training-display';
+
+export interface FitOptions {
+  config?: string;
+  out: string;
+  data?: string;
+  resume?: boolean;
+  overrides: Record<string, string>;
+}
+
+async function configOf({ config: file, out, data, resume, overrides }: FitOptions): Promise<RunConfig> {
+  if (file === undefined && !resume) throw new TabtrainError('usage', 'fit needs --config FILE, or --resume.');
+  const config = await loadConfig(file ?? path.join(out, CONFIG_FILE), overrides);
+  if (data === undefined) return config;
+  return { ...config, data: { ...withoutPaths(config.data), dataDir: path.resolve(data) } } as RunConfig;
+}
+
+/** A logger without a `saveDir` writes to `logs` in the output folder. */
+function loggersOf({ trainer }: RunConfig, out: string): FileLogger[] {
+  return (trainer.logger ?? []).map(({ backend, params }) =>
+    createLogger(
+      { backend, params: { ...params, saveDir: params?.saveDir ?? path.resolve(out, 'logs') } },
+      (file, content) => writeAtomically(file, content.stream()),
+    ),
+  );
+}
+
+function hostCallsFor(loggers: readonly FileLogger[]): Partial<HostCalls> {
+  const display = new TrainingDisplay();
+  return {
+    event: (event) => display.show(event),
+    log: (record) => loggers.forEach((logger) => logger.logMetrics(record)),
+    async flushLogs() {
+      // A log that cannot be written is no reason to end a run.
+      for (const logger of loggers)
+        await logger.flush().catch((error) => reporter.notice(describeFailure(error).message));
+    },
+  };
+}
+
+export async function fit(options: FitOptions): Promise<void> {
+  const { out, resume = false } = options;
+  const config = await configOf(options);
+  const dataset = locateDataset(config.data, path.resolve(out));
+  const weights =
+    config.model.weightsFile === undefined ? undefined : givenFile(config.model.weightsFile, 'weights_file');
+
+  const folder = await RunFolder.open(out, { resume });
+  const saved = folder.record;
+  if (saved?.status === 'finished') {
+    await folder.publish();
+    return reporter.line(`The run in ${out} has already finished.`);
+  }
+  if (resume && !saved) reporter.notice(`${out} holds no saved run, so a new one starts.`);
+  folder.config = await configToYaml(config);
+  folder.onSetAside = (aside) => reporter.notice(`The earlier run in ${out} was moved to ${aside}.`);
+
+  // What is stored in a checkpoint names no place on this machine.
+  const portable = {
+    ...config,
+    model: { ...config.model, weightsFile: weights?.path },
+    data: dataset.options,
+    trainer: { ...config.trainer, logger: undefined },
+  } as RunConfig;
+  const sessionOptions = {
+    accelerator: config.trainer.accelerator,
+    routes: { run: runRoute(folder) },
+    hostCalls: hostCallsFor(loggersOf(config, out)),
+  };
+  const { status } = await Session.run(sessionOptions, (session) =>
+    session.call('fit', {
+      config: portable,
+      files: session.shareDataset(dataset).files,
+      weights: weights && session.share(weights),
+      runId: saved?.id,
+    }),
+  );
+  if (status === 'stopped') reporter.line(`Stopped and saved in ${out}. Add --resume to go on.`);
+  else reporter.line(`Finished. The results are in ${out}.`);
+}

@@ -1,0 +1,66 @@
+import type { RemoteFile } from '../../common/data-source';
+import {
+  checkpointInfo,
+  createRun,
+  exportModel,
+  initDevice,
+  inspectDataset,
+  loadFromCheckpoint,
+  openDataset,
+  type DatasetOptions,
+  type DatasetReport,
+  type ExportFormat,
+  type MetricValues,
+  type Run,
+  type TaskModel,
+} from '../../index';
+import { withoutPaths } from '../path-options';
+import { fit } from './fit-job';
+import { download, job, reportProgress, upload } from './host';
+import { predict } from './predict-job';
+import type { SharedDataset } from './protocol';
+
+type Dataset = SharedDataset<DatasetOptions>;
+
+interface ExportRequest {
+  model: RemoteFile;
+  format: ExportFormat;
+  halfPrecision?: boolean;
+  dataset?: Dataset;
+}
+
+/** A model's run, with its way of reading and splitting applied to the given files. */
+function runOf(model: TaskModel, { files, options }: Dataset): Run {
+  const { config } = checkpointInfo(model);
+  const data = { ...withoutPaths(config.data), ...options };
+  return createRun({ ...config, data } as typeof config, {
+    source: files,
+    callbacks: [{ onProgress: reportProgress }],
+  });
+}
+
+async function inspect({ files, options }: Dataset): Promise<DatasetReport> {
+  return inspectDataset(await openDataset(files, { ...options, ...job }));
+}
+
+async function evaluate(request: {
+  model: RemoteFile;
+  dataset: Dataset;
+  stage: 'validate' | 'test';
+}): Promise<MetricValues> {
+  const model = await loadFromCheckpoint(await download(request.model));
+  const { trainer, data } = runOf(model, request.dataset);
+  return trainer[request.stage](model, data, { signal: job.signal });
+}
+
+async function exportFiles({ model: file, dataset, ...options }: ExportRequest): Promise<string[]> {
+  const model = await loadFromCheckpoint(await download(file));
+  const { files } = await exportModel(model, { ...options, data: dataset && runOf(model, dataset).data, ...job });
+  for (const { path, data } of files) await upload(`out/${path}`, data);
+  return files.map(({ path }) => path);
+}
+
+/** What the command line can ask of its page. */
+export const jobs = { device: initDevice, inspect, fit, evaluate, predict, export: exportFiles };
+
+export type Jobs = typeof jobs;

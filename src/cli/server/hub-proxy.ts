@@ -1,0 +1,93 @@
+// The browser's profile is thrown away and it cannot reach the network, so downloads pass through here.
+// The token stays in this process, and the hub needs no CORS headers.
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { access, constants, mkdir, rm } from 'node:fs/promises';
+import type { ServerResponse } from 'node:http';
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { once } from 'node:events';
+import { pipeline } from 'node:stream/promises';
+import { TabtrainError } from '../../common/errors';
+import { writeAtomically } from '../files/write-atomically';
+import type { Handler } from './loopback';
+import { sendFile } from './send-file';
+
+/** The version is in the name, so another layout starts a new cache and never misreads this one. */
+const CACHE_FOLDER = 'hub-v1';
+const FORWARDED_HEADERS = ['content-type', 'ratelimit', 'retry-after', 'x-error-code', 'x-error-message'];
+
+/** `HF_ENDPOINT` without its last slash, if it is set. */
+export function endpointFrom(env: NodeJS.ProcessEnv): string | undefined {
+  const endpoint = env.HF_ENDPOINT?.trim().replace(/\/+$/, '');
+  if (!endpoint) return undefined;
+  if (/^https?:\/\//.test(endpoint) && URL.canParse(endpoint)) return endpoint;
+  throw new TabtrainError('hub-setting', `HF_ENDPOINT must start with https:// or http://, but is "${endpoint}".`);
+}
+
+async function isWritable(folder: string): Promise<boolean> {
+  try {
+    await mkdir(folder, { recursive: true });
+    await access(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+async function* copiedTo(
+  response: ServerResponse,
+  chunks: AsyncIterable<Uint8Array>,
+  signal: AbortSignal,
+): AsyncIterable<Uint8Array> {
+  for await (const chunk of chunks) {
+    yield chunk;
+    if (!response.write(chunk)) await once(response, 'drain', { signal });
+  }
+}
+
+/** Fetches from the hub for the browser, and keeps what it fetched for later commands. */
+export class HubProxy {
+  readonly endpoint: string;
+  private readonly token?: string;
+  private readonly folder: string;
+  private readonly served = new Set<string>();
+
+  constructor(env: NodeJS.ProcessEnv) {
+    this.endpoint = endpointFrom(env) ?? 'https://huggingface.co';
+    this.token = env.HF_TOKEN?.trim();
+    const cache = env.TABTRAIN_CACHE || path.join(env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'tabtrain');
+    this.folder = path.join(cache, CACHE_FOLDER);
+  }
+
+  readonly handler: Handler = async (request, response) => {
+    const url = this.endpoint + request.url;
+    const file = path.join(this.folder, createHash('sha256').update(url).digest('hex'));
+    this.served.add(file);
+    if (existsSync(file)) return sendFile(file, request, response);
+    // The library knows what to say about a connection that fails or breaks off, so pass that on as it is.
+    await this.download(url, file, response).catch(() => response.destroy());
+  };
+
+  /** Drops what this command used, so that a bad download does not stick. */
+  async forgetServed(): Promise<void> {
+    await Promise.allSettled([...this.served].map((file) => rm(file)));
+  }
+
+  private async download(url: string, file: string, response: ServerResponse): Promise<void> {
+    const abort = new AbortController();
+    response.on('close', () => abort.abort());
+    const headers = { 'Accept-Encoding': 'identity', ...(this.token && { Authorization: `Bearer ${this.token}` }) };
+    const answer = await fetch(url, { headers, signal: abort.signal });
+    const length = answer.headers.has('content-encoding') ? null : answer.headers.get('content-length');
+    const forwarded = [...answer.headers].filter(([name]) => FORWARDED_HEADERS.includes(name));
+    response.writeHead(answer.status, {
+      ...Object.fromEntries(forwarded),
+      ...(length && { 'Content-Length': length }),
+    });
+    if (!answer.body) return void response.end();
+    if (answer.status !== 200 || !(await isWritable(this.folder))) return pipeline(answer.body, response);
+    await writeAtomically(file, copiedTo(response, answer.body, abort.signal));
+    response.end();
+  }
+}
