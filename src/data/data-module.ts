@@ -5,7 +5,7 @@ import { parseOptions } from '../common/parse-options';
 import type { JobOptions } from '../common/progress';
 import { Random } from '../common/random';
 import { initDevice } from '../gpu';
-import { applyEdits, withClasses } from './apply-edits';
+import { applyEdits } from './apply-edits';
 import type { DataConfig } from './data-config';
 import {
   type Dataset,
@@ -24,6 +24,7 @@ import { loadBatches } from './loading/load-batches';
 import { toPixels } from './loading/preprocess';
 import { epochOrder, scheduledSize } from './loading/sampler';
 import { openDataset } from './open-dataset';
+import { withClasses } from './remap-classes';
 import { withValidationSplit } from './split';
 import type { MixOptions } from './transforms/mixing';
 import { Pipeline, type TransformList } from './transforms/pipeline';

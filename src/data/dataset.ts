@@ -51,7 +51,8 @@ export type ProblemKind =
   | 'duplicate-across-splits'
   | 'tiny-class'
   | 'imbalance'
-  | 'ignored-file';
+  | 'ignored-file'
+  | 'unused-edit';
 
 /** One line of the health report. `message` says what is wrong and what was done about it. */
 export interface Problem {

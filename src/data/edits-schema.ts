@@ -20,7 +20,7 @@ export const datasetEditsSchema: z.ZodType<DatasetEdits, DatasetEdits> = z.objec
         file: name,
         labels,
         split: z.enum(['train', 'val', 'test']),
-        data: z.string(),
+        data: z.base64(),
       }),
     ]),
   ),

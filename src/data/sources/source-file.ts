@@ -11,7 +11,9 @@ export interface SourceFile {
   stream?(): Promise<ReadableStream<Uint8Array>>;
 }
 
-export function blobFile(path: string, blob: Blob): SourceFile {
+export type SeekableFile = SourceFile & Required<Pick<SourceFile, 'readRange'>>;
+
+export function blobFile(path: string, blob: Blob): SeekableFile {
   return {
     path,
     size: blob.size,
@@ -26,4 +28,27 @@ export async function readBytes(file: SourceFile): Promise<Uint8Array<ArrayBuffe
 
 export async function openStream(file: SourceFile): Promise<ReadableStream<Uint8Array>> {
   return file.stream ? file.stream() : (await file.read()).stream();
+}
+
+/** The same file, readable in parts: one that is not is read whole first. */
+export async function seekable(file: SourceFile): Promise<SeekableFile> {
+  return file.readRange ? (file as SeekableFile) : blobFile(file.path, await file.read());
+}
+
+/** The file's stream, decompressed if it starts as gzip does. Browsers unpack some downloads but keep their name. */
+export async function openUnpackedStream(file: SourceFile): Promise<ReadableStream<Uint8Array>> {
+  const source = await seekable(file);
+  const [first, second] = await source.readRange(0, 2);
+  const stream = (await openStream(source)) as ReadableStream<Uint8Array<ArrayBuffer>>;
+  return first === 0x1f && second === 0x8b ? stream.pipeThrough(new DecompressionStream('gzip')) : stream;
+}
+
+/** A stream's chunks, as Safari cannot iterate one. Leaving the loop cancels the stream. */
+export async function* chunksOf<T>(stream: ReadableStream<T>): AsyncGenerator<T> {
+  const reader = stream.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel().catch(() => undefined);
+  }
 }

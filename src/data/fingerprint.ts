@@ -1,0 +1,18 @@
+import { SPLIT_NAMES, type Dataset } from './dataset';
+import { hashText } from './hash';
+
+const VERSION = 1;
+
+/**
+ * A short text that is equal for datasets that train alike: the same classes, and the same pictures with the same
+ * labels in the same order and splits. Where the files lie, and whether they are zipped, does not matter.
+ */
+export function fingerprintOf({ task, multiLabel, classes, splits }: Dataset): string {
+  const parts = SPLIT_NAMES.map((split) =>
+    splits[split].map(({ contentKey, labels, boxes }) => {
+      const shapes = boxes.map(({ x, y, width, height, label, crowd }) => [x, y, width, height, label, crowd]);
+      return hashText(JSON.stringify([contentKey, labels, shapes]));
+    }),
+  );
+  return `${VERSION}-${hashText(JSON.stringify([task, multiLabel, classes, parts]))}`;
+}

@@ -1,0 +1,89 @@
+import { counted, listOf } from '../collections';
+import type { Problem } from '../dataset';
+import { DatasetQuestionError } from '../question';
+import { nameOf } from '../sources/paths';
+import type { SourceFile } from '../sources/source-file';
+import type { AnnotationSet, Failure } from './reader';
+
+export interface Choice {
+  sets: AnnotationSet[];
+  problems: Problem[];
+}
+
+/** The sets of train and val go before one that has them together. */
+function standingOf({ rank = 0, split, path }: AnnotationSet): number {
+  return rank * 2 + Number(split !== undefined && !/train[-_]?val/i.test(nameOf(path)));
+}
+
+function contentsOf({ entries }: AnnotationSet): string {
+  const lines = entries.map(({ file, labels = [], boxes = [] }) => {
+    const shapes = boxes.map(({ x, y, width, height, label }) => [x, y, width, height, label].join());
+    return [file.path, ...labels.toSorted(), ...shapes.sort()].join('|');
+  });
+  return lines.sort().join('\n');
+}
+
+function describe({ task, entries }: AnnotationSet): string {
+  const boxes = entries.reduce((count, entry) => count + (entry.boxes?.length ?? 0), 0);
+  return counted(entries.length, 'picture') + (task === 'detection' ? `, ${counted(boxes, 'box', 'boxes')}` : '');
+}
+
+/**
+ * Decides which of a format's annotation files to use. Those about different pictures or splits add up. Of rivals for
+ * the same pictures the one of higher standing is used, and between equals that disagree the user is asked.
+ */
+export function chooseSets(candidates: AnnotationSet[], failures: Failure[]): Choice {
+  const ranked = candidates.toSorted((a, b) => standingOf(b) - standingOf(a));
+  const sets: AnnotationSet[] = [];
+  const problems: Problem[] = [];
+  const ignore = (file: string, message: string): void => void problems.push({ kind: 'ignored-file', file, message });
+  const owners = new Map<SourceFile, AnnotationSet[]>();
+
+  for (const set of ranked) {
+    const rival = rivalOf(set, owners) ?? (set.task === ranked[0].task ? undefined : ranked[0]);
+    if (!rival) {
+      sets.push(set);
+      for (const { file } of set.entries)
+        if (owners.get(file)?.at(-1) !== set) owners.set(file, [...(owners.get(file) ?? []), set]);
+    } else if (standingOf(rival) > standingOf(set) || contentsOf(rival) === contentsOf(set)) {
+      ignore(set.path, `It is not used: ${rival.path} describes the same pictures.`);
+    } else {
+      throw askBetween([rival, set], [...candidates, ...failures]);
+    }
+  }
+
+  for (const { path, split, error } of failures) {
+    // A file that the run would miss must not be passed over: a question about it, or the training split.
+    const isReplaced = sets.some((set) => set.split === split || (set.split ?? 'train') === (split ?? 'train'));
+    const hasTraining = sets.some((set) => (set.split ?? 'train') === 'train');
+    const isNeeded = !isReplaced && (!hasTraining || error instanceof DatasetQuestionError);
+    if (isNeeded || error.code === 'bad-option' || error.code === 'path-not-found') throw error;
+    ignore(path, `It is not used. ${error instanceof DatasetQuestionError ? error.question.text : error.message}`);
+  }
+  return { sets: candidates.filter((set) => sets.includes(set)), problems };
+}
+
+function rivalOf(set: AnnotationSet, owners: Map<SourceFile, AnnotationSet[]>): AnnotationSet | undefined {
+  const shared = new Map<AnnotationSet, number>();
+  for (const { file } of set.entries) {
+    for (const owner of owners.get(file) ?? []) shared.set(owner, (shared.get(owner) ?? 0) + 1);
+  }
+  return [...shared].find(
+    ([owner, count]) =>
+      (!owner.split || !set.split || owner.split === set.split) &&
+      count > Math.min(owner.entries.length, set.entries.length) / 2,
+  )?.[0];
+}
+
+function askBetween(rivals: AnnotationSet[], all: { path: string }[]): DatasetQuestionError {
+  const paths = rivals.map(({ path }) => path);
+  const rest = all.map(({ path }) => path).filter((path) => !paths.includes(path));
+  return new DatasetQuestionError({
+    text: `${listOf(paths).replace(', ', ' and ')} label the same pictures differently. Which is the right one?`,
+    choices: rivals.map((set) => ({
+      label: set.path,
+      detail: describe(set),
+      options: { annotationFiles: [set.path, ...rest] },
+    })),
+  });
+}

@@ -1,0 +1,127 @@
+import { TabtrainError } from '../../common/errors';
+import type { JobOptions } from '../../common/progress';
+import { SPLIT_NAMES, type CocoId, type DatasetTask, type Problem, type SplitName } from '../dataset';
+import type { DatasetOptions, FormatName } from '../dataset-options';
+import { stemOf } from '../sources/paths';
+import type { SourceFile } from '../sources/source-file';
+import type { FileIndex } from './file-index';
+
+/** A box as its file gives it, not yet checked against the picture. */
+export interface RawBox {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+  label: string;
+  crowd?: boolean;
+  area?: number;
+}
+
+/** What a reader knows about one picture. */
+export interface Entry {
+  file: SourceFile;
+  split?: SplitName;
+  labels?: string[];
+  boxes?: RawBox[];
+  /** The boxes are in fractions of the upright picture. */
+  relative?: boolean;
+  /** The picture's size according to the annotation. */
+  declared?: { width: number; height: number };
+  imageId?: CocoId;
+  /** For a picture that the reader made itself and that needs no checking. */
+  known?: { width: number; height: number; contentKey: string };
+}
+
+/** One annotation file, or one folder of files that each describe a picture. */
+export interface AnnotationSet {
+  path: string;
+  task: DatasetTask;
+  multiLabel?: boolean;
+  split?: SplitName;
+  /** In the file's order. Without them, the names in use are sorted. */
+  classes?: { name: string; id?: CocoId }[];
+  entries: Entry[];
+  problems: Problem[];
+  /** Of sets that describe the same pictures, the highest is used. Default 0. */
+  rank?: number;
+}
+
+/** An annotation file that was recognised and cannot be used. */
+export interface Failure {
+  path: string;
+  split?: SplitName;
+  error: TabtrainError;
+}
+
+export interface ReadContext {
+  index: FileIndex;
+  options: DatasetOptions;
+  job: JobOptions;
+  /** False for an annotation file or folder that the option `annotationFiles` leaves out. */
+  isSelected(path: string): boolean;
+}
+
+/** Reads one format. It answers with nothing when the files are not of that format. */
+export interface FormatReader {
+  name: FormatName;
+  tasks: readonly DatasetTask[];
+  read(context: ReadContext): Promise<(AnnotationSet | Failure)[]>;
+}
+
+export function isFailure<T extends object>(result: T | Failure): result is Failure {
+  return 'error' in result;
+}
+
+/** Runs `read` and gives a user's error back as a value, as another file may make up for this one. */
+export async function attempt<T>(
+  { path, split }: Pick<Failure, 'path' | 'split'>,
+  read: () => T | Promise<T>,
+): Promise<T | Failure> {
+  try {
+    return await read();
+  } catch (error) {
+    if (error instanceof TabtrainError) return { path, split, error };
+    throw error;
+  }
+}
+
+/** `kind` completes "a.json holds …". */
+export function unsupportedAnnotations(path: string, kind: string, remedy = ''): TabtrainError {
+  const message = `${path} holds ${kind}. Tabtrain trains on class labels and upright boxes. ${remedy}`;
+  return new TabtrainError('unsupported-annotations', message.trim());
+}
+
+export function badAnnotations(path: string, cause: string): TabtrainError {
+  return new TabtrainError('bad-annotations', `${path} cannot be read: ${cause}.`);
+}
+
+/** An annotation file and the split that an option or its path gives it. */
+export interface AnnotationFile {
+  file: SourceFile;
+  path: string;
+  split?: SplitName;
+  /** An option names it, so it must be read. */
+  isNamed: boolean;
+}
+
+/** The files that the options `trainCsv` or `trainAnnFile` and their like name. */
+export function namedFiles({ index, options }: ReadContext, kind: 'Csv' | 'AnnFile'): AnnotationFile[] {
+  return SPLIT_NAMES.flatMap((split) => {
+    const path = options[`${split}${kind}`];
+    if (path === undefined) return [];
+    const file = index.findFile(path, `${split}${kind}`);
+    return [{ file, path: file.path, split, isNamed: true }];
+  });
+}
+
+/** The files of these extensions that could each describe many pictures, unlike one that is named after a picture. */
+export function foundFiles({ index, isSelected }: ReadContext, ...extensions: string[]): AnnotationFile[] {
+  const files = index.withExtension(...extensions).filter(({ path }) => isSelected(path));
+  const general = files.filter(({ path }) => index.imagesNamed(stemOf(path)).length === 0);
+  return (files.length - general.length > 1 ? general : files).map((file) => ({
+    file,
+    path: file.path,
+    split: index.splitOfAnnotations(file.path),
+    isNamed: false,
+  }));
+}

@@ -1,0 +1,183 @@
+import { counted, distinct, groupBy, listOf } from '../../collections';
+import type { Problem } from '../../dataset';
+import type { BoxFormat } from '../../dataset-options';
+import { DatasetQuestionError } from '../../question';
+import { extensionOf, nameOf, stemOf } from '../../sources/paths';
+import type { SourceFile } from '../../sources/source-file';
+import { parseNumber, readText } from '../../sources/text';
+import { areFractions, boxFormatQuestion, boxFrom } from '../boxes';
+import { locateImages } from '../locate-images';
+import {
+  attempt,
+  badAnnotations,
+  foundFiles,
+  isFailure,
+  namedFiles,
+  type AnnotationFile,
+  type AnnotationSet,
+  type Entry,
+  type Failure,
+  type FormatReader,
+  type ReadContext,
+} from '../reader';
+import { boxNumbers, type BoxColumns } from './box-columns';
+import { readGrid, type Grid } from './grid';
+import { cleanLabel, labelSplitter } from './label-lists';
+import { findLayout, isFlagSet, type Layout } from './layout';
+
+interface Table {
+  source: AnnotationFile;
+  grid: Grid;
+  layout: Layout;
+}
+
+/** The rows about one picture. */
+interface Picture {
+  file: SourceFile;
+  split: Entry['split'];
+  rows: string[][];
+}
+
+const NOT_LABELS = /readme|licen[cs]e|^source|credits|attribution|submission|prediction|requirements|^log\b/i;
+/** So many boxes that all have their second corner after the first are not sizes that happen to. */
+const BOXES_TO_TELL_CORNERS = 30;
+
+/** CSV, TSV and plain lists: a picture's name in each row, with its labels or with one box. */
+export const tableReader: FormatReader = {
+  name: 'table',
+  tasks: ['classification', 'detection'],
+  async read(context) {
+    const named = namedFiles(context, 'Csv');
+    const found = foundFiles(context, 'csv', 'tsv', 'tab', 'txt').filter(
+      ({ path }) =>
+        context.options.annotationFiles ||
+        !(
+          NOT_LABELS.test(nameOf(path)) ||
+          (extensionOf(path) === 'txt' && context.index.imagesNamed(stemOf(path)).length > 0)
+        ),
+    );
+    const tables: Table[] = [];
+    const failures: Failure[] = [];
+    for (const source of named.length > 0 ? named : found) {
+      context.job.signal?.throwIfAborted();
+      const result = await attempt(source, () => readTable(source, context));
+      if (isFailure(result)) failures.push(result);
+      else tables.push(...result);
+    }
+    const sets = tables.map((table) => attempt(table.source, () => toSet(table, tables, context)));
+    return [...(await Promise.all(sets)), ...failures];
+  },
+};
+
+async function readTable(source: AnnotationFile, { index, options }: ReadContext): Promise<Table[]> {
+  const grid = await readGrid(await readText(source.file, options.encoding), index, options.imageColumn);
+  const layout = grid && grid.rows.length > 0 ? findLayout(grid, source.path, options) : undefined;
+  if (grid && layout) return [{ source, grid, layout }];
+  if (!source.isNamed) return [];
+  throw badAnnotations(source.path, 'expected rows that each have the name of a picture among the files, and a label');
+}
+
+function toSet(table: Table, tables: Table[], context: ReadContext): AnnotationSet {
+  const { source, grid, layout } = table;
+  const byName = [...groupBy(grid.rows, (row) => `${layout.splitOf(row)}/${row[grid.imageColumn]}`).values()];
+  const references = byName.map(([row]) => ({ name: row[grid.imageColumn], split: layout.splitOf(row) }));
+  const { images, problems } = locateImages(context, source, references);
+  const pictures = byName.flatMap((rows, at) =>
+    images[at] ? [{ file: images[at], split: references[at].split, rows }] : [],
+  );
+  // Files of the same columns are splits of one table, and must be read alike.
+  const alike = tables.filter((other) => other.grid.columns.join() === grid.columns.join());
+  const { path, split } = source;
+  if (layout.box) {
+    const entries = boxEntries(table, pictures, boxFormatOf(table, alike, context), problems);
+    return { path, split, task: 'detection', entries, problems, rank: 1 };
+  }
+  return { path, split, task: 'classification', problems, ...labelEntries(table, pictures, alike, context) };
+}
+
+function labelEntries(
+  { source, grid, layout }: Table,
+  pictures: Picture[],
+  alike: Table[],
+  { options }: ReadContext,
+): Pick<AnnotationSet, 'entries' | 'classes' | 'multiLabel'> {
+  const { flags, label } = layout;
+  if (flags) {
+    const entries = pictures.map(({ file, split, rows }) => ({
+      file,
+      split,
+      labels: flags
+        .filter((column) => rows.some((row) => isFlagSet(row[column])))
+        .map((column) => grid.columns[column]),
+    }));
+    const classes = flags.map((column) => ({ name: grid.columns[column] }));
+    return { entries, classes, multiLabel: entries.some(({ labels }) => labels.length !== 1) };
+  }
+  const cells = alike.flatMap((table) => table.grid.rows.map((row) => row[label!] ?? ''));
+  const labelsIn = labelSplitter(cells, { path: source.path, header: grid.columns[label!] }, options);
+  const hasLists = distinct(cells).some((cell) => labelsIn(cell).length > 1);
+  const entries = pictures.map(({ file, split, rows }) => ({
+    file,
+    split,
+    labels: distinct(rows.flatMap((row) => labelsIn(row[label!]))),
+  }));
+  const repeated = entries.filter(({ labels }) => labels.length > 1);
+  if (hasLists || options.multiLabel || repeated.length === 0) return { entries };
+  if (options.multiLabel === undefined && repeated.length > entries.length / 20) {
+    throw new DatasetQuestionError({
+      text: `${source.path} gives ${counted(repeated.length, 'picture')} several rows with different labels, such as ${listOf(repeated[0].labels)}.`,
+      choices: [
+        { label: 'A picture can have several labels', options: { multiLabel: true } },
+        {
+          label: 'A picture has one label',
+          detail: 'These are mistakes, to be listed',
+          options: { multiLabel: false },
+        },
+      ],
+    });
+  }
+  // One entry a row, which the health report shows as a picture filed under several classes.
+  return {
+    entries: entries.flatMap((entry) =>
+      entry.labels.length > 1 ? entry.labels.map((name) => ({ ...entry, labels: [name] })) : entry,
+    ),
+  };
+}
+
+const isBox = (numbers: number[]): boolean => numbers.length === 4 && numbers.every(Number.isFinite);
+
+function boxFormatOf({ source, layout }: Table, alike: Table[], { options }: ReadContext): BoxFormat {
+  const box = layout.box as BoxColumns;
+  const format = options.boxFormat ?? box.format;
+  if (format) return format;
+  const all = alike.flatMap(({ grid }) => grid.rows.map((row) => boxNumbers(row, box))).filter(isBox);
+  if (all.length === 0)
+    throw badAnnotations(source.path, 'expected one box of four numbers in a row, and no row has that');
+  const couldBeCorners = all.filter(([a, b, c, d]) => c >= a && d >= b).length >= all.length * 0.98;
+  const couldBeCentres = all.filter(([a, b, c, d]) => a >= c * 0.49 && b >= d * 0.49).length >= all.length * 0.98;
+  if (couldBeCorners && all.length >= BOXES_TO_TELL_CORNERS) return 'xyxy';
+  if (!couldBeCorners && !couldBeCentres) return 'xywh';
+  const formats = [couldBeCorners && 'xyxy', 'xywh', couldBeCentres && 'cxcywh'].filter(Boolean) as BoxFormat[];
+  throw boxFormatQuestion(source.path, all[0], formats);
+}
+
+function boxEntries({ source, layout }: Table, pictures: Picture[], format: BoxFormat, problems: Problem[]): Entry[] {
+  const box = layout.box as BoxColumns;
+  const entries = pictures.flatMap(({ file, split, rows }): Entry[] => {
+    // A row with no box at all lists a picture that shows nothing.
+    const given = rows.filter((row) => box.columns.some((column) => !/^(\[\s*\])?$/.test(cleanLabel(row[column]))));
+    const boxes = given.flatMap((row) => {
+      const numbers = boxNumbers(row, box);
+      const label = layout.label === undefined ? 'object' : cleanLabel(row[layout.label]);
+      if (label !== '' && isBox(numbers)) return [boxFrom(numbers, format, label)];
+      const message = `The row "${row.join(', ')}" of ${source.path} lacks a label or four numbers. It is skipped.`;
+      problems.push({ kind: 'bad-annotation', file: file.path, message });
+      return [];
+    });
+    const [width, height] = (box.size ?? []).map((column) => parseNumber(rows[0][column]));
+    const declared = width > 0 && height > 0 ? { width, height } : undefined;
+    return boxes.length === 0 && given.length > 0 ? [] : [{ file, split, boxes, declared }];
+  });
+  const relative = areFractions(entries.flatMap(({ boxes }) => boxes!));
+  return entries.map((entry) => ({ ...entry, relative }));
+}

@@ -1,0 +1,154 @@
+import { TabtrainError } from '../../../common/errors';
+import { distinct, listOf } from '../../collections';
+import type { SplitName } from '../../dataset';
+import type { DatasetOptions } from '../../dataset-options';
+import { DatasetQuestionError, type DatasetQuestion } from '../../question';
+import { parseNumber } from '../../sources/text';
+import { badAnnotations, unsupportedAnnotations } from '../reader';
+import { splitNamed } from '../split-names';
+import { findBoxColumns, type BoxColumns } from './box-columns';
+import { headerKey, type Grid } from './grid';
+
+/** What the columns of a table mean. */
+export interface Layout {
+  /** The column of class names. */
+  label?: number;
+  /** Columns of 0 and 1, one per class. */
+  flags?: number[];
+  box?: BoxColumns;
+  splitOf(row: string[]): SplitName | undefined;
+}
+
+const LABEL_HEADER =
+  /^(object|image)?(label|class|classe|category|categorie|target|tag|species|breed|diagnosis|choice)s?(name|id|index)?s?$/;
+const SPLIT_HEADER = /^(split|set|subset|dataset|partition|usage|phase|stage|mode|type|fold)$/;
+const ROW_NUMBER_HEADER = /^(|unnamed\d*|index|id|row|no|nr)$/;
+const FLAG_ON = /^(1([.,]0+)?|true|yes|y|x|wahr|vrai)$/i;
+const FLAG_OFF = /^(0([.,]0+)?|-1([.,]0+)?|false|no|n|falsch|faux|)$/i;
+
+export function isFlagSet(cell = ''): boolean {
+  return FLAG_ON.test(cell);
+}
+
+/** Works out the layout, or asks. A table with nothing but file names has none. */
+export function findLayout(grid: Grid, path: string, options: DatasetOptions): Layout | undefined {
+  const { columns, rows, imageColumn } = grid;
+  const values = columns.map((_, column) => distinct(rows.map((row) => row[column] ?? '')));
+  const filled = (column: number): string[] => values[column].filter(Boolean);
+  const named = (name: string, option: string): number => {
+    const exact = columns.indexOf(name);
+    const column = exact >= 0 ? exact : columns.findIndex((header) => headerKey(header) === headerKey(name));
+    if (column >= 0) return column;
+    throw new TabtrainError(
+      'bad-option',
+      `${option} is "${name}", but the columns of ${path} are ${listOf(columns, 12)}.`,
+    );
+  };
+  if (options.imageColumn !== undefined) named(options.imageColumn, 'imageColumn');
+
+  const { column: splitColumn, splitOf } = findSplitColumn(grid, filled);
+  const box = options.task === 'classification' && options.labelColumn ? undefined : findBoxColumns(grid);
+  if (options.labelColumns) return { splitOf, flags: options.labelColumns.map((name) => named(name, 'labelColumns')) };
+  if (options.labelColumn === '' && box) return { splitOf, box };
+  if (options.labelColumn) return { splitOf, box, label: named(options.labelColumn, 'labelColumn') };
+
+  const taken = [imageColumn, splitColumn, ...(box?.columns ?? []), ...(box?.size ?? [])];
+  const isRowNumber = (column: number): boolean =>
+    ROW_NUMBER_HEADER.test(headerKey(columns[column])) &&
+    filled(column).length === rows.length &&
+    filled(column).every((cell) => /^\d+$/.test(cell));
+  const open = [...columns.keys()].filter(
+    (column) => !taken.includes(column) && filled(column).length > 0 && !isRowNumber(column),
+  );
+  const unnamed = open.find((column) => columns[column] === '');
+  if (unnamed !== undefined && unnamed > imageColumn && open.length === 2 && !box) {
+    const row = rows.find((cells) => cells[unnamed])!;
+    throw badAnnotations(
+      path,
+      `the row of ${row[imageColumn]} has more cells than the header. Put quotes around a cell that holds the delimiter`,
+    );
+  }
+  const flags = box
+    ? []
+    : open.filter((column) => values[column].every((cell) => FLAG_ON.test(cell) || FLAG_OFF.test(cell)));
+  const labels = sameLabelsOnce(
+    open.filter((column) => LABEL_HEADER.test(headerKey(columns[column]))),
+    rows,
+    filled,
+  );
+
+  if (flags.length > 1 && flags.length === open.length && labels.length === 0) return { splitOf, flags };
+  if (labels.length === 1 && !(flags.length > 1 && flags.includes(labels[0])))
+    return checked({ splitOf, box, label: labels[0] });
+  if (open.length === 0) return box && { splitOf, box };
+  if (open.length === 1 && !(box && grid.hasHeader)) return checked({ splitOf, box, label: open[0] });
+
+  const choices: DatasetQuestion['choices'] = (
+    labels.length > 1 ? labels : open.filter((column) => flags.length < 3 || !flags.includes(column))
+  ).map((column) => ({
+    label: columns[column],
+    detail: listOf(filled(column)),
+    options: { labelColumn: columns[column] },
+  }));
+  const flagNames = flags.map((column) => columns[column]);
+  if (flags.length > 1)
+    choices.unshift({
+      label: 'The columns of 0 and 1',
+      detail: listOf(flagNames),
+      options: { labelColumns: flagNames },
+    });
+  if (box) choices.push({ label: 'None', detail: 'All boxes are of one class', options: { labelColumn: '' } });
+  throw new DatasetQuestionError({
+    text: `Several columns of ${path} could hold the labels, or none. Which does?`,
+    choices,
+  });
+
+  /** One column that is not a matter of choice may still hold something other than classes. */
+  function checked(layout: Layout & { label: number }): Layout {
+    const cells = filled(layout.label);
+    const isFraction = (cell: string): boolean =>
+      Number.isFinite(parseNumber(cell)) && !Number.isInteger(parseNumber(cell));
+    if (cells.length > Math.min(20, rows.length / 2) && cells.filter(isFraction).length > cells.length / 2) {
+      throw unsupportedAnnotations(
+        path,
+        `measurements such as ${cells.find(isFraction)} in "${columns[layout.label]}"`,
+      );
+    }
+    if (/^(caption|text|description|prompt|sentence|comment)s?$/.test(headerKey(columns[layout.label]))) {
+      throw unsupportedAnnotations(
+        path,
+        'captions',
+        `If they are classes, set labelColumn to "${columns[layout.label]}".`,
+      );
+    }
+    return layout;
+  }
+}
+
+/** `class_id` beside `class_name` is one labelling twice, and the names are the better half. */
+function sameLabelsOnce(labels: number[], rows: string[][], filled: (column: number) => string[]): number[] {
+  const combinations = distinct(rows.map((row) => labels.map((column) => row[column]).join('\n'))).length;
+  if (labels.length < 2 || labels.some((column) => filled(column).length < combinations - 1)) return labels;
+  if (distinct(labels.map((column) => filled(column).length)).length > 1) return labels;
+  const textual = labels.filter((column) => filled(column).some((cell) => Number.isNaN(parseNumber(cell))));
+  return textual.length > 1 ? textual : [textual[0] ?? labels[0]];
+}
+
+function findSplitColumn(
+  { columns, hasHeader, imageColumn }: Grid,
+  filled: (column: number) => string[],
+): { column: number; splitOf: Layout['splitOf'] } {
+  const keys = columns.map(headerKey);
+  // fastai marks validation rows.
+  const flag = keys.findIndex((key) => key === 'isvalid' || key === 'isval');
+  if (flag >= 0) return { column: flag, splitOf: (row) => (isFlagSet(row[flag]) ? 'val' : 'train') };
+  const column = keys.findIndex(
+    (key, at) =>
+      at !== imageColumn &&
+      (SPLIT_HEADER.test(key) || (!hasHeader && columns.length > 2)) &&
+      filled(at).length > 0 &&
+      filled(at).every((cell) => splitNamed(cell)),
+  );
+  const splits = new Map(column < 0 ? [] : filled(column).map((cell) => [cell, splitNamed(cell)]));
+  return { column, splitOf: (row) => splits.get(row[column]) };
+}

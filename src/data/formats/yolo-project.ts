@@ -1,0 +1,125 @@
+import { messageOf } from '../../common/errors';
+import { best } from '../collections';
+import { SPLIT_NAMES, type SplitName } from '../dataset';
+import { isImageName } from '../sources/file-kinds';
+import { extensionOf, folderOf, isInside, nameOf, partsOf, sharedStart, stemOf } from '../sources/paths';
+import type { SourceFile } from '../sources/source-file';
+import { linesOf, readText } from '../sources/text';
+import { closestPaths, foldersOf } from './file-index';
+import { isJsonObject, type JsonObject } from './json-stream';
+import { locateImages } from './locate-images';
+import { attempt, badAnnotations, isFailure, type ReadContext } from './reader';
+import { splitNamed } from './split-names';
+
+/** What the files around a folder of YOLO labels say. */
+export interface YoloProject {
+  path: string;
+  /** By class number. */
+  names: Map<string, string>;
+  /** Lines go on with keypoints after the box. */
+  hasKeypoints: boolean;
+  splitOf(image: SourceFile): SplitName | undefined;
+}
+
+const NAMES_FILE = /(\.names|\.labels|^_?(classes|class_names|labels|names|predefined_classes)\.txt)$/i;
+
+export function isNamesFile(path: string): boolean {
+  return NAMES_FILE.test(nameOf(path));
+}
+
+/** Every `data.yaml` and list of class names in the source. */
+export async function readYoloProjects(context: ReadContext): Promise<YoloProject[]> {
+  const { index, options } = context;
+  const projects: YoloProject[] = [];
+  for (const file of index.others) {
+    const isYaml = ['yaml', 'yml'].includes(extensionOf(file.path));
+    if (!isYaml && !isNamesFile(file.path)) continue;
+    const text = await readText(file, options.encoding);
+    const config = isYaml ? await parseConfig(file, text) : { names: linesOf(text) };
+    const names = namesOf(config.names);
+    if (names.size === 0) continue;
+    projects.push({
+      path: file.path,
+      names,
+      hasKeypoints: 'kpt_shape' in config,
+      splitOf: await readSplits(config, context),
+    });
+  }
+  const bare = { path: '', names: new Map(), hasKeypoints: false };
+  return projects.length > 0 ? projects : [{ ...bare, splitOf: await readSplits({}, context) }];
+}
+
+/** The project that a folder of labels belongs to: the nearest, and `data.yaml` before others. */
+export function projectOf(folder: string, projects: YoloProject[]): YoloProject {
+  const nearest = best(projects, ({ path }) => {
+    const parts = partsOf(folderOf(path));
+    return 2 * sharedStart(parts, partsOf(folder)) - parts.length;
+  });
+  return best(nearest, ({ path }) => Number(/\.ya?ml$/i.test(path)) + Number(/^data(set)?\./i.test(nameOf(path))))[0];
+}
+
+async function parseConfig(file: SourceFile, text: string): Promise<JsonObject> {
+  if (!/^\s*["']?names["']?\s*:|[{,]\s*"?names"?\s*:/m.test(text)) return {};
+  const { parse } = await import('yaml');
+  try {
+    // The failsafe schema reads everything as text, so classes called "no" or "007" keep their names.
+    const config: unknown = parse(
+      text.replace(/^\t+/gm, (tabs) => '  '.repeat(tabs.length)),
+      {
+        schema: 'failsafe',
+        merge: true,
+        uniqueKeys: false,
+        logLevel: 'error',
+      },
+    );
+    return isJsonObject(config) ? config : {};
+  } catch (error) {
+    throw badAnnotations(file.path, `it is not valid YAML (${messageOf(error).split(/:?\n/)[0]})`);
+  }
+}
+
+function namesOf(names: unknown): Map<string, string> {
+  const pairs = typeof names === 'object' && names !== null ? Object.entries(names) : [];
+  return new Map(pairs.map(([number, name]) => [String(Number(number)), String(name).trim() || number]));
+}
+
+/** A config gives each split as folders or as lists of pictures. Darknet has only the lists, named after the splits. */
+async function readSplits(config: JsonObject, context: ReadContext): Promise<YoloProject['splitOf']> {
+  const { index, options } = context;
+  const lists = index.withExtension('txt').filter(({ path }) => index.imagesNamed(stemOf(path)).length === 0);
+  const imageFolders = foldersOf(index.images);
+  const folders: [string, SplitName][] = [];
+  const listed = new Map<SourceFile, SplitName>();
+  // Training comes first and keeps its pictures: small projects give the same folder for validation.
+  for (const split of SPLIT_NAMES) {
+    const paths = [config[split] ?? (split === 'val' ? config.valid : undefined) ?? []]
+      .flat()
+      .map(String)
+      .filter(Boolean);
+    for (const path of paths) for (const folder of closestPaths(path, imageFolders)) folders.push([folder, split]);
+    const named = new Set(
+      paths.flatMap((path) =>
+        closestPaths(
+          path,
+          lists.map((list) => list.path),
+        ),
+      ),
+    );
+    const isList = ({ path }: SourceFile): boolean =>
+      paths.length > 0 ? named.has(path) : splitNamed(stemOf(path)) === split;
+    for (const file of lists.filter(isList)) {
+      const references = linesOf(await readText(file, options.encoding))
+        .filter(isImageName)
+        .map((name) => ({ name }));
+      const located = await attempt(file, () => locateImages(context, { path: file.path, split }, references));
+      for (const image of isFailure(located) ? [] : located.images)
+        if (image && !listed.has(image)) listed.set(image, split);
+    }
+  }
+  return (image) =>
+    listed.get(image) ??
+    best(
+      folders.filter(([folder]) => isInside(image.path, folder)),
+      ([folder]) => folder.length,
+    )[0]?.[1];
+}

@@ -1,0 +1,159 @@
+import { counted, groupBy, mapWithProgress } from '../collections';
+import type { SplitName } from '../dataset';
+import type { BoxFormat } from '../dataset-options';
+import { folderOf, stemOf } from '../sources/paths';
+import { linesOf, parseNumber, readText } from '../sources/text';
+import { boxAround, boxFormatQuestion, boxFrom } from './boxes';
+import { locateImages } from './locate-images';
+import {
+  attempt,
+  isFailure,
+  unsupportedAnnotations,
+  type AnnotationSet,
+  type Entry,
+  type FormatReader,
+  type RawBox,
+  type ReadContext,
+} from './reader';
+import { isNamesFile, projectOf, readYoloProjects, type YoloProject } from './yolo-project';
+
+interface LabelFile {
+  path: string;
+  rows: { label: string; numbers: number[] }[];
+  /** Lines that are not a class followed by four or more numbers. */
+  strayLines: string[];
+}
+
+interface Place {
+  path: string;
+  folder: string;
+  split?: SplitName;
+}
+
+const ROTATED_BOX = /^(-?[\d.]+\s+){8}[^\d\s]/;
+
+/** YOLO: one text file a picture, each line a class and a box or an outline in fractions of the picture. */
+export const yoloReader: FormatReader = {
+  name: 'yolo',
+  tasks: ['detection'],
+  async read(context) {
+    const { index, job, options } = context;
+    const texts = index.withExtension('txt').filter(({ path }) => context.isSelected(path) && !isNamesFile(path));
+    const hasImage = (path: string): boolean => index.imagesNamed(stemOf(path)).length > 0;
+    const folders = new Set(texts.filter(({ path }) => hasImage(path)).map(({ path }) => folderOf(path)));
+    const candidates = texts.filter(({ path }) => folders.has(folderOf(path)));
+    const parsed = await mapWithProgress(candidates, 'Reading annotations', job, async (file) =>
+      parseLabels(file.path, await readText(file, options.encoding)),
+    );
+    const files = parsed.filter(
+      ({ path, rows, strayLines }) => hasImage(path) || (rows.length > 0 && strayLines.length === 0),
+    );
+
+    const rotated = files.find(({ strayLines }) => strayLines.some((line) => ROTATED_BOX.test(line)));
+    const withRows = files.filter(({ rows }) => rows.length > 0);
+    // Captions and notes also come as text files named after their pictures.
+    if (
+      withRows.length <=
+      files.filter(({ rows, strayLines }) => rows.length === 0 && strayLines.length > 0).length / 2
+    ) {
+      const remedy = 'Export the dataset as COCO, VOC or plain YOLO.';
+      return rotated
+        ? [{ path: rotated.path, error: unsupportedAnnotations(rotated.path, 'rotated boxes', remedy) }]
+        : [];
+    }
+    const projects = await attempt({ path: withRows[0].path }, () => readYoloProjects(context));
+    if (isFailure(projects)) return [projects];
+    const rows = withRows.flatMap((file) => file.rows);
+    const relative =
+      rows.filter(({ numbers }) => numbers.slice(0, 4).every((value) => value < 2)).length >= rows.length / 2;
+    const format = options.boxFormat ?? (relative ? 'cxcywh' : undefined);
+    if (!format)
+      return [{ path: withRows[0].path, error: boxFormatQuestion(withRows[0].path, rows[0].numbers.slice(0, 4)) }];
+
+    return Promise.all(
+      [...groupBy(files, ({ path }) => folderOf(path))].map(([folder, group]) => {
+        const place = { path: folder || '.', folder, split: index.splitOfAnnotations(`${folder}/`) };
+        return attempt(place, () =>
+          toSet(place, group, { project: projectOf(folder, projects), format, relative }, context),
+        );
+      }),
+    );
+  },
+};
+
+function parseLabels(path: string, text: string): LabelFile {
+  const file: LabelFile = { path, rows: [], strayLines: [] };
+  for (const line of linesOf(text)) {
+    // A comma is a decimal one where spaces already separate the numbers.
+    const spaced = line.split(/[,;]?\s+/);
+    const [label, ...rest] = spaced.length >= 5 ? spaced : line.split(/\s*[,;]\s*/);
+    const numbers = rest.map(parseNumber);
+    const isRow = numbers.length >= 4 && numbers.every(Number.isFinite);
+    if (isRow)
+      file.rows.push({ label: Number.isInteger(parseNumber(label)) ? String(parseNumber(label)) : label, numbers });
+    else file.strayLines.push(line);
+  }
+  return file;
+}
+
+function toSet(
+  place: Place,
+  files: LabelFile[],
+  { project, format, relative }: { project: YoloProject; format: BoxFormat; relative: boolean },
+  context: ReadContext,
+): AnnotationSet {
+  const { images, problems } = locateImages(
+    context,
+    place,
+    files.map(({ path }) => ({ name: stemOf(path) })),
+  );
+  const { names } = project;
+  const entries = files.flatMap(({ path, rows, strayLines }, at): Entry[] => {
+    const file = images[at];
+    if (!file) return [];
+    const report = (message: string): void => void problems.push({ kind: 'bad-annotation', file: file.path, message });
+    for (const line of strayLines)
+      report(`The line "${line.slice(0, 60)}" of ${path} is not a class and a box. It is skipped.`);
+    const boxes = rows.flatMap(({ label, numbers }): RawBox[] => {
+      const name = names.get(label) ?? label;
+      if (names.size > 0 && !names.has(label) && Number.isFinite(Number(label))) {
+        report(
+          `${path} has a box of class ${label}, but ${project.path} names ${counted(names.size, 'class', 'classes')}. It is skipped.`,
+        );
+        return [];
+      }
+      // A fifth number is a score or a track. Three points or more are an outline.
+      const isOutline = numbers.length >= 6 && numbers.length % 2 === 0 && !project.hasKeypoints;
+      return [isOutline ? boxAround(numbers, name) : boxFrom(numbers, format, name)];
+    });
+    // Without any usable line, the picture would pass for one that shows nothing.
+    return boxes.length === 0 && rows.length + strayLines.length > 0
+      ? []
+      : [{ file, split: project.splitOf(file), boxes, relative }];
+  });
+
+  const described = new Set(images);
+  const folders = new Set(entries.map(({ file }) => folderOf(file.path)));
+  const backgrounds = [...folders]
+    .flatMap((folder) => context.index.imagesIn(folder))
+    .filter((image) => !described.has(image));
+  for (const file of backgrounds) entries.push({ file, split: project.splitOf(file), boxes: [] });
+  if (backgrounds.length > 0) {
+    const message = `${place.path} has no label file for ${counted(backgrounds.length, 'picture')}, used as background as YOLO does.`;
+    problems.push({
+      kind: 'unlabelled-image',
+      file: backgrounds[0].path,
+      message,
+      related: backgrounds.slice(1, 8).map(({ path }) => path),
+    });
+  }
+  const classes = [...names].map(([id, name]) => ({ name, id: Number(id) }));
+  return {
+    path: place.path,
+    split: place.split,
+    task: 'detection',
+    classes: names.size > 0 ? classes : undefined,
+    entries,
+    problems,
+  };
+}

@@ -1,0 +1,87 @@
+import type { DataSource } from '../../common/data-source';
+import { hasCode } from '../../common/errors';
+import type { JobOptions } from '../../common/progress';
+import type { Problem } from '../dataset';
+import { checkLimit } from '../limits';
+import { collectFiles } from './collect';
+import { findImages, isAnnotationName } from './file-kinds';
+import { commonFolder, compareText, folderOf, isHiddenName, joinPath, nameOf, partsOf, relativeTo } from './paths';
+import type { SourceFile } from './source-file';
+import { openTar } from './tar';
+import { openZip } from './zip';
+
+export interface ListOptions extends JobOptions {
+  /** Told of an archive that lies in a folder and is left closed. */
+  onProblem?: (problem: Problem) => void;
+}
+
+const ARCHIVE = /\.(zip|tar|tgz|tar\.gz)$/i;
+
+/** The files of a source, sorted by path, with archives opened and without hidden and system files. */
+export async function listFiles(source: DataSource, options: ListOptions = {}): Promise<SourceFile[]> {
+  const files = await openArchives(withoutHidden(await collectFiles(source, options)), 1, options);
+  checkLimit('files', files.length, 'The number of files');
+  for (const { path } of files) checkLimit('folderDepth', partsOf(path).length - 1, `The depth of ${path}`);
+  return withUniquePaths(files).sort((a, b) => compareText(a.path, b.path));
+}
+
+/** The pictures of a source, sorted by path. A damaged one is among them, and fails when it is decoded. */
+export async function listImages(source: DataSource, options: ListOptions = {}): Promise<SourceFile[]> {
+  return findImages(await listFiles(source, options), options);
+}
+
+/** The folder that was chosen may itself lie below a hidden one, such as `.cache`. */
+function withoutHidden(files: SourceFile[]): SourceFile[] {
+  const root = commonFolder(files.map((file) => file.path));
+  return files.filter(({ path }) => !partsOf(relativeTo(root, path)).some(isHiddenName));
+}
+
+async function openArchives(files: SourceFile[], depth: number, options: ListOptions): Promise<SourceFile[]> {
+  if (!files.some((file) => ARCHIVE.test(file.path))) return files;
+  const loose = new Set(files.map((file) => file.path));
+  const groups: SourceFile[][] = [];
+  for (const file of files) {
+    if (!ARCHIVE.test(file.path)) {
+      groups.push([file]);
+      continue;
+    }
+    checkLimit('archiveDepth', depth, `The number of archives inside each other at ${file.path}`);
+    try {
+      const entries = withoutHidden(await (/\.zip$/i.test(file.path) ? openZip : openTar)(file, options));
+      if (wasUnpacked(file, entries, loose)) continue;
+      groups.push(await openArchives(mount(file, entries), depth + 1, options));
+    } catch (error) {
+      const wasChosen = files.length === 1 || !file.path.includes('/');
+      if (wasChosen || !hasCode(error, 'bad-archive', 'dataset-too-large')) throw error;
+      options.onProblem?.({ kind: 'ignored-file', file: file.path, message: error.message });
+    }
+  }
+  return groups.flat();
+}
+
+/** People leave an archive beside what came out of it; reading both would double every picture. */
+function wasUnpacked(archive: SourceFile, entries: SourceFile[], loose: Set<string>): boolean {
+  return [folderOf(archive.path), archive.path.replace(ARCHIVE, '')].some(
+    (folder) => entries.filter((entry) => loose.has(joinPath(folder, entry.path))).length > entries.length / 2,
+  );
+}
+
+/** An archive stands for a folder of its name, so `cats.zip` and `dogs.zip` are two classes. */
+function mount(archive: SourceFile, entries: SourceFile[]): SourceFile[] {
+  const folder = archive.path.replace(ARCHIVE, '');
+  const wrapsItself = entries.every((entry) => entry.path.startsWith(`${nameOf(folder)}/`));
+  return entries.map((entry) => ({ ...entry, path: joinPath(wrapsItself ? folderOf(folder) : folder, entry.path) }));
+}
+
+/** A later annotation file replaces an earlier one of its path. Two different pictures of one path are both kept. */
+function withUniquePaths(files: SourceFile[]): SourceFile[] {
+  const byPath = new Map<string, SourceFile>();
+  for (const file of files) {
+    let path = file.path;
+    for (let copy = 2; !isAnnotationName(path) && (byPath.get(path)?.size ?? file.size) !== file.size; copy++) {
+      path = file.path.replace(/(\.[^./]+)?$/, ` (${copy})$1`);
+    }
+    byPath.set(path, path === file.path ? file : { ...file, path });
+  }
+  return [...byPath.values()];
+}

@@ -1,0 +1,60 @@
+import { TabtrainError } from '../../common/errors';
+import { checkLimit } from '../limits';
+import { readBytes, type SourceFile } from './source-file';
+
+const SAMPLE_BYTES = 512;
+
+/** UTF-16 by its byte-order mark or, without one, by the zero bytes of its ASCII characters. */
+export function utf16Encoding(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const start = bytes.subarray(0, SAMPLE_BYTES);
+  const zeros = (parity: number): number => start.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  if (zeros(1) > start.length / 8) return 'utf-16le';
+  return zeros(0) > start.length / 8 ? 'utf-16be' : undefined;
+}
+
+/** Text as people save it: UTF-16, UTF-8, or else `legacyEncoding`, an XML file's declared one, or Windows-1252. */
+export function decodeText(bytes: Uint8Array, legacyEncoding?: string): string {
+  const utf16 = utf16Encoding(bytes);
+  if (utf16) return new TextDecoder(utf16).decode(bytes);
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    const start = new TextDecoder().decode(bytes.subarray(0, SAMPLE_BYTES));
+    const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1];
+    const encoding = legacyEncoding ?? declared ?? 'windows-1252';
+    try {
+      // Node 20 takes Windows-1252 for Latin-1 unless it is streaming.
+      return new TextDecoder(encoding).decode(bytes, { stream: true });
+    } catch {
+      throw new TabtrainError('bad-option', `Expected an encoding such as shift_jis, but received "${encoding}".`);
+    }
+  }
+}
+
+/** A text file with `\n` line ends and without the marks that editors leave at its ends. */
+export async function readText(file: SourceFile, legacyEncoding?: string): Promise<string> {
+  checkLimit('textBytes', file.size, `The size of ${file.path}`);
+  return decodeText(await readBytes(file), legacyEncoding)
+    .replace(/\r+\n?/g, '\n')
+    .replaceAll('\ufeff', '')
+    .replaceAll('\u001a', '');
+}
+
+/** The lines of a list file, trimmed, without blank ones and `#` comments. */
+export function linesOf(text: string): string[] {
+  return text
+    .split('\n')
+    .map((line) => line.trim())
+    .filter((line) => line !== '' && !line.startsWith('#'));
+}
+
+const NUMBER = /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i;
+
+/** A number with a decimal point or comma; NaN for anything else, the empty string included. */
+export function parseNumber(value: unknown): number {
+  if (typeof value !== 'string') return typeof value === 'number' ? value : NaN;
+  const text = value.trim().replace('\u2212', '-');
+  return NUMBER.test(text) ? Number(text.replace(',', '.')) : NaN;
+}
