@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { taskSchema } from '../task-schema';
 
 const share = z.number().min(0).max(1);
-const lossWeight = z.number().nonnegative().default(1);
+const lossWeight = z.number().nonnegative();
 
 /** JSON has no infinity, so an open range ends in null. */
 const rangeEnd = z.union([z.number(), z.null(), z.custom<number>((end) => end === Infinity).transform(() => null)]);
@@ -34,11 +34,11 @@ export const objectDetectorSchema = taskSchema
     /** -1 weighs objects and background alike. */
     focalAlpha: z.union([share, z.literal(-1)]).default(0.25),
     focalGamma: z.number().nonnegative().default(2),
-    clsLossWeight: lossWeight,
-    regLossWeight: lossWeight,
-    centernessLossWeight: lossWeight,
+    clsLossWeight: lossWeight.default(1),
+    regLossWeight: lossWeight.default(2),
+    centernessLossWeight: lossWeight.default(1),
     /** How much more the boxes of rare classes weigh: 0 not at all, 1 by the inverse of their frequency. */
-    classBalance: share.default(0.5),
+    classBalance: share.default(0.75),
     /** Keeps the backbone's batch-norm statistics. By default it does with pretrained weights and batches under 4. */
     freezeBatchNorm: z.boolean().optional(),
     scoreThresh: share.default(0.05),

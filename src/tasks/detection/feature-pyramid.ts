@@ -11,7 +11,8 @@ export class FeaturePyramid extends Module<[maps: tf.Tensor[]], tf.Tensor[]> {
   constructor({ inChannels, channels, extraLevels }: { inChannels: number[]; channels: number; extraLevels: number }) {
     super();
     const conv = (name: string, inputs: number, size: number, stride = 1): Conv2d => {
-      const weightInit = init.uniform(Math.sqrt(3 / (inputs * size ** 2)));
+      // The head normalises its input's scale away, and smaller weights move further in a short run.
+      const weightInit = init.uniform(0.5 / Math.sqrt(inputs * size ** 2));
       return this.child(
         name,
         new Conv2d(inputs, channels, size, { stride, padding: size >> 1, weightInit, biasInit: init.zeros }),

@@ -1,11 +1,13 @@
 import { TabtrainError } from '../../../common/errors';
 import { decodeText } from '../../../data/sources/text';
+import { isDetectron2Config, translateDetectron2, type Detectron2Options } from '../detectron2';
 import type { RunConfig, RunConfigInput } from '../schema';
+import type { Mapping } from './section';
 import { translateConfig } from './translate';
 
 export { configToCode } from './write-code';
 
-export interface ReadConfigOptions {
+export interface ReadConfigOptions extends Detectron2Options {
   /** YAML values by dotted path, such as `{ 'trainer.max_epochs': '30' }`. */
   overrides?: Readonly<Record<string, string>>;
 }
@@ -16,16 +18,23 @@ export interface ConfigFile {
   notices: string[];
 }
 
-/** Reads a YAML (or JSON) config in AutoTimm's layout, from a file or its text. */
+/** Reads a YAML (or JSON) config in AutoTimm's or Detectron2's layout, from a file or its text. */
 export async function readConfig(
   source: Blob | string,
-  { overrides = {} }: ReadConfigOptions = {},
+  { overrides = {}, countData, readBase }: ReadConfigOptions = {},
 ): Promise<ConfigFile> {
-  const { parseConfigYaml } = await import('./parse-yaml');
-  const text = typeof source === 'string' ? source : decodeText(new Uint8Array(await source.arrayBuffer()));
+  const { parseConfigYaml, withOverrides } = await import('./parse-yaml');
+  const load = async (file: Blob | string): Promise<Mapping> =>
+    parseConfigYaml(typeof file === 'string' ? file : decodeText(new Uint8Array(await file.arrayBuffer())));
+  const loadBase = async (path: string): Promise<Mapping | undefined> => {
+    const file = await readBase?.(path);
+    return file && load(file);
+  };
   const notices: string[] = [];
   try {
-    return { config: translateConfig(parseConfigYaml(text, overrides), notices), notices };
+    let document = await load(source);
+    if (isDetectron2Config(document)) document = await translateDetectron2(document, { countData, loadBase }, notices);
+    return { config: translateConfig(withOverrides(document, overrides), notices), notices };
   } catch (cause) {
     if (!(cause instanceof TabtrainError && source instanceof File)) throw cause;
     throw new TabtrainError(cause.code, `${source.name}: ${cause.message}`, { cause });

@@ -39,12 +39,16 @@ function override(document: Mapping, path: string, value: unknown): void {
   }
 }
 
-/** A config file's mapping, with each override's YAML value put at its path. */
-export function parseConfigYaml(text: string, overrides: Readonly<Record<string, string>>): Mapping {
+/** A config file's mapping. */
+export function parseConfigYaml(text: string): Mapping {
   const parsed = parseYaml(text);
   if (!isMapping(parsed)) throw invalid('Expected a mapping with model, data and trainer, but found none.');
   // LightningCLI can keep a section for each of its subcommands.
-  const document = isMapping(parsed.fit) ? parsed.fit : parsed;
+  return isMapping(parsed.fit) ? parsed.fit : parsed;
+}
+
+/** Puts each override's YAML value at its path. */
+export function withOverrides(document: Mapping, overrides: Readonly<Record<string, string>>): Mapping {
   for (const [path, value] of Object.entries(overrides)) override(document, path, parseYaml(value));
   return document;
 }
