@@ -1,5 +1,7 @@
 import { wrap, type Remote } from 'comlink';
 import { TabtrainError } from '../../common/errors';
+import { hubSettingsOf, useSettings } from '../state/settings';
+import { reportError } from '../state/toasts';
 import { keepErrorCodes, type CallbackMessage, type Link, type WorkerApi } from './protocol';
 
 /** A service's functions as the page sees them. */
@@ -18,6 +20,7 @@ interface PendingCall {
 
 const pending = new Map<number, PendingCall>();
 let remote: Remote<WorkerApi> | undefined;
+let hubConfigured: Promise<unknown> | undefined;
 let nextId = 0;
 
 function startWorker(): Remote<WorkerApi> {
@@ -30,7 +33,7 @@ function startWorker(): Remote<WorkerApi> {
   worker.addEventListener('error', (event) => {
     // A script that fails to load gives a plain event. An uncaught error leaves the worker running.
     if (event instanceof ErrorEvent) return;
-    remote = undefined;
+    remote = hubConfigured = undefined;
     const error = new TabtrainError(
       'worker-failed',
       'A part of the studio could not be loaded. Check the connection and try again.',
@@ -84,7 +87,12 @@ export function service<Module>(name: string): Service<Module> {
   return new Proxy({} as Service<Module>, {
     get:
       (_, method: string) =>
-      (...input: unknown[]) =>
-        call(name, method, input),
+      async (...input: unknown[]) => {
+        // A hub setting that is refused must not block the work that needs no hub, nor its own repair.
+        await (hubConfigured ??= call('hub', 'configureHub', [hubSettingsOf(useSettings.getState())]).catch(
+          reportError,
+        ));
+        return call(name, method, input);
+      },
   });
 }

@@ -1,0 +1,64 @@
+import { writeClassFolders, writePicture } from './helpers/datasets';
+import {
+  button,
+  configureRun,
+  downloadWith,
+  drop,
+  expect,
+  expectAccessible,
+  expectFinished,
+  figure,
+  goTo,
+  heading,
+  openDataset,
+  openStudio,
+  test,
+} from './helpers/studio';
+
+const predictionsOf = (page) => page.getByRole('list', { name: 'Predictions' }).getByRole('listitem');
+
+test('goes from a dropped folder to a checkpoint that predicts the same in a fresh tab', async ({ page, context }) => {
+  await openStudio(page);
+  await expectAccessible(page);
+
+  await openDataset(page, writeClassFolders());
+  await expect(page.getByRole('main')).toContainText('72 pictures');
+  for (const name of ['red', 'green', 'blue']) await expect(page.getByRole('main')).toContainText(name);
+  await expect(page.locator('.thumbnail img').first()).toHaveJSProperty('naturalWidth', 32);
+
+  await configureRun(page, { epochs: 6 });
+  await button(page, 'Start training').click();
+  await expect(figure(page, 'Time left')).toHaveText(/\d+ (s|min)/, { timeout: 200_000 });
+  await expect(page).toHaveTitle(/^\d+% · colours-test_resnet/);
+  await expectFinished(page);
+
+  // Chance is 33%.
+  expect(parseFloat(await figure(page, 'Validation accuracy').innerText())).toBeGreaterThan(85);
+  expect(parseFloat(await figure(page, 'Images per second').innerText())).toBeGreaterThan(0);
+  await expect(page.getByRole('figure', { name: 'Loss by epoch' }).locator('.recharts-line-curve')).toHaveCount(3);
+  await expect(page.getByRole('figure', { name: 'Accuracy by epoch' })).toContainText('Best');
+  await expect(page.getByRole('region', { name: 'Sample predictions' }).getByRole('listitem')).toHaveCount(8);
+  await expectAccessible(page);
+
+  await button(page, /^Device: WebGPU/).click();
+  await expect(figure(page, 'Backend')).toHaveText('WebGPU');
+  // 36 steps, each with a forward and a backward kernel for every one of more than ten convolutions.
+  expect(Number((await figure(page, 'Own kernels launched').innerText()).replaceAll(',', ''))).toBeGreaterThan(36 * 20);
+  await page.keyboard.press('Escape');
+
+  const picture = writePicture('green');
+  await drop(page, picture);
+  await expect(predictionsOf(page).first()).toContainText('green');
+  const predictions = await predictionsOf(page).allTextContents();
+
+  await goTo(page, 'Export');
+  const checkpoint = await downloadWith(page, 'Download checkpoint');
+
+  const fresh = await context.newPage();
+  await openStudio(fresh);
+  await drop(fresh, checkpoint);
+  await expect(heading(fresh, 'Try it')).toBeVisible();
+  await expect(fresh.getByRole('main')).toContainText('colours-test_resnet');
+  await drop(fresh, picture);
+  await expect(predictionsOf(fresh)).toHaveText(predictions);
+});

@@ -1,0 +1,109 @@
+// Drives the studio as a user does. Specs import `test` and `expect` from here.
+import AxeBuilder from '@axe-core/playwright';
+import { test as base, expect, type Page } from '@playwright/test';
+
+export { expect };
+
+/** Fails any test whose page throws, breaks the content security policy or contacts another machine. */
+export const test = base.extend({
+  context: async ({ context }, run) => {
+    const faults: string[] = [];
+    context.on('weberror', (error) => faults.push(String(error.error().stack)));
+    context.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+    context.on('request', (request) => {
+      if (!/^(blob:|data:|http:\/\/127\.0\.0\.1:)/.test(request.url())) faults.push(`Requested ${request.url()}`);
+    });
+    await run(context);
+    expect(faults).toEqual([]);
+  },
+});
+
+/** By default the hub is an empty path of the studio's own server, so no download leaves the machine. */
+export async function openStudio(page: Page, { hub = '/no-hub' } = {}) {
+  await page.addInitScript((endpoint) => {
+    if (location.protocol === 'http:')
+      localStorage['tabtrain.settings'] ??= JSON.stringify({ version: 1, state: { endpoint } });
+  }, hub);
+  await page.goto('./');
+  await expect(page.getByRole('navigation', { name: 'Steps' })).toBeVisible();
+}
+
+/** Drops files or folders from the disk, as the operating system would. */
+export async function drop(page: Page, ...paths: string[]) {
+  const session = await page.context().newCDPSession(page);
+  const data = { items: [], files: paths, dragOperationsMask: 1 };
+  for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
+    await session.send('Input.dispatchDragEvent', { type, x: 150, y: 25, data });
+  }
+  await session.detach();
+}
+
+export const button = (page: Page, name: string | RegExp) => page.getByRole('button', { name, exact: true });
+export const heading = (page: Page, name: string | RegExp) => page.getByRole('heading', { name, exact: true });
+
+/** The value of the headline figure with this label. */
+export const figure = (page: Page, label: string) =>
+  page.locator('.stat', { has: page.getByText(label, { exact: true }) }).locator('.stat-value');
+
+export async function goTo(page: Page, screen: 'Data' | 'Model' | 'Train' | 'Evaluate' | 'Try it' | 'Export' | 'Runs') {
+  if (screen === 'Try it') await goTo(page, 'Evaluate');
+  await page.getByRole('link', { name: screen, exact: true }).click();
+}
+
+/** Drops a dataset and waits until it is open. */
+export async function openDataset(page: Page, ...paths: string[]) {
+  await drop(page, ...paths);
+  await expect(button(page, 'Start training')).toBeVisible();
+}
+
+export async function chooseBackbone(page: Page, name: string) {
+  await page.getByRole('searchbox', { name: 'Search backbones' }).fill(name);
+  await page.getByRole('listbox', { name: 'Backbones' }).getByText(name, { exact: true }).click();
+}
+
+/** Fills in the Model screen for a run of seconds, from scratch. */
+export async function configureRun(
+  page: Page,
+  { backbone = 'test_resnet', imageSize = 32, batchSize = 8, epochs = 2, lr = 0.005 } = {},
+) {
+  await goTo(page, 'Model');
+  await chooseBackbone(page, backbone);
+  await page.getByText('From scratch', { exact: true }).click();
+  const values = { Epochs: epochs, 'Image size': imageSize, 'Batch size': batchSize, 'Learning rate': lr };
+  for (const [name, value] of Object.entries(values))
+    await page.getByRole('textbox', { name, exact: true }).fill(String(value));
+}
+
+/** Waits for the run to end, and fails with the page's message unless it finished. */
+export async function expectFinished(page: Page, timeout = 280_000) {
+  const ending = heading(page, /^Training (finished|failed|stopped)$/);
+  await expect(ending).toBeVisible({ timeout });
+  expect(await ending.textContent(), (await page.getByRole('alert').allTextContents()).join('\n')).toBe(
+    'Training finished',
+  );
+}
+
+/** Trains a tiny model on the open dataset. */
+export async function trainQuickly(page: Page, options: Parameters<typeof configureRun>[1] = {}) {
+  await configureRun(page, options);
+  await button(page, 'Start training').click();
+  await expectFinished(page);
+}
+
+/** Presses a button that downloads, and returns the path of the file, which keeps its name. */
+export async function downloadWith(page: Page, name: string | RegExp) {
+  const [download] = await Promise.all([page.waitForEvent('download'), button(page, name).click()]);
+  const path = test.info().outputPath(download.suggestedFilename());
+  await download.saveAs(path);
+  return path;
+}
+
+/** axe finds nothing serious or critical, and nothing makes the page scroll sideways. */
+export async function expectAccessible(page: Page) {
+  const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+  const grave = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+  expect(
+    grave.flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html}\n${failureSummary}`)),
+  ).toEqual([]);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
+}

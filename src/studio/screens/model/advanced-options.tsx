@@ -1,0 +1,67 @@
+import { RotateCcw } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { RunConfigInput } from '../../../index';
+import { resetDraft, useDraft } from '../../state/draft';
+import type { Draft } from '../../state/draft-config';
+import { Button } from '../../ui/button';
+import { Card } from '../../ui/card';
+import { Disclosure } from '../../ui/disclosure';
+import { BASIC_OPTIONS, OPTION_GROUPS, PICKED_OPTIONS } from './option-catalogue';
+import { OptionField } from './option-field';
+import type { Option, OptionGroup } from './option-types';
+import { valueAt } from './option-values';
+
+/** The groups for this task, and one more for whatever else a config file has set, so that nothing acts unseen. */
+function groupsFor(task: RunConfigInput['task'], draft: Draft): OptionGroup[] {
+  const applies = (option: Option): boolean => {
+    const [section, name, inner] = option.path.split('.');
+    return (option.task ?? task) === task && (inner === undefined || Boolean(valueAt(draft, `${section}.${name}`)));
+  };
+  const groups = OPTION_GROUPS.map(({ title, options }) => ({ title, options: options.filter(applies) }));
+  const shown = new Set([
+    ...PICKED_OPTIONS,
+    ...[...BASIC_OPTIONS, ...groups.flatMap(({ options }) => options)].map(({ path }) => path),
+  ]);
+  const others = (['model', 'data', 'trainer'] as const)
+    .flatMap((section) => Object.keys(draft[section]).map((name) => `${section}.${name}` as const))
+    .filter((path) => !shown.has(path))
+    .map((path): Option => ({
+      path,
+      label: path,
+      description: 'Empty the field to remove it.',
+      control: { kind: 'yaml' },
+    }));
+  return [...groups, { title: 'Also in the config', options: others }].filter(({ options }) => options.length > 0);
+}
+
+/** Everything else that a config file can say, folded by topic. */
+export function AdvancedOptions({ task, resolved }: { task: RunConfigInput['task']; resolved: object }): ReactNode {
+  const draft = useDraft((state) => state.draft);
+  const reset = (
+    <Button size="small" variant="quiet" icon={RotateCcw} onPress={resetDraft}>
+      Reset everything
+    </Button>
+  );
+  return (
+    <Card
+      title="Advanced"
+      description="The defaults suit most datasets. A YAML config dropped on the page fills these in."
+      actions={reset}
+    >
+      <div className="option-groups">
+        {groupsFor(task, draft).map(({ title, options }) => {
+          const set = options.filter(({ path }) => valueAt(draft, path) !== undefined);
+          return (
+            <Disclosure key={title} title={title} summary={set.map(({ label }) => label).join(', ')}>
+              <div className="option-grid">
+                {options.map((option) => (
+                  <OptionField key={option.path} option={option} resolved={resolved} />
+                ))}
+              </div>
+            </Disclosure>
+          );
+        })}
+      </div>
+    </Card>
+  );
+}

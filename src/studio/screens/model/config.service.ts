@@ -1,0 +1,1 @@
+export { parseRunConfig, readConfig } from '../../../index';

@@ -1,0 +1,50 @@
+import type { ReactNode } from 'react';
+import { TabtrainError } from '../../../common/errors';
+import { openDialog } from '../../state/dialogs';
+import { startFrom } from '../../state/draft';
+import { goTo } from '../../state/navigation';
+import { Button } from '../../ui/button';
+import { FileButton } from '../../ui/file-button';
+import { Notice } from '../../ui/notice';
+
+export function isHubFailure(error: unknown): error is TabtrainError {
+  return error instanceof TabtrainError && error.code.startsWith('hub-');
+}
+
+/** Says that pretrained weights could not be had, and lets the user choose what to do instead. */
+export function HubFailure({ error, onRetry }: { error: TabtrainError; onRetry: () => void }): ReactNode {
+  return (
+    <Notice tone="danger" title="The pretrained weights could not be downloaded">
+      <div className="stack tight">
+        <p>{error.message}</p>
+        <div className="row">
+          <Button size="small" onPress={onRetry}>
+            Try again
+          </Button>
+          <Button size="small" onPress={() => openDialog('settings')}>
+            Hub settings
+          </Button>
+          <FileButton
+            size="small"
+            pick="file"
+            onPick={([{ file }]) => {
+              startFrom(file as File);
+              goTo('model');
+            }}
+          >
+            Use a weights file
+          </FileButton>
+          <Button
+            size="small"
+            onPress={() => {
+              startFrom('scratch');
+              onRetry();
+            }}
+          >
+            Train from scratch
+          </Button>
+        </div>
+      </div>
+    </Notice>
+  );
+}

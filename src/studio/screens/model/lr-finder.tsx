@@ -1,0 +1,60 @@
+import type { ReactNode } from 'react';
+import type { LrSweep, RunConfigInput } from '../../../index';
+import { setOptions, useDraft } from '../../state/draft';
+import { seriesColor } from '../../ui/badge';
+import { Button } from '../../ui/button';
+import { Dialog } from '../../ui/dialog';
+import { LineChart } from '../../ui/line-chart';
+import { Notice } from '../../ui/notice';
+import { QueryView } from '../../ui/query-view';
+import { formatNumber } from '../../utilities/format';
+import { useQuery } from '../../utilities/use-query';
+import { planning } from './workers';
+
+function SweepChart({ points, suggestion }: LrSweep): ReactNode {
+  return (
+    <>
+      <LineChart
+        label="Loss by learning rate"
+        xLabel="Learning rate"
+        logX
+        series={[{ name: 'Loss', color: seriesColor(0), points: points.map(({ lr, loss }) => ({ x: lr, y: loss })) }]}
+        markers={suggestion ? [{ x: suggestion, label: 'Suggested' }] : []}
+      />
+      {!suggestion && (
+        <Notice tone="warning">The sweep shows no rate that is clearly better. Leave the rate as it is.</Notice>
+      )}
+    </>
+  );
+}
+
+/** Sweeps the learning rate as soon as it opens, and offers the result. */
+export function LrFinder({ config, onClose }: { config: RunConfigInput; onClose: () => void }): ReactNode {
+  const weights = useDraft((state) => state.weights);
+  const query = useQuery((job) => planning.findLearningRate(config, { ...job, weights }), []);
+  const lr = query.value?.suggestion && Number(query.value.suggestion.toPrecision(2));
+  const accept = (): void => {
+    setOptions('model', { lr });
+    onClose();
+  };
+  const actions = (
+    <>
+      <Button onPress={onClose}>Cancel</Button>
+      {lr !== undefined && (
+        <Button variant="primary" onPress={accept}>
+          Use {formatNumber(lr)}
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <Dialog title="Find a learning rate" actions={actions} onClose={onClose}>
+      <p className="muted">
+        A short trial trains the whole network while the rate rises. A good rate lies where the loss falls fastest.
+      </p>
+      <QueryView query={query} label="Getting ready">
+        {(sweep) => <SweepChart {...sweep} />}
+      </QueryView>
+    </Dialog>
+  );
+}

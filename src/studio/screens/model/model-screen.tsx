@@ -1,0 +1,94 @@
+import { useState, type ReactNode } from 'react';
+import { messageOf } from '../../../common/errors';
+import type { RunConfigInput } from '../../../index';
+import { setOptions, useDraft, useNextConfig } from '../../state/draft';
+import { isActive } from '../../state/run-view';
+import { useTraining } from '../../state/training';
+import { Button } from '../../ui/button';
+import { Card } from '../../ui/card';
+import { Notice } from '../../ui/notice';
+import { NeedsDataset } from '../../ui/prerequisites';
+import { QueryView } from '../../ui/query-view';
+import { Screen } from '../../ui/screen';
+import { describeRun } from '../../utilities/describe-run';
+import { useQuery } from '../../utilities/use-query';
+import { StartButton } from '../train/start-button';
+import { AdvancedOptions } from './advanced-options';
+import { BackbonePicker } from './backbone-picker';
+import { describeBackbone } from './backbone-search';
+import { BasicOptions } from './basic-options';
+import { RunEstimateCard } from './run-estimate';
+import { StartingWeights } from './starting-weights';
+import { configs, planning } from './workers';
+import './model.css';
+
+function ImportedConfig(): ReactNode {
+  const imported = useDraft((state) => state.imported);
+  if (!imported) return null;
+  const dismiss = (
+    <Button size="small" onPress={() => useDraft.setState({ imported: undefined })}>
+      Dismiss
+    </Button>
+  );
+  return (
+    <Notice title={`These options come from ${imported.name}`} actions={dismiss}>
+      {imported.notices.join('\n')}
+    </Notice>
+  );
+}
+
+/** The config with the library's defaults filled in, or what is wrong with it. The last good one stays meanwhile. */
+function useResolved(config: RunConfigInput): { resolved: object; problem?: string } {
+  const withoutEdits = { ...config, data: { ...config.data, edits: undefined } };
+  const query = useQuery(() => configs.parseRunConfig(withoutEdits), withoutEdits);
+  const [lastGood, setLastGood] = useState<object>(config);
+  if (query.value && query.value !== lastGood) setLastGood(query.value);
+  return { resolved: lastGood, problem: query.status === 'failed' ? messageOf(query.error) : undefined };
+}
+
+function ModelForm(): ReactNode {
+  const config = useNextConfig();
+  const { resolved, problem } = useResolved(config);
+  const training = useTraining(isActive);
+  const catalogue = useQuery(() => planning.listBackbones(), []);
+  const backbone = config.model!.backbone!;
+  return (
+    <Screen title="Model" lead={describeRun(config)} actions={<StartButton isDisabled={problem !== undefined} />}>
+      <ImportedConfig />
+      {problem && (
+        <div className="config-problem">
+          <Notice tone="danger">{problem}</Notice>
+        </div>
+      )}
+      {training && <Notice>A run is training. What you change here applies to the next one.</Notice>}
+      <div className="model-layout">
+        <div className="stack">
+          <Card
+            title="Backbone"
+            description="The network that looks at the pictures. Larger ones are more accurate and slower."
+          >
+            <QueryView query={catalogue} label="Loading the catalogue">
+              {(entries) => (
+                <BackbonePicker
+                  catalogue={entries}
+                  value={backbone}
+                  onChange={(name) => setOptions('model', { backbone: name })}
+                />
+              )}
+            </QueryView>
+          </Card>
+          <StartingWeights config={config} info={describeBackbone(catalogue.value ?? [], backbone)} />
+        </div>
+        <div className="stack model-aside">
+          <BasicOptions config={config} resolved={resolved} />
+          {!training && !problem && <RunEstimateCard config={config} />}
+        </div>
+        <AdvancedOptions task={config.task} resolved={resolved} />
+      </div>
+    </Screen>
+  );
+}
+
+export default function ModelScreen(): ReactNode {
+  return <NeedsDataset title="Model">{() => <ModelForm />}</NeedsDataset>;
+}

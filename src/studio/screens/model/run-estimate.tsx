@@ -1,0 +1,58 @@
+import type { ReactNode } from 'react';
+import { messageOf } from '../../../common/errors';
+import type { JobOptions, RunConfigInput, RunEstimate } from '../../../index';
+import { useDataset } from '../../state/dataset';
+import { useDraft } from '../../state/draft';
+import { Card } from '../../ui/card';
+import { Notice } from '../../ui/notice';
+import { ProgressBar } from '../../ui/progress-bar';
+import { Stat, Stats } from '../../ui/stats';
+import { formatBytes, formatDuration } from '../../utilities/format';
+import { useQuery } from '../../utilities/use-query';
+import { memoryBudget } from './memory-budget';
+import { planning } from './workers';
+
+/** Long enough that typing a number does not start an estimate for each digit. */
+const SETTLE_MS = 700;
+
+async function estimateSoon(config: RunConfigInput, job: JobOptions): Promise<RunEstimate> {
+  await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+  return planning.estimate(config, { ...job, weights: useDraft.getState().weights });
+}
+
+/** What the next run will take on this device. */
+export function RunEstimateCard({ config }: { config: RunConfigInput }): ReactNode {
+  const revision = useDataset((state) => state.summary?.revision);
+  const query = useQuery(
+    (job) => estimateSoon(config, job),
+    [config.model, { ...config.data, edits: undefined }, config.trainer, revision],
+  );
+  const { totalSeconds, secondsPerEpoch, peakBytes } = query.value ?? {};
+  return (
+    <Card title="Estimate for this device">
+      {query.status === 'failed' ? (
+        <Notice tone="warning">{messageOf(query.error)}</Notice>
+      ) : (
+        <Stats>
+          <Stat
+            label="Time"
+            value={formatDuration(totalSeconds)}
+            note={secondsPerEpoch !== undefined && `${formatDuration(secondsPerEpoch)} an epoch`}
+          />
+          <Stat
+            label="GPU memory"
+            value={peakBytes === undefined ? '–' : formatBytes(peakBytes)}
+            note={peakBytes !== undefined && 'at the peak'}
+          />
+        </Stats>
+      )}
+      {query.status === 'loading' && <ProgressBar progress={query.progress ?? { label: 'Estimating', done: 0 }} />}
+      {peakBytes !== undefined && peakBytes > memoryBudget() && (
+        <Notice tone="warning" title="This may not fit the device">
+          Lower the batch size or the image size, or use mixed precision. If memory runs out, the run goes on with
+          smaller batches.
+        </Notice>
+      )}
+    </Card>
+  );
+}

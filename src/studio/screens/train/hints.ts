@@ -1,0 +1,74 @@
+// Reads a run's curves as an experienced person would, and says so in plain words.
+import type { EpochResult, StepReport } from '../../../index';
+
+export interface Hint {
+  title: string;
+  advice: string;
+}
+
+interface Curves {
+  steps: readonly Pick<StepReport, 'stage' | 'loss'>[];
+  history: readonly Pick<EpochResult, 'stage' | 'epoch' | 'metrics' | 'improved'>[];
+}
+
+/** Reports to average, so that one hard batch is not taken for a trend. */
+const WINDOW = 5;
+
+const meanLoss = (steps: Curves['steps']): number => steps.reduce((sum, { loss }) => sum + loss, 0) / steps.length;
+
+function isDiverging(steps: Curves['steps']): boolean {
+  if (steps.length <= WINDOW) return false;
+  const start = Math.max(steps[0].loss, meanLoss(steps.slice(0, Math.min(WINDOW, steps.length - WINDOW))));
+  return steps.slice(-WINDOW).every(({ loss }) => loss > 2 * start);
+}
+
+/** The epoch since which the validation loss has clearly risen while the training loss fell. */
+function overfitsSince(results: Curves['history']): number | undefined {
+  const validated = results.filter(({ metrics }) => 'val/loss' in metrics);
+  if (validated.length < 3) return undefined;
+  const lowest = validated.reduce((a, b) => (b.metrics['val/loss'] < a.metrics['val/loss'] ? b : a));
+  const floor = lowest.metrics['val/loss'];
+  const recent = validated.slice(validated.indexOf(lowest) + 1).slice(-2);
+  const isWorse = ({ metrics, improved }: Curves['history'][number]): boolean =>
+    !improved &&
+    metrics['val/loss'] > Math.max(1.15 * floor, floor + 0.05) &&
+    metrics['train/loss'] < lowest.metrics['train/loss'];
+  return recent.length === 2 && recent.every(isWorse) ? lowest.epoch : undefined;
+}
+
+function isStuck(results: Curves['history']): boolean {
+  if (results.length === 0 || results.at(-1)!.epoch - results[0].epoch < 3) return false;
+  const losses = results.map(({ metrics }) => metrics['train/loss']);
+  // A loss that starts low has little left to gain.
+  return losses[0] > 0.5 && losses.every((loss) => loss > 0.98 * losses[0]);
+}
+
+/** The one thing most worth saying about a run, if there is any. */
+export function hintFor({ steps, history }: Curves): Hint | undefined {
+  // A probe's losses come from plain pictures, so they cannot be compared with those of the stage after it.
+  const stage = steps.at(-1)?.stage;
+  const results = history.filter((result) => result.stage === stage);
+  if (isDiverging(steps.slice(steps.findIndex((step) => step.stage === stage)))) {
+    return {
+      title: 'The loss is growing',
+      advice:
+        'The learning rate is probably too high. Train again with a tenth of it, or let the finder on the Model screen suggest one.',
+    };
+  }
+  const since = overfitsSince(results);
+  if (since !== undefined) {
+    return {
+      title: `The model has been overfitting since epoch ${since}`,
+      advice:
+        'It gets better on the training pictures and worse on new ones. The best epoch is kept. More pictures or stronger augmentation would help.',
+    };
+  }
+  if (isStuck(results)) {
+    return {
+      title: 'The loss is not falling',
+      advice:
+        'Check the labels on the Data screen, start from pretrained weights, or let the finder on the Model screen suggest a learning rate.',
+    };
+  }
+  return undefined;
+}

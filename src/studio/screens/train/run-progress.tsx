@@ -1,0 +1,73 @@
+import type { ReactNode } from 'react';
+import { bestResult, fractionDone, isActive, positionOf, type RunView } from '../../state/run-view';
+import { useTraining } from '../../state/training';
+import { Card } from '../../ui/card';
+import { ProgressBar } from '../../ui/progress-bar';
+import { Stat, Stats } from '../../ui/stats';
+import { countOf, formatCount, formatDuration, formatNumber, formatPercent } from '../../utilities/format';
+import { formatMetric, metricTitle } from '../../utilities/metric-names';
+
+function OverallBar({ view }: { view: RunView }): ReactNode {
+  const { plan, progress } = view;
+  if (!plan) return <ProgressBar progress={progress ?? { label: 'Getting ready', done: 0 }} />;
+  const position = positionOf(view);
+  const epoch = Math.max(1, Math.min(plan.maxEpochs, Math.ceil(position)));
+  const side =
+    progress && `${progress.label}${progress.total ? `, ${formatPercent(progress.done / progress.total, 0)}` : ''}`;
+  return (
+    <ProgressBar
+      progress={{
+        label: [`Epoch ${epoch} of ${plan.maxEpochs}`, side].filter(Boolean).join(' · '),
+        done: position,
+        total: plan.maxEpochs,
+      }}
+      detail={`${Math.floor(100 * fractionDone(view))}%`}
+    />
+  );
+}
+
+/** The run's headline figures, and how far it has come. */
+export function RunProgress(): ReactNode {
+  const view = useTraining();
+  const step = view.steps.at(-1);
+  const last = view.history.at(-1);
+  const best = bestResult(view);
+  const monitor = view.plan?.monitor.name;
+  const active = isActive(view);
+  return (
+    <Card>
+      <Stats>
+        <Stat
+          label={monitor ? metricTitle(monitor) : 'Best result'}
+          value={formatMetric(monitor ?? '', best?.metrics[monitor!])}
+          note={best ? `best, at epoch ${best.epoch}` : 'after the first epoch'}
+        />
+        <Stat
+          label="Training loss"
+          value={formatNumber(active ? step?.loss : (last?.metrics['train/loss'] ?? step?.loss))}
+          note={step && `step ${formatCount(step.step)}`}
+        />
+        <Stat
+          label="Learning rate"
+          value={formatNumber(step?.lr)}
+          note={step?.stage === 'probe' ? 'head only' : undefined}
+        />
+        <Stat
+          label="Images per second"
+          value={formatNumber(step?.imagesPerSecond)}
+          note={view.plan && `batches of ${view.plan.batchSize}`}
+        />
+        {active ? (
+          <Stat
+            label="Time left"
+            value={formatDuration(step?.secondsLeft)}
+            note={last && `${formatDuration(last.seconds)} so far`}
+          />
+        ) : (
+          <Stat label="Time taken" value={formatDuration(last?.seconds)} note={last && countOf(last.epoch, 'epoch')} />
+        )}
+      </Stats>
+      {active && <OverallBar view={view} />}
+    </Card>
+  );
+}

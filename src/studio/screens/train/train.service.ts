@@ -1,0 +1,137 @@
+import { BrowserRunStore, createRun, initDevice, kernelStats } from '../../../index';
+import type {
+  AutoTrainer,
+  Callback,
+  DeviceInfo,
+  RunConfig,
+  RunConfigInput,
+  TrainerEvent,
+  WeightsReport,
+} from '../../../index';
+import { describeModel, loadCheckpoint, type ModelDetails } from '../../worker/model.service';
+import { setModel, uneditedDataset, withDevice } from '../../worker/session';
+import { previewPredictions, type SamplePredictions } from './sample-predictions';
+
+/** The trainer's events, and the studio's own. */
+export type RunEvent =
+  | TrainerEvent
+  | { type: 'device'; device: DeviceInfo; launches: number }
+  | { type: 'weights'; report?: WeightsReport }
+  | ({ type: 'samples' } & SamplePredictions);
+
+export interface TrainRequest {
+  config: RunConfigInput;
+  name: string;
+  weights?: Blob;
+  /** The saved run to go on with. */
+  resumeId?: string;
+  /** Stops the run, which saves itself first. */
+  signal: AbortSignal;
+  onEvent: (event: RunEvent) => void;
+}
+
+/** What is needed to offer a saved run for resuming, and to resume it. */
+export interface SavedRun {
+  id: string;
+  name: string;
+  config: RunConfig;
+  epochsDone: number;
+  maxEpochs: number;
+  imageCount: number;
+  /** Its tab was closed or crashed. */
+  interrupted: boolean;
+  /** Some tab is training it now. */
+  active: boolean;
+}
+
+let latestTrainer: AutoTrainer | undefined;
+
+/** Trains on the open dataset. If the run has a validated epoch, its best one becomes the current model. */
+export function train({
+  config,
+  name,
+  weights,
+  resumeId,
+  signal,
+  onEvent,
+}: TrainRequest): Promise<ModelDetails | undefined> {
+  const reportDevice = async (): Promise<void> => {
+    const launches = Object.values(kernelStats()).reduce((sum, count) => sum + count, 0);
+    onEvent({ type: 'device', device: await initDevice(), launches });
+  };
+  return withDevice(async () => {
+    latestTrainer = undefined;
+    const reporter: Callback = {
+      onEvent,
+      onFitStart: () => {
+        setModel(undefined);
+        onEvent({ type: 'weights', report: model.backbone.weightsReport });
+        return reportDevice();
+      },
+      onEpochEnd: reportDevice,
+    };
+    const previews = previewPredictions(
+      () => ({ model, data }),
+      (samples) => onEvent({ type: 'samples', ...samples }),
+    );
+    const { model, data, trainer } = createRun(config, {
+      source: uneditedDataset(),
+      weights,
+      store: new BrowserRunStore(),
+      callbacks: [reporter, previews],
+    });
+    latestTrainer = trainer;
+    let kept = false;
+    try {
+      const { best } = await trainer.fit(model, data, {
+        signal,
+        name,
+        runId: resumeId,
+        resume: resumeId !== undefined,
+      });
+      if (!best) return undefined;
+      setModel(model);
+      kept = true;
+      return describeModel();
+    } finally {
+      data.dispose();
+      if (!kept) model.dispose();
+    }
+  });
+}
+
+export function pause(): void {
+  latestTrainer?.pause();
+}
+
+export function proceed(): void {
+  latestTrainer?.resume();
+}
+
+/** The latest run's best weights, or else its last ones. They come from memory, so a full disk does not matter. */
+export async function latestCheckpoint(): Promise<Blob | undefined> {
+  return (await latestTrainer?.checkpoint('best')) ?? latestTrainer?.checkpoint('last');
+}
+
+/** After a failure, makes the last good weights the current model. */
+export async function recoverModel(): Promise<ModelDetails | undefined> {
+  const file = await latestCheckpoint();
+  return file && loadCheckpoint(file);
+}
+
+/** The saved runs that have not finished, newest first. */
+export async function unfinishedRuns(): Promise<SavedRun[]> {
+  const runs = await new BrowserRunStore().list();
+  return runs
+    .filter(({ status }) => status !== 'finished')
+    .map(({ id, name, config, state, data, status, active }) => ({
+      id,
+      name,
+      config,
+      active,
+      epochsDone: state.epoch,
+      maxEpochs: config.trainer.maxEpochs,
+      imageCount: data.images.train + data.images.val + data.images.test,
+      interrupted: status === 'running' && !active,
+    }));
+}

@@ -1,0 +1,50 @@
+import type { ReactNode } from 'react';
+import { applyUpdate, useOffline } from '../state/offline';
+import { dismissOffer, resumeRun, useResume } from '../state/resume';
+import { reportError } from '../state/toasts';
+import { isActive } from '../state/run-view';
+import { useTraining } from '../state/training';
+import { Button } from '../ui/button';
+import { Notice } from '../ui/notice';
+
+function ResumeBanner(): ReactNode {
+  const run = useResume((state) => state.offer);
+  if (!run) return null;
+  const actions = (
+    <>
+      <Button size="small" variant="quiet" onPress={dismissOffer}>
+        Not now
+      </Button>
+      <Button size="small" variant="primary" onPress={() => resumeRun(run.id)}>
+        Resume
+      </Button>
+    </>
+  );
+  return (
+    <Notice title={`${run.name} was interrupted`} actions={actions}>
+      It was saved after {run.epochsDone} of {run.maxEpochs} epochs and can go on from there.
+    </Notice>
+  );
+}
+
+function UpdateBanner(): ReactNode {
+  const ready = useOffline((state) => state.waiting !== undefined);
+  if (!ready) return null;
+  const update = (
+    <Button size="small" onPress={() => applyUpdate().catch(reportError)}>
+      Reload and update
+    </Button>
+  );
+  return <Notice actions={update}>A new version of Tabtrain is ready. Your runs are kept.</Notice>;
+}
+
+/** Offers that apply on every screen. They wait while a run trains. */
+export function Banners(): ReactNode {
+  if (useTraining(isActive)) return null;
+  return (
+    <>
+      <ResumeBanner />
+      <UpdateBanner />
+    </>
+  );
+}

@@ -1,0 +1,91 @@
+import { useState, type ReactNode } from 'react';
+import { closeDialog } from '../state/dialogs';
+import { defaultEndpoint, hubSettingsOf, useSettings, type Theme } from '../state/settings';
+import { reportError } from '../state/toasts';
+import { Button } from '../ui/button';
+import { Dialog } from '../ui/dialog';
+import type { Choice } from '../ui/field';
+import { ErrorNotice } from '../ui/notice';
+import { Segmented } from '../ui/segmented';
+import { TextField } from '../ui/text-field';
+import { countOf, formatBytes } from '../utilities/format';
+import { useAction } from '../utilities/use-action';
+import { useQuery } from '../utilities/use-query';
+import { service } from '../worker/client';
+
+const hub = service<typeof import('../worker/hub.service')>('hub');
+
+const THEMES: Choice<Theme>[] = [
+  { value: 'system', label: 'System' },
+  { value: 'light', label: 'Light' },
+  { value: 'dark', label: 'Dark' },
+];
+
+function HubCache(): ReactNode {
+  const { value: files = [], retry } = useQuery(() => hub.listHubCache(), []);
+  if (files.length === 0) return null;
+  return (
+    <div className="row spread">
+      <span className="muted small">
+        {countOf(files.length, 'download')} kept in this browser,{' '}
+        {formatBytes(files.reduce((sum, file) => sum + file.size, 0))}
+      </span>
+      <Button size="small" onPress={() => hub.clearHubCache().then(retry, reportError)}>
+        Clear downloads
+      </Button>
+    </div>
+  );
+}
+
+/** The theme, and where pretrained weights come from. */
+export default function SettingsDialog(): ReactNode {
+  const settings = useSettings();
+  const [endpoint, setEndpoint] = useState(settings.endpoint);
+  const [token, setToken] = useState(settings.token);
+  const save = useAction(async () => {
+    await hub.configureHub(hubSettingsOf({ endpoint, token }));
+    useSettings.setState({ endpoint, token });
+    closeDialog();
+  });
+  return (
+    <Dialog title="Settings" onClose={closeDialog}>
+      <form
+        className="stack"
+        noValidate
+        onSubmit={(event) => {
+          event.preventDefault();
+          save.run();
+        }}
+      >
+        <Segmented
+          label="Theme"
+          choices={THEMES}
+          value={settings.theme}
+          onChange={(theme) => useSettings.setState({ theme })}
+        />
+        <TextField
+          label="Hub endpoint"
+          type="url"
+          description="Where pretrained weights come from. The studio contacts nothing else."
+          placeholder={defaultEndpoint}
+          value={endpoint}
+          onChange={setEndpoint}
+        />
+        <TextField
+          label="Access token"
+          type="password"
+          description="Only for gated or private models. It is forgotten when this page closes."
+          value={token}
+          onChange={setToken}
+        />
+        <HubCache />
+        {save.error !== undefined && <ErrorNotice error={save.error} />}
+        <div className="row modal-actions">
+          <Button type="submit" variant="primary" isPending={save.running}>
+            Save
+          </Button>
+        </div>
+      </form>
+    </Dialog>
+  );
+}

@@ -1,0 +1,135 @@
+// Sends whatever is dropped, pasted or chosen, on any screen, to where it belongs.
+import { useEffect, useEffectEvent } from 'react';
+import { create } from 'zustand';
+import type { SourceItem } from '../../common/data-source';
+import { hasCode } from '../../common/errors';
+import type { DatasetOptions, Progress } from '../../index';
+import { service } from '../worker/client';
+import { openSource, useDataset, type Source } from './dataset';
+import { adoptConfig, startFrom, useDraft } from './draft';
+import { openCheckpoint, useModel } from './model';
+import { goTo } from './navigation';
+import { resumeWith, useResume } from './resume';
+import { isActive } from './run-view';
+import { areAnnotations, areLoosePictures, datasetName, sortFiles } from './sort-files';
+import { reportError, showToast } from './toasts';
+import { useTraining } from './training';
+
+const configWorker = service<typeof import('../screens/model/config.service')>('config');
+
+interface IntakeState {
+  dragging: boolean;
+  progress?: Progress;
+  /** Data that came while a dataset was open: the user says whether it adds to it or replaces it. */
+  undecided?: Source;
+  /** Pictures or folders for the Try screen. */
+  toPredict?: SourceItem[];
+}
+
+export const useIntake = create<IntakeState>(() => ({ dragging: false }));
+
+type DropHandler = (items: SourceItem[]) => boolean;
+let screenHandler: DropHandler | undefined;
+
+/** Gives a mounted screen the first say on dropped or pasted data. Returning false lets it go the usual way. */
+export function useDropHandler(handler: DropHandler): void {
+  const handle = useEffectEvent(handler);
+  useEffect(() => {
+    screenHandler = (items) => handle(items);
+    return () => {
+      screenHandler = undefined;
+    };
+  }, []);
+}
+
+async function receiveModel(file: File): Promise<void> {
+  if (isActive(useTraining.getState())) throw new Error(`${file.name} can be opened once the run has ended.`);
+  try {
+    await openCheckpoint(file, file.name);
+    goTo('try');
+  } catch (error) {
+    if (!hasCode(error, 'not-a-checkpoint')) throw error;
+    startFrom(file);
+    showToast(`The backbone will start from ${file.name}.`);
+    if (useDataset.getState().summary) goTo('model');
+  }
+}
+
+async function receiveConfig(file: File): Promise<void> {
+  const { config, notices } = await configWorker.readConfig(file);
+  adoptConfig(config);
+  useDraft.setState({ imported: { name: file.name, notices } });
+  showToast(`The next run will use ${file.name}.`);
+  if (useDataset.getState().summary) goTo('model');
+  else if (config.data?.datasetName) await openNew({ name: config.data.datasetName, items: [] });
+}
+
+/** Opens a dataset in place of the open one, read as a config that came before it says. */
+export async function openNew(source: Source, options?: DatasetOptions): Promise<boolean> {
+  goTo('data');
+  const { pendingOptions } = useDraft.getState();
+  useDraft.setState({ pendingOptions: undefined });
+  return openSource(source, options ?? pendingOptions);
+}
+
+/** Opens both together. Annotations alone make a poor name. */
+function openJoined(earlier: Source, options: DatasetOptions, later: Source): Promise<boolean> {
+  const { name } = earlier.items.length > 0 && areAnnotations(earlier.items) ? later : earlier;
+  return openNew({ ...earlier, name, items: [...earlier.items, ...later.items] }, options);
+}
+
+export function settleUndecided(choice: 'add' | 'replace' | 'ignore'): void {
+  const { undecided } = useIntake.getState();
+  const { source, options } = useDataset.getState();
+  useIntake.setState({ undecided: undefined });
+  if (undecided && choice === 'replace') void openNew(undecided);
+  if (undecided && source && choice === 'add') void openJoined(source, options, undecided);
+}
+
+async function receiveData(items: SourceItem[]): Promise<unknown> {
+  const incoming: Source = { name: datasetName(items), items };
+  const { source, options, attempt } = useDataset.getState();
+  // What did not open may be one half of a dataset: annotations without pictures, or pictures without labels.
+  const half = attempt && !attempt.progress && attempt.source.items.length > 0 ? attempt : undefined;
+  const { waiting } = useResume.getState();
+  if (waiting) {
+    goTo('train');
+    const joins = (half?.source ?? source) && (areAnnotations(items) || (half && areAnnotations(half.source.items)));
+    const earlier = joins ? (half?.source ?? source)!.items : [];
+    return resumeWith(waiting.run, { ...incoming, items: [...earlier, ...items] });
+  }
+  if (half && areAnnotations(items) !== areAnnotations(half.source.items))
+    return openJoined(half.source, half.options, incoming);
+  if (screenHandler?.(items)) return undefined;
+  if (areLoosePictures(items) && useModel.getState().model) {
+    useIntake.setState({ toPredict: items });
+    return goTo('try');
+  }
+  if (source && areAnnotations(items)) return openJoined(source, options, incoming);
+  if (source && !source.sample) return useIntake.setState({ undecided: incoming });
+  // Class folders may come one at a time, and the first alone is no dataset.
+  return (
+    (await openNew(incoming)) ||
+    (half && useDataset.getState().attempt?.error !== undefined && openJoined(half.source, half.options, incoming))
+  );
+}
+
+async function receive(items: readonly SourceItem[]): Promise<void> {
+  const { models, configs, data } = await sortFiles(items);
+  if (models.length > 1 || configs.length > 1)
+    throw new Error('Drop one checkpoint, weights file or config at a time.');
+  try {
+    for (const file of [...configs, ...models]) {
+      useIntake.setState({ progress: { label: `Reading ${file.name}`, done: 0 } });
+      await (configs.includes(file) ? receiveConfig(file) : receiveModel(file));
+    }
+  } finally {
+    useIntake.setState({ progress: undefined });
+  }
+  if (data.length > 0) await receiveData(data);
+}
+
+/** Takes a dataset, annotations, pictures, a checkpoint, weights or a config, or several of these together. */
+export function receiveFiles(items: readonly SourceItem[]): void {
+  receive(items).catch(reportError);
+}

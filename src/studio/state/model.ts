@@ -1,0 +1,35 @@
+import { create } from 'zustand';
+import { download } from '../utilities/download';
+import { service } from '../worker/client';
+import type { ModelDetails } from '../worker/model.service';
+
+const worker = service<typeof import('../worker/model.service')>('model');
+
+/** The trained or loaded model that Evaluate, Try and Export work on. */
+export interface CurrentModel extends ModelDetails {
+  name: string;
+  /** Absent for a dropped checkpoint. */
+  runId?: string;
+  /** Differs for each model: use it in query keys. */
+  revision: number;
+}
+
+export const useModel = create<{ model?: CurrentModel }>(() => ({}));
+let revision = 0;
+
+/** Records what the worker now holds. */
+export function showModel(model: Omit<CurrentModel, 'revision'> | undefined): void {
+  useModel.setState({ model: model && { ...model, revision: ++revision } });
+}
+
+export async function openCheckpoint(file: Blob, fileName: string): Promise<void> {
+  showModel({ ...(await worker.loadCheckpoint(file)), name: fileName.replace(/\.[^.]+$/, '') });
+}
+
+export async function openRunModel({ id, name }: { id: string; name: string }): Promise<void> {
+  showModel({ ...(await worker.loadRun(id)), name, runId: id });
+}
+
+export async function downloadCheckpoint(): Promise<void> {
+  download(await worker.checkpoint(), `${useModel.getState().model?.name}.safetensors`);
+}

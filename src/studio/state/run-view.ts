@@ -1,0 +1,95 @@
+// What the page shows of a run, as a pure function of the run's events.
+import type {
+  EpochResult,
+  FitStart,
+  Notice,
+  PhaseProgress,
+  RunConfigInput,
+  StepReport,
+  WeightsReport,
+} from '../../index';
+import type { SamplePredictions } from '../screens/train/sample-predictions';
+import type { RunEvent } from '../screens/train/train.service';
+
+export type RunStatus = 'idle' | 'running' | 'paused' | 'stopping' | 'finished' | 'stopped' | 'failed';
+
+export interface RunView {
+  status: RunStatus;
+  name?: string;
+  config?: RunConfigInput;
+  /** Known once the model is built. */
+  plan?: Omit<FitStart, 'history' | 'steps'>;
+  /** What the run is busy with, when that is not a training step. */
+  progress?: PhaseProgress;
+  steps: StepReport[];
+  history: EpochResult[];
+  notices: Notice[];
+  samples?: SamplePredictions;
+  weightsReport?: WeightsReport;
+  error?: unknown;
+}
+
+export const IDLE_RUN: RunView = { status: 'idle', steps: [], history: [], notices: [] };
+
+/** A run that recovers from a fault goes back to its last save, and reports those positions again. */
+function append<Item extends { position: number }>(items: readonly Item[], item: Item): Item[] {
+  const kept = items.slice(0, items.findLastIndex(({ position }) => position < item.position) + 1);
+  kept.push(item);
+  return kept;
+}
+
+/** The fields of the view that an event changes. */
+export function applyEvent(view: RunView, event: RunEvent): Partial<RunView> {
+  switch (event.type) {
+    case 'progress':
+      return { progress: event.phase === 'training' ? undefined : event };
+    case 'fit-start': {
+      const { history, steps, ...plan } = event;
+      return { plan, history, steps };
+    }
+    case 'step':
+      return { steps: append(view.steps, event), progress: undefined };
+    case 'epoch-end':
+      return { history: append(view.history, event) };
+    case 'notice':
+      return { notices: [...view.notices.filter(({ code }) => code !== event.code), event] };
+    case 'samples':
+      return { samples: event };
+    case 'weights':
+      return { weightsReport: event.report };
+    default:
+      return {};
+  }
+}
+
+export function isActive({ status }: Pick<RunView, 'status'>): boolean {
+  return status === 'running' || status === 'paused' || status === 'stopping';
+}
+
+/** Epochs done, with their fraction. */
+export function positionOf({ steps, history }: RunView): number {
+  return Math.max(steps.at(-1)?.position ?? 0, history.at(-1)?.position ?? 0);
+}
+
+export function fractionDone(view: RunView): number {
+  return view.plan ? Math.min(1, positionOf(view) / view.plan.maxEpochs) : 0;
+}
+
+export function bestResult({ history }: Pick<RunView, 'history'>): EpochResult | undefined {
+  return history.findLast(({ improved }) => improved);
+}
+
+/** The tab's title, which tells how a run is doing while the user is elsewhere. */
+export function titleOf(view: RunView): string {
+  const percent = `${Math.floor(100 * fractionDone(view))}%`;
+  const state = {
+    idle: '',
+    running: percent,
+    paused: `Paused at ${percent}`,
+    stopping: 'Stopping',
+    finished: 'Done',
+    stopped: 'Stopped',
+    failed: 'Failed',
+  }[view.status];
+  return [state, view.name, 'Tabtrain'].filter(Boolean).join(' · ');
+}

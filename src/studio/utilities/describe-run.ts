@@ -1,0 +1,11 @@
+import type { RunConfigInput } from '../../index';
+
+/** A config in one line: "resnet18, pretrained, 224 px". */
+export function describeRun({ model = {}, data = {} }: RunConfigInput): string {
+  const start = model.weightsFile
+    ? `from ${model.weightsFile}`
+    : model.pretrained === false
+      ? 'from scratch'
+      : 'pretrained';
+  return [model.backbone, start, data.imageSize && `${data.imageSize} px`].filter(Boolean).join(', ');
+}

@@ -1,0 +1,27 @@
+import { formatNumber, formatPercent } from './format';
+
+const STAGES: Record<string, string> = { train: 'Training', val: 'Validation', test: 'Test' };
+const NAMES = new Map([
+  ['map', 'mAP'],
+  ['map_50', 'mAP at IoU 0.5'],
+  ['map_75', 'mAP at IoU 0.75'],
+  ['f1', 'F1'],
+  ['auroc', 'AUROC'],
+]);
+
+/** `val/map` without its stage: "mAP". */
+export function metricName(metric: string): string {
+  const name = metric.replace(/^(train|val|test)\//, '');
+  return NAMES.get(name) ?? name.replaceAll('_', ' ');
+}
+
+/** `val/accuracy` in words: "Validation accuracy". */
+export function metricTitle(metric: string): string {
+  const stage = /^(train|val|test)\//.exec(metric)?.[1];
+  return stage ? `${STAGES[stage]} ${metricName(metric)}` : metricName(metric);
+}
+
+/** Accuracies as percentages, and everything else as a plain number. */
+export function formatMetric(metric: string, value: number | undefined): string {
+  return /acc|exact_match/i.test(metric) ? formatPercent(value) : formatNumber(value);
+}

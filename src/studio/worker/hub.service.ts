@@ -1,0 +1,1 @@
+export { clearHubCache, configureHub, listHubCache } from '../../index';
