@@ -5,11 +5,11 @@ import type { Source } from './dataset';
 const STORE = 'sources';
 
 /** This is a convenience: where storage fails, or holds another version, the studio asks for the data instead. */
-async function withStore<Result>(use: (database: IDBPDatabase) => Promise<Result>): Promise<Result | undefined> {
+async function withStore<Result>(work: (database: IDBPDatabase) => Promise<Result>): Promise<Result | undefined> {
   let database: IDBPDatabase | undefined;
   try {
     database = await openDB('tabtrain-sources', 1, { upgrade: (created) => created.createObjectStore(STORE) });
-    return await use(database);
+    return await work(database);
   } catch {
     return undefined;
   } finally {

@@ -43,12 +43,12 @@ export function currentModel(): TaskModel {
 }
 
 /** Lends the current model with the open dataset, split and prepared as in the model's run. */
-export async function withModelAndData<Result>(use: (run: Run) => Promise<Result>): Promise<Result> {
+export async function withModelAndData<Result>(work: (run: Run) => Promise<Result>): Promise<Result> {
   const trained = currentModel();
   const { data, trainer } = createRun(checkpointInfo(trained).config, { source: uneditedDataset() });
   try {
     await trained.setup(data);
-    return await use({ model: trained, data, trainer });
+    return await work({ model: trained, data, trainer });
   } finally {
     data.dispose();
   }

@@ -20,8 +20,8 @@ function Figures({ info }: { info: BackboneInfo }): ReactNode {
   const figures = [
     [formatCompact(info.parameters), 'parameters'],
     [formatCompact(info.macs).replace('B', 'G'), 'multiply-adds'],
-    [info.tags.length > 0 ? formatBytes(info.downloadBytes) : 'No', 'download'],
-    [`${[info.inputSize].flat()[0]} px`, 'input'],
+    [formatBytes(info.downloadBytes), 'download'],
+    [`${info.inputSize} px`, 'input'],
   ];
   return (
     <span className="backbone-figures numeric">

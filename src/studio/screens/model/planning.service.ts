@@ -10,12 +10,12 @@ export { listBackbones } from '../../../index';
 function withTrialRun<Result>(
   config: RunConfigInput,
   inputs: { weights?: Blob; callbacks?: Callback[] },
-  use: (run: Run) => Promise<Result>,
+  work: (run: Run) => Promise<Result>,
 ): Promise<Result> {
   return withDevice(async () => {
     const run = createRun(config, { ...inputs, source: uneditedDataset() });
     try {
-      return await use(run);
+      return await work(run);
     } finally {
       run.model.dispose();
       run.data.dispose();
@@ -23,11 +23,8 @@ function withTrialRun<Result>(
   });
 }
 
-export function estimate(
-  config: RunConfigInput,
-  { weights, ...job }: JobOptions & { weights?: Blob },
-): Promise<RunEstimate> {
-  return withTrialRun(config, { weights }, (run) => estimateRun(run, job));
+export function estimate(config: RunConfigInput, job: JobOptions): Promise<RunEstimate | undefined> {
+  return withTrialRun(config, {}, (run) => estimateRun(run, job));
 }
 
 /** How a local file's tensors fit the chosen backbone. */

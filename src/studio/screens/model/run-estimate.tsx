@@ -2,7 +2,6 @@ import type { ReactNode } from 'react';
 import { messageOf } from '../../../common/errors';
 import type { JobOptions, RunConfigInput, RunEstimate } from '../../../index';
 import { useDataset } from '../../state/dataset';
-import { useDraft } from '../../state/draft';
 import { Card } from '../../ui/card';
 import { Notice } from '../../ui/notice';
 import { ProgressBar } from '../../ui/progress-bar';
@@ -15,9 +14,9 @@ import { planning } from './workers';
 /** Long enough that typing a number does not start an estimate for each digit. */
 const SETTLE_MS = 700;
 
-async function estimateSoon(config: RunConfigInput, job: JobOptions): Promise<RunEstimate> {
+async function estimateSoon(config: RunConfigInput, job: JobOptions): Promise<RunEstimate | undefined> {
   await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
-  return planning.estimate(config, { ...job, weights: useDraft.getState().weights });
+  return planning.estimate(config, job);
 }
 
 /** What the next run will take on this device. */
@@ -27,7 +26,7 @@ export function RunEstimateCard({ config }: { config: RunConfigInput }): ReactNo
     (job) => estimateSoon(config, job),
     [config.model, { ...config.data, edits: undefined }, config.trainer, revision],
   );
-  const { totalSeconds, secondsPerEpoch, peakBytes } = query.value ?? {};
+  const { totalSeconds, secondsPerEpoch, peakBytes, fits } = query.value ?? {};
   return (
     <Card title="Estimate for this device">
       {query.status === 'failed' ? (
@@ -36,7 +35,7 @@ export function RunEstimateCard({ config }: { config: RunConfigInput }): ReactNo
         <Stats>
           <Stat
             label="Time"
-            value={formatDuration(totalSeconds)}
+            value={totalSeconds === undefined ? '–' : `about ${formatDuration(totalSeconds)}`}
             note={secondsPerEpoch !== undefined && `${formatDuration(secondsPerEpoch)} an epoch`}
           />
           <Stat
@@ -47,8 +46,9 @@ export function RunEstimateCard({ config }: { config: RunConfigInput }): ReactNo
         </Stats>
       )}
       {query.status === 'loading' && <ProgressBar progress={query.progress ?? { label: 'Estimating', done: 0 }} />}
-      {peakBytes !== undefined && peakBytes > memoryBudget() && (
-        <Notice tone="warning" title="This may not fit the device">
+      {query.status === 'ready' && !query.value && <p className="muted small">An estimate needs WebGPU.</p>}
+      {peakBytes !== undefined && (!fits || peakBytes > memoryBudget()) && (
+        <Notice tone="warning" title={fits ? 'This may not fit the device' : 'A whole batch does not fit the device'}>
           Lower the batch size or the image size, or use mixed precision. If memory runs out, the run goes on with
           smaller batches.
         </Notice>

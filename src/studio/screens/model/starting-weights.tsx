@@ -56,7 +56,6 @@ function FileFit({ config, weights }: { config: RunConfigInput; weights: File })
 }
 
 function PretrainedTag({ name, info }: { name: string; info: BackboneInfo }): ReactNode {
-  if (info.tags.length === 0) return <Notice tone="warning">{info.name} has no pretrained weights on the hub.</Notice>;
   const choices = info.tags.map(({ tag, license, nonCommercial }) => ({
     value: tag,
     label: [tag, license, nonCommercial && 'non-commercial'].filter(Boolean).join(' · '),
