@@ -57,6 +57,7 @@ export type {
   TransformFunction,
 } from './data/transforms/transform';
 export { cocoResultsJson } from './tasks/detection/coco-results';
+export { scoreDetections } from './tasks/detection/score-detections';
 export { ObjectDetector } from './tasks/detection/object-detector';
 export type { DetectedBox, DetectorPrediction, ObjectDetectorOptions } from './tasks/detection/object-detector';
 export { configToCode, configToYaml, readConfig } from './training/config/file';
@@ -104,3 +105,26 @@ export type { SampleDatasetName } from './data/sample-datasets';
 export { listImages } from './data/sources/list-files';
 export type { SourceFile } from './data/sources/source-file';
 export { withValidationSplit } from './data/split';
+export { Backbone, createBackbone, listBackbones } from './backbones';
+export type {
+  BackboneInfo,
+  BackboneOptions,
+  BackboneSpec,
+  FeatureInfo,
+  ModelArgs,
+  PretrainedConfig,
+  WeightsInfo,
+  WeightsReport,
+} from './backbones';
+export { exportModel, listExportFormats, verifyExport, zipFiles } from './export';
+export type {
+  ExportCheck,
+  ExportedFile,
+  ExportedModel,
+  ExportFormat,
+  ExportFormatName,
+  ExportOptions,
+  VerifyOptions,
+} from './export';
+export { initDevice, kernelStats } from './gpu';
+export type { DeviceInfo } from './gpu';

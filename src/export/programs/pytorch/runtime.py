@@ -1,0 +1,17 @@
+import os
+
+import torch
+
+from model import load_classifier
+from preprocess import normalize
+
+
+def load_model(folder, settings):
+    """Gives a function from [batch, 3, size, size] values between 0 and 255 to the list of outputs."""
+    model = load_classifier(os.environ.get("CHECKPOINT", folder / "checkpoint.safetensors"))[0].eval()
+
+    @torch.no_grad()
+    def run(images):
+        return [model(torch.from_numpy(normalize(images, settings["preprocessing"]))).numpy()]
+
+    return run

@@ -1,0 +1,115 @@
+import type { DataModule } from '../../data/data-module';
+import { SPLIT_NAMES } from '../../data/dataset';
+import { resolveClassWeights } from '../../tasks/classification/classification-loss';
+import type { ImageClassifier } from '../../tasks/classification/image-classifier';
+import type { TaskModel } from '../../tasks/registry';
+import type { StagePlan } from '../../tasks/task-module';
+import { checkpointInfo, saveCheckpoint } from '../../training/checkpoint';
+import { jsonFile, textFile, type ExportedFile, type Exporter } from '../exporter';
+import { codeBlock, paragraphs } from '../markdown';
+import { pythonProgram } from '../programs';
+import checkpointProgram from '../programs/pytorch/checkpoint.py?raw';
+import modelProgram from '../programs/pytorch/model.py?raw';
+import runtime from '../programs/pytorch/runtime.py?raw';
+import trainProgram from '../programs/pytorch/train.py?raw';
+import { autotimmConfig } from './autotimm-config';
+import { cocoSplit, csvSplit, imageFiles } from './split-files';
+
+/** The probe's own rate is for cached features, so a head that goes on alone gets AutoTimm's. */
+const HEAD_ONLY_LR = 1e-3;
+
+/** The stage that the project goes on with. */
+function finalStage(model: TaskModel): StagePlan {
+  const stage = model.planStages(2).at(-1)!;
+  return stage.name === 'probe' ? { ...stage, lr: HEAD_ONLY_LR } : stage;
+}
+
+function trainingSettings(model: ImageClassifier, data: DataModule): object {
+  const { config, classes, isBinary } = model;
+  const { trainer, data: dataConfig } = checkpointInfo(model).config;
+  const { name, lr, frozenStatistics } = finalStage(model);
+  const optimizer = config.optimizer.toLowerCase();
+  const samples = data.samples('train');
+  return {
+    epochs: trainer.maxEpochs,
+    batchSize: data.batchSize,
+    lr,
+    backboneLrScale: (config.backboneLr ?? lr) / lr,
+    optimizer,
+    optimizerKwargs: { ...(optimizer === 'sgd' && { momentum: 0.9 }), ...config.optimizerKwargs },
+    weightDecay: config.weightDecay,
+    gradientClipVal: trainer.gradientClipVal ?? 0,
+    labelSmoothing: config.labelSmoothing,
+    classWeights: resolveClassWeights(config.classWeights, { classes, binary: isBinary, samples }) ?? null,
+    headDropout: config.headDropout,
+    freezeBackbone: config.freezeBackbone || name === 'probe',
+    freezeStatistics: frozenStatistics,
+    augment: dataConfig.trainTransforms
+      ? dataConfig.trainTransforms.length > 0
+      : dataConfig.augmentationPreset !== 'none',
+    seed: trainer.seed ?? config.seed,
+  };
+}
+
+function classifierFiles(model: ImageClassifier, data: DataModule): ExportedFile[] {
+  return [
+    textFile('train.py', trainProgram),
+    textFile('model.py', modelProgram),
+    jsonFile('training.json', trainingSettings(model, data)),
+    ...pythonProgram(runtime, ['torch', 'torchvision', 'timm']),
+  ];
+}
+
+const CLASSIFIER_USAGE = paragraphs(
+  codeBlock(
+    'sh',
+    'pip install -r requirements.txt',
+    'torchrun --nproc_per_node=2 train.py  # one machine, one process for each GPU',
+    'torchrun --nnodes=2 --node_rank=0 --master_addr=HOST --nproc_per_node=8 train.py  # on each machine, with its rank',
+    'CHECKPOINT=output/best.safetensors python predict.py photo.jpg',
+  ),
+  'train.py validates checkpoint.safetensors, trains on with a fresh optimizer and a cosine schedule, and prints one ' +
+    'line of JSON an epoch. It writes output/best.safetensors and output/last.safetensors; drop either into the studio. ' +
+    'Its settings are in training.json, and `python train.py --help` lists those that a flag changes.',
+  'train.csv and val.csv are the exact split. Each label there starts with its class number.',
+);
+
+const DETECTOR_USAGE =
+  'train.json and val.json are the exact split in COCO format, with category ids counted from 1 in the order of labels.json.';
+
+const AUTOTIMM_USAGE = paragraphs(
+  "config.yaml describes the run to AutoTimm. checkpoint.safetensors holds the current weights under AutoTimm's keys:",
+  codeBlock(
+    'python',
+    'from checkpoint import read_checkpoint',
+    '',
+    'state, metadata = read_checkpoint("checkpoint.safetensors")',
+  ),
+);
+
+export const exporter: Exporter = {
+  async write(model, { data: given, includeImages = true, ...job }) {
+    const data = given!;
+    const { dataset } = data;
+    const splits = SPLIT_NAMES.filter((split) => dataset.splits[split].length > 0);
+    const written = SPLIT_NAMES.filter((split) => split !== 'test' || splits.includes(split));
+    const isDetector = model.task === 'detection';
+    return {
+      files: [
+        { path: 'checkpoint.safetensors', data: await saveCheckpoint(model) },
+        textFile('checkpoint.py', checkpointProgram),
+        textFile('config.yaml', autotimmConfig(model, data, { splits, lr: finalStage(model).lr })),
+        ...written.map((split) =>
+          isDetector ? cocoSplit(dataset, split) : csvSplit(dataset, split, model.multiLabel),
+        ),
+        ...(isDetector ? [] : classifierFiles(model, data)),
+        ...(includeImages ? await imageFiles(dataset, job) : []),
+      ],
+      usage: paragraphs(
+        !includeImages && "The pictures are not included. Link the dataset's folder here as `images` first.",
+        isDetector ? DETECTOR_USAGE : CLASSIFIER_USAGE,
+        AUTOTIMM_USAGE,
+      ),
+    };
+  },
+};
