@@ -1,7 +1,7 @@
 export { TabtrainError } from './common/errors';
 export type { HostTensor, StateDict } from './common/host-tensor';
 export type { JobOptions, Progress } from './common/progress';
-export { createLogger, CSVLogger, JSONLinesLogger, TensorBoardLogger } from './training/loggers';
+export { createLogger, CSVLogger, historyToLog, JSONLinesLogger, TensorBoardLogger } from './training/loggers';
 export type { FileLogger, FileLoggerOptions, Logger, LoggerConfig, LogRecord, LogWriter } from './training/loggers';
 export { createScheduler } from './training/schedulers';
 export type { Rates, SchedulePlan, Scheduler, SchedulerName } from './training/schedulers';

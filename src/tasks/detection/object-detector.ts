@@ -45,6 +45,8 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
   readonly task = 'detection';
   readonly preferredMonitors = ['val/map', 'val/loss'];
   override readonly logNames = ['cls_loss', 'reg_loss', 'centerness_loss'];
+  /** SGD's step grows with the gradient, so for it clipping only catches spikes. */
+  override readonly defaultGradientClipVal = /sgd/i.test(this.config.optimizer) ? 35 : 1;
   declare fpn: FeaturePyramid;
   declare head: DetectionHead;
   /** Which of the backbone's maps feed the pyramid. */

@@ -1,0 +1,110 @@
+import { ChevronLeft, ChevronRight } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import type { SplitName } from '../../../index';
+import type { CurrentModel } from '../../state/model';
+import { useScoreThreshold } from '../../state/score-threshold';
+import { seriesColor } from '../../ui/badge';
+import { IconButton } from '../../ui/button';
+import { Card } from '../../ui/card';
+import { QueryView } from '../../ui/query-view';
+import { SamplePicture } from '../../ui/sample-picture';
+import { Segmented } from '../../ui/segmented';
+import { countOf, formatCount } from '../../utilities/format';
+import { useQuery } from '../../utilities/use-query';
+import { service } from '../../worker/client';
+import { drawnBoxes, ScoreSlider } from '../try/detector-boxes';
+import type { Comparison, PictureOrder } from './detector.service';
+import './detector.css';
+
+const worker = service<typeof import('./detector.service')>('detector');
+
+const PAGE_SIZE = 3;
+const ORDERS = [
+  { value: 'weakest', label: 'Weakest' },
+  { value: 'strongest', label: 'Strongest' },
+  { value: 'name', label: 'By name' },
+] as const;
+
+function Pair({
+  comparison: { path, truth, found },
+  model,
+}: {
+  comparison: Comparison;
+  model: CurrentModel;
+}): ReactNode {
+  const predicted = drawnBoxes(found, useScoreThreshold(model));
+  const labelled = truth.map(({ x, y, width, height, label, crowd }) => ({
+    bbox: [x, y, width, height],
+    color: seriesColor(label),
+    label: crowd ? `${model.classes[label]} (crowd)` : model.classes[label],
+    dashed: crowd,
+  }));
+  return (
+    <div className="comparison small">
+      <span className="comparison-path muted truncate" title={path}>
+        {path}
+      </span>
+      <figure>
+        <SamplePicture path={path} alt={`${path} with its labels`} boxes={labelled} />
+        <figcaption>Truth: {countOf(labelled.length, 'object')}</figcaption>
+      </figure>
+      <figure>
+        <SamplePicture path={path} alt={`${path} with predictions`} boxes={predicted} />
+        <figcaption>Predicted: {countOf(predicted.length, 'object')}</figcaption>
+      </figure>
+    </div>
+  );
+}
+
+/** A split's pictures, a few at a time, each with its labels beside the model's boxes. */
+export function Comparisons({
+  model,
+  split,
+  pictures,
+}: {
+  model: CurrentModel;
+  split: SplitName;
+  pictures: number;
+}): ReactNode {
+  const [{ order, start }, setPage] = useState<{ order: PictureOrder; start: number }>({ order: 'weakest', start: 0 });
+  const query = useQuery(() => worker.comparisons(split, { order, start, count: PAGE_SIZE }), [split, order, start]);
+  const end = Math.min(pictures, start + PAGE_SIZE);
+  const pager = (
+    <>
+      <span className="muted small numeric">
+        {formatCount(start + 1)}–{formatCount(end)} of {formatCount(pictures)}
+      </span>
+      <IconButton
+        label="Previous pictures"
+        icon={ChevronLeft}
+        isDisabled={start === 0}
+        onPress={() => setPage({ order, start: start - PAGE_SIZE })}
+      />
+      <IconButton
+        label="Next pictures"
+        icon={ChevronRight}
+        isDisabled={end === pictures}
+        onPress={() => setPage({ order, start: end })}
+      />
+    </>
+  );
+  return (
+    <Card title="Truth and prediction" actions={pager}>
+      <div className="row spread">
+        <Segmented
+          label="Order"
+          hideLabel
+          choices={ORDERS}
+          value={order}
+          onChange={(next) => setPage({ order: next, start: 0 })}
+        />
+        <ScoreSlider model={model} />
+      </div>
+      <div className="comparisons">
+        <QueryView query={query}>
+          {(page) => page.map((comparison) => <Pair key={comparison.path} comparison={comparison} model={model} />)}
+        </QueryView>
+      </div>
+    </Card>
+  );
+}

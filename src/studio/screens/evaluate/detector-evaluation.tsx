@@ -1,0 +1,102 @@
+import { Download } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { DetectionScores, OperatingPoint, SplitName } from '../../../index';
+import { useDataset } from '../../state/dataset';
+import type { CurrentModel } from '../../state/model';
+import { setScoreThreshold } from '../../state/score-threshold';
+import { reportError } from '../../state/toasts';
+import { Button } from '../../ui/button';
+import { Card } from '../../ui/card';
+import { Disclosure } from '../../ui/disclosure';
+import { QueryView } from '../../ui/query-view';
+import { Stat, Stats } from '../../ui/stats';
+import { download } from '../../utilities/download';
+import { countOf, formatPercent } from '../../utilities/format';
+import { useQuery } from '../../utilities/use-query';
+import { service } from '../../worker/client';
+import { ClassScores, formatScore } from './detector-classes';
+import { Comparisons } from './detector-comparisons';
+
+const worker = service<typeof import('./detector.service')>('detector');
+
+const FURTHER_FIGURES = [
+  ['map_small', 'mAP, small objects'],
+  ['map_medium', 'mAP, medium objects'],
+  ['map_large', 'mAP, large objects'],
+  ['mar_1', 'Recall, 1 box a class'],
+  ['mar_10', 'Recall, 10 boxes a class'],
+  ['mar_small', 'Recall, small objects'],
+  ['mar_medium', 'Recall, medium objects'],
+  ['mar_large', 'Recall, large objects'],
+] as const;
+
+/** Down to the slider's step, so that the box which set the threshold is still shown. */
+function sliderValue(point: OperatingPoint | undefined): number | undefined {
+  return point && Math.floor(point.score * 100) / 100;
+}
+
+function Figures({ scores }: { scores: DetectionScores }): ReactNode {
+  const point = scores.suggestedThreshold;
+  return (
+    <>
+      <Stats>
+        <Stat label="mAP" value={formatScore(scores.map)} note="IoU 0.5 to 0.95" />
+        <Stat label="mAP at IoU 0.5" value={formatScore(scores.map_50)} />
+        <Stat label="mAP at IoU 0.75" value={formatScore(scores.map_75)} />
+        <Stat label="Average recall" value={formatScore(scores.mar_100)} />
+        <Stat
+          label="Suggested threshold"
+          value={sliderValue(point)?.toFixed(2) ?? '–'}
+          note={
+            point
+              ? `${formatPercent(point.precision, 0)} precision, ${formatPercent(point.recall, 0)} recall`
+              : 'No box is right yet'
+          }
+        />
+      </Stats>
+      <Disclosure title="COCO's other figures">
+        <Stats>
+          {FURTHER_FIGURES.map(([figure, label]) => (
+            <Stat key={figure} label={label} value={formatScore(scores[figure])} />
+          ))}
+        </Stats>
+      </Disclosure>
+    </>
+  );
+}
+
+/** How well a detector does on one split of the open dataset. */
+export function DetectorEvaluation({ model, split }: { model: CurrentModel; split: SplitName }): ReactNode {
+  const subject = [model.revision, useDataset((state) => state.summary?.revision), split];
+  const query = useQuery(async (job) => {
+    const report = await worker.evaluate(split, job);
+    // A threshold tuned on the test pictures would flatter the model there.
+    if (split === 'val') setScoreThreshold(model, { suggested: sliderValue(report.scores.suggestedThreshold) });
+    return report;
+  }, subject);
+  const save = (): void => {
+    worker.cocoResults(split).then((file) => download(file, `${model.name}-${split}-results.json`), reportError);
+  };
+  const actions = (
+    <Button icon={Download} onPress={save}>
+      Download COCO results
+    </Button>
+  );
+  return (
+    <QueryView query={query} label="Finding objects">
+      {({ pictures, scores }) => (
+        <>
+          <Card
+            title="Detection quality"
+            description={`By COCO's protocol, on ${countOf(pictures, 'picture')}`}
+            actions={actions}
+          >
+            <Figures scores={scores} />
+          </Card>
+          <ClassScores classes={scores.classes} names={model.classes} />
+          <Comparisons model={model} split={split} pictures={pictures} />
+        </>
+      )}
+    </QueryView>
+  );
+}
