@@ -1,29 +1,109 @@
-import type { ReactNode } from 'react';
+import { Images } from 'lucide-react';
+import { type ComponentType, type ReactNode, useState } from 'react';
+import type { SplitName } from '../../../index';
+import { type OpenDataset, useDataset } from '../../state/dataset';
+import type { CurrentModel } from '../../state/model';
 import { goTo } from '../../state/navigation';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
+import { DropZone } from '../../ui/drop-zone';
 import { NeedsModel } from '../../ui/prerequisites';
+import { QueryView } from '../../ui/query-view';
 import { Screen } from '../../ui/screen';
+import { Segmented } from '../../ui/segmented';
 import { Stat, Stats } from '../../ui/stats';
+import { countOf } from '../../utilities/format';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';
+import { useQuery } from '../../utilities/use-query';
+import { service } from '../../worker/client';
+import { ClassifierReport } from './classifier-report';
+import './evaluate.css';
+
+const worker = service<typeof import('./evaluate.service')>('evaluate');
+
+export interface ReportProps {
+  model: CurrentModel;
+  split: SplitName;
+}
+
+const REPORTS: Record<CurrentModel['task'], ComponentType<ReportProps>> = {
+  classification: ClassifierReport,
+  detection: ({ model }) => <SavedResult model={model} />,
+};
+
+const SPLITS = [
+  { value: 'val', label: 'Validation', note: 'They chose the best epoch, so they flatter the model a little.' },
+  { value: 'test', label: 'Test', note: 'They took no part in training. Look once, when the model is final.' },
+  {
+    value: 'train',
+    label: 'Training',
+    note: 'The model learned from them: use them to find wrong labels, not to judge it.',
+  },
+] as const;
+
+function SavedResult({ model: { result } }: { model: CurrentModel }): ReactNode {
+  const metrics = Object.entries(result?.metrics ?? {}).filter(([metric]) => metric.startsWith('val/'));
+  if (metrics.length === 0) return null;
+  return (
+    <Card title="Saved with the model" description={`Measured after epoch ${result!.epoch}`}>
+      <Stats>
+        {metrics.map(([metric, value]) => (
+          <Stat key={metric} label={metricTitle(metric)} value={formatMetric(metric, value)} />
+        ))}
+      </Stats>
+    </Card>
+  );
+}
+
+function SplitReports({ model, dataset }: { model: CurrentModel; dataset: OpenDataset }): ReactNode {
+  const sizes = useQuery(() => worker.splitSizes(), [model.revision, dataset.revision]);
+  const [chosen, setChosen] = useState<SplitName>();
+  const Report = REPORTS[model.task];
+  return (
+    <QueryView query={sizes} label="Matching the model with the data">
+      {(counts) => {
+        const choices = SPLITS.filter(({ value }) => counts[value] > 0);
+        const { value, note } = choices.find((choice) => choice.value === chosen) ?? choices[0];
+        return (
+          <>
+            <div className="row split-choice">
+              <Segmented label="Split" hideLabel value={value} choices={choices} onChange={setChosen} />
+              <p className="muted small">
+                {countOf(counts[value], 'picture')}. {note}
+              </p>
+            </div>
+            <Report key={value} model={model} split={value} />
+          </>
+        );
+      }}
+    </QueryView>
+  );
+}
 
 export default function EvaluateScreen(): ReactNode {
+  const dataset = useDataset((state) => state.summary);
   const next = (
-    <Button variant="primary" onPress={() => goTo('export')}>
-      Export the model
-    </Button>
+    <>
+      <Button onPress={() => goTo('try')}>Try it on a picture</Button>
+      <Button variant="primary" onPress={() => goTo('export')}>
+        Export the model
+      </Button>
+    </>
   );
   return (
     <NeedsModel title="Evaluate">
-      {({ name, result }) => (
-        <Screen title="Evaluate" lead={name} actions={next}>
-          <Card>
-            <Stats>
-              {Object.entries(result?.metrics ?? {}).map(([metric, value]) => (
-                <Stat key={metric} label={metricTitle(metric)} value={formatMetric(metric, value)} />
-              ))}
-            </Stats>
-          </Card>
+      {(model) => (
+        <Screen title="Evaluate" lead={dataset ? `${model.name} on ${dataset.name}` : model.name} actions={next}>
+          {dataset ? (
+            <SplitReports model={model} dataset={dataset} />
+          ) : (
+            <>
+              <SavedResult model={model} />
+              <DropZone icon={Images} title="Drop labelled pictures to see where the model goes wrong">
+                Use the dataset that it was trained on, or another with the same classes.
+              </DropZone>
+            </>
+          )}
         </Screen>
       )}
     </NeedsModel>

@@ -1,37 +1,62 @@
-import { ImagePlus } from 'lucide-react';
-import type { ReactNode } from 'react';
-import type { LocalFile } from '../../../common/data-source';
-import { useIntake } from '../../state/intake';
-import { Card } from '../../ui/card';
+import { Camera, FolderOpen, ImagePlus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { SourceItem } from '../../../common/data-source';
+import { receiveFiles, useDropHandler, useIntake } from '../../state/intake';
+import type { CurrentModel } from '../../state/model';
+import { Button } from '../../ui/button';
 import { DropZone } from '../../ui/drop-zone';
+import { FileButton } from '../../ui/file-button';
 import { NeedsModel } from '../../ui/prerequisites';
-import { QueryView } from '../../ui/query-view';
-import { ScoreBars } from '../../ui/score-bars';
 import { Screen } from '../../ui/screen';
-import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
+import { FileResults } from './file-results';
+import { LiveCamera } from './live-camera';
 
-const worker = service<typeof import('./try.service')>('try');
+const dropNumbers = new WeakMap<SourceItem[], number>();
+let drops = 0;
 
-function Prediction({ picture }: { picture: LocalFile }): ReactNode {
-  const query = useQuery(() => worker.predictScores(picture), picture.path);
+function numberOf(items: SourceItem[]): number {
+  if (!dropNumbers.has(items)) dropNumbers.set(items, ++drops);
+  return dropNumbers.get(items)!;
+}
+
+function TryModel({ model }: { model: CurrentModel }): ReactNode {
+  const items = useIntake((state) => state.toPredict);
+  const [isLive, setLive] = useState(false);
+  useDropHandler((toPredict) => {
+    useIntake.setState({ toPredict });
+    setLive(false);
+    return true;
+  });
+  const camera = !isLive && (
+    <Button icon={Camera} onPress={() => setLive(true)}>
+      Use the camera
+    </Button>
+  );
+  const choosers = (
+    <>
+      {camera}
+      <FileButton pick="folder" icon={FolderOpen} onPick={receiveFiles}>
+        Choose a folder
+      </FileButton>
+      <FileButton pick="files" variant="primary" onPick={receiveFiles}>
+        Choose files
+      </FileButton>
+    </>
+  );
+  const id = items && `${model.revision}/${numberOf(items)}`;
   return (
-    <Card title={picture.path}>
-      <QueryView query={query}>{(scores) => <ScoreBars label="Predictions" scores={scores.slice(0, 5)} />}</QueryView>
-    </Card>
+    <Screen title="Try it" lead={model.name} actions={(isLive || items) && choosers}>
+      {isLive && <LiveCamera key={model.revision} model={model} onClose={() => setLive(false)} />}
+      {!isLive && id && <FileResults key={id} id={id} items={items} model={model} />}
+      {!isLive && !items && (
+        <DropZone icon={ImagePlus} title="Drop or paste a picture" primary="files" actions={camera}>
+          A folder or a zip archive gives a table of results, which you can download as CSV.
+        </DropZone>
+      )}
+    </Screen>
   );
 }
 
 export default function TryScreen(): ReactNode {
-  const picture = useIntake((state) => state.toPredict?.[0]) as LocalFile | undefined;
-  return (
-    <NeedsModel title="Try it">
-      {({ name, revision }) => (
-        <Screen title="Try it" lead={name}>
-          <DropZone icon={ImagePlus} title="Drop or paste a picture" primary="files" />
-          {picture && <Prediction key={revision} picture={picture} />}
-        </Screen>
-      )}
-    </NeedsModel>
-  );
+  return <NeedsModel title="Try it">{(model) => <TryModel model={model} />}</NeedsModel>;
 }

@@ -1,0 +1,53 @@
+import { type ReactNode, useMemo, useState } from 'react';
+import { Card } from '../../ui/card';
+import { Segmented } from '../../ui/segmented';
+import { formatCount } from '../../utilities/format';
+import type { Verdict } from './classifier-findings';
+import type { Selection } from './classifier-report';
+import { ConfusionMatrix, describeCell } from './confusion-matrix';
+import { type Confusion, confusionsOf, mistakesOf, mostConfusedClasses } from './confusions';
+
+/** How many classes fit without scrolling. */
+const CLASSES_IN_VIEW = 14;
+const LISTED_MISTAKES = 4;
+
+interface ConfusionCardProps {
+  verdicts: readonly Verdict[];
+  classes: readonly string[];
+  onSelect: (selection: Selection) => void;
+}
+
+export function ConfusionCard({ verdicts, classes, onSelect }: ConfusionCardProps): ReactNode {
+  const [scope, setScope] = useState<'confused' | 'all'>('confused');
+  const cells = useMemo(() => confusionsOf(verdicts), [verdicts]);
+  const mistakes = mistakesOf(cells).slice(0, LISTED_MISTAKES);
+  const canNarrow = classes.length > CLASSES_IN_VIEW && mistakes.length > 0;
+  const shown = canNarrow && scope === 'confused' ? mostConfusedClasses(cells, CLASSES_IN_VIEW) : [...classes.keys()];
+  const open = (cell: Confusion): void => onSelect({ title: describeCell(cell, classes), verdicts: cell.verdicts });
+  const scopes = [
+    { value: 'confused', label: 'Most confused' },
+    { value: 'all', label: `All ${formatCount(classes.length)}` },
+  ] as const;
+  return (
+    <Card
+      title="Confusion matrix"
+      description="Rows are labels and columns are predictions. A cell opens its pictures."
+      actions={
+        canNarrow && <Segmented label="Classes shown" hideLabel value={scope} choices={scopes} onChange={setScope} />
+      }
+    >
+      <ConfusionMatrix key={scope} cells={cells} classes={classes} shown={shown} onOpen={open} />
+      {canNarrow && (
+        <ul className="common-mistakes small" aria-label="Most common mistakes">
+          {mistakes.map((cell) => (
+            <li key={`${cell.truth}/${cell.predicted}`}>
+              <button type="button" className="text-button truncate" onClick={() => open(cell)}>
+                {describeCell(cell, classes)}
+              </button>
+            </li>
+          ))}
+        </ul>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,87 @@
+import { ChevronLeft, ChevronRight } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { CurrentModel } from '../../state/model';
+import { Button } from '../../ui/button';
+import { Dialog } from '../../ui/dialog';
+import { QueryView } from '../../ui/query-view';
+import { Thumbnail } from '../../ui/sample-picture';
+import { formatCount, formatPercent } from '../../utilities/format';
+import { useQuery } from '../../utilities/use-query';
+import { service } from '../../worker/client';
+import { InspectionView } from '../try/inspection-view';
+import type { Verdict } from './classifier-findings';
+
+const worker = service<typeof import('./evaluate.service')>('evaluate');
+
+const PAGE = 24;
+
+const namesOf = (labels: readonly number[], { classes }: CurrentModel): string =>
+  labels.map((label) => classes[label]).join(', ') || 'nothing';
+
+function VerdictDetails({ verdict: { path, truth }, model }: { verdict: Verdict; model: CurrentModel }): ReactNode {
+  const query = useQuery((job) => worker.inspectSample(path, job), [path, model.revision]);
+  return (
+    <div className="verdict-details">
+      <QueryView query={query} label="Predicting">
+        {(inspection) => (
+          <InspectionView inspection={inspection} model={model}>
+            <p>
+              Labelled <strong>{namesOf(truth, model)}</strong>
+            </p>
+          </InspectionView>
+        )}
+      </QueryView>
+    </div>
+  );
+}
+
+/** Pictures with what the model said of them, a page at a time. Each opens a closer look. */
+export function VerdictTiles({ verdicts, model }: { verdicts: readonly Verdict[]; model: CurrentModel }): ReactNode {
+  const [count, setCount] = useState(PAGE);
+  const [opened, setOpened] = useState<number>();
+  const step = (change: number): void => setOpened((opened! + change + verdicts.length) % verdicts.length);
+  const steps = verdicts.length > 1 && (
+    <>
+      <Button icon={ChevronLeft} onPress={() => step(-1)}>
+        Previous
+      </Button>
+      <Button icon={ChevronRight} onPress={() => step(1)}>
+        Next
+      </Button>
+    </>
+  );
+  if (verdicts.length === 0) return null;
+  return (
+    <>
+      <ul className="tiles verdict-tiles small">
+        {verdicts.slice(0, count).map(({ path, truth, predicted, isRight, confidence }, index) => (
+          <li key={path}>
+            <button type="button" onClick={() => setOpened(index)}>
+              <Thumbnail path={path} />
+              <span className="verdict-answer" data-tone={isRight ? 'accent' : 'danger'}>
+                <strong className="truncate">{namesOf(predicted, model)}</strong>
+                <span className="muted numeric">{formatPercent(confidence, 0)}</span>
+              </span>
+              <span className="muted truncate">{isRight ? 'as labelled' : `labelled ${namesOf(truth, model)}`}</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+      {count < verdicts.length && (
+        <div className="row">
+          <Button size="small" onPress={() => setCount(count + 2 * PAGE)}>
+            Show more
+          </Button>
+          <span className="muted small">
+            {formatCount(count)} of {formatCount(verdicts.length)}
+          </span>
+        </div>
+      )}
+      {opened !== undefined && (
+        <Dialog wide title={verdicts[opened].path} actions={steps} onClose={() => setOpened(undefined)}>
+          <VerdictDetails verdict={verdicts[opened]} model={model} />
+        </Dialog>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,155 @@
+import { ChevronLeft, ChevronRight, Download } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { SourceItem } from '../../../common/data-source';
+import type { CurrentModel } from '../../state/model';
+import { reportError } from '../../state/toasts';
+import { Button, IconButton } from '../../ui/button';
+import { Card } from '../../ui/card';
+import { ErrorNotice, Notice } from '../../ui/notice';
+import { Loading, ProgressBar } from '../../ui/progress-bar';
+import { QueryView } from '../../ui/query-view';
+import { Table } from '../../ui/table';
+import { download } from '../../utilities/download';
+import { countOf, formatCount, formatPercent } from '../../utilities/format';
+import { useQuery } from '../../utilities/use-query';
+import { service } from '../../worker/client';
+import { InspectionView } from './inspection-view';
+import { useScoreThreshold } from './score-threshold';
+import type { ResultRow } from './try.service';
+import { useFileResults } from './use-file-results';
+
+const worker = service<typeof import('./try.service')>('try');
+
+const PAGE = 50;
+
+function ChosenResult({ index, model }: { index: number; model: CurrentModel }): ReactNode {
+  const query = useQuery((job) => worker.inspectResult(index, job), index);
+  return (
+    <QueryView query={query}>
+      {(inspection) => <InspectionView key={index} inspection={inspection} model={model} />}
+    </QueryView>
+  );
+}
+
+function describeRow({ answer, boxScores }: ResultRow, threshold: number): string {
+  if (boxScores) return countOf(boxScores.filter((score) => score >= threshold).length, 'object');
+  return answer ? answer.labels.join(', ') || 'None of the classes' : 'Cannot be read';
+}
+
+function ResultList({
+  rows,
+  chosen,
+  onChoose,
+}: {
+  rows: ResultRow[];
+  chosen: number;
+  onChoose: (index: number) => void;
+}): ReactNode {
+  const [start, setStart] = useState(0);
+  const { threshold } = useScoreThreshold();
+  const hasScores = rows.some(({ answer }) => answer);
+  const end = Math.min(rows.length, start + PAGE);
+  return (
+    <>
+      <Table label="Results" maxHeight={400}>
+        <thead>
+          <tr>
+            <th>File</th>
+            <th>Prediction</th>
+            {hasScores && <th className="numeric">Score</th>}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.slice(start, end).map((row, offset) => (
+            <tr key={row.path}>
+              <th scope="row" className="result-file">
+                <button
+                  type="button"
+                  className="text-button truncate"
+                  title={row.path}
+                  aria-current={start + offset === chosen}
+                  onClick={() => onChoose(start + offset)}
+                >
+                  {row.path}
+                </button>
+              </th>
+              <td className={row.error && 'muted'}>{describeRow(row, threshold)}</td>
+              {hasScores && <td className="numeric">{formatPercent(row.answer?.score)}</td>}
+            </tr>
+          ))}
+        </tbody>
+      </Table>
+      {rows.length > PAGE && (
+        <div className="row">
+          <IconButton
+            icon={ChevronLeft}
+            label="Previous page"
+            isDisabled={start === 0}
+            onPress={() => setStart(start - PAGE)}
+          />
+          <span className="muted small numeric">
+            {formatCount(start + 1)}–{formatCount(end)} of {formatCount(rows.length)}
+          </span>
+          <IconButton
+            icon={ChevronRight}
+            label="Next page"
+            isDisabled={end === rows.length}
+            onPress={() => setStart(end)}
+          />
+        </div>
+      )}
+    </>
+  );
+}
+
+interface FileResultsProps {
+  items: readonly SourceItem[];
+  /** Names these items and the model. */
+  id: string;
+  model: CurrentModel;
+}
+
+/** One picture close up and, when there are several, the list of all their results. */
+export function FileResults({ items, id, model }: FileResultsProps): ReactNode {
+  const { rows, total, error, isStopped, stop, resume } = useFileResults(items, id);
+  const [chosen, setChosen] = useState(0);
+  const { threshold } = useScoreThreshold();
+  const row = rows.at(chosen);
+  const unread = rows.filter((result) => result.error).length;
+  const save = (): void =>
+    void worker.csvOfResults(threshold).then((csv) => download(csv, `${model.name}-predictions.csv`), reportError);
+  const isUnfinished = total !== undefined && rows.length < total;
+  const actions = (
+    <>
+      {isUnfinished && <Button onPress={isStopped ? resume : stop}>{isStopped ? 'Continue' : 'Stop'}</Button>}
+      <Button icon={Download} isDisabled={rows.length === 0} onPress={save}>
+        Download CSV
+      </Button>
+    </>
+  );
+  return (
+    <>
+      {error !== undefined && <ErrorNotice error={error} onRetry={resume} />}
+      {!row && !isStopped && <Loading label={total ? 'Predicting' : 'Looking for pictures'} />}
+      {row && (
+        <Card title={row.path}>
+          <div className={total === 1 ? undefined : 'chosen-result'}>
+            {row.error ? <Notice tone="warning">{row.error}</Notice> : <ChosenResult index={chosen} model={model} />}
+          </div>
+        </Card>
+      )}
+      {total !== undefined && total > 1 && (
+        <Card
+          title="All results"
+          description={`${countOf(total, 'picture')}${unread > 0 ? `, of which ${formatCount(unread)} cannot be read` : ''}`}
+          actions={actions}
+        >
+          {isUnfinished && (
+            <ProgressBar progress={{ label: isStopped ? 'Stopped' : 'Predicting', done: rows.length, total }} />
+          )}
+          {rows.length > 0 && <ResultList rows={rows} chosen={chosen} onChoose={setChosen} />}
+        </Card>
+      )}
+    </>
+  );
+}

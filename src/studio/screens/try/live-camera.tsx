@@ -1,0 +1,63 @@
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import type { CurrentModel } from '../../state/model';
+import { Button } from '../../ui/button';
+import { Card } from '../../ui/card';
+import { ErrorNotice } from '../../ui/notice';
+import { Loading } from '../../ui/progress-bar';
+import { Webcam } from '../../ui/webcam';
+import { formatCount } from '../../utilities/format';
+import { service } from '../../worker/client';
+import type { Prediction } from './inspection';
+import { PredictionPanel, useDrawnBoxes } from './prediction-panel';
+
+const worker = service<typeof import('./try.service')>('try');
+
+/** Predicts for the newest frame, again and again. It rests while the tab is hidden. */
+export function LiveCamera({ model, onClose }: { model: CurrentModel; onClose: () => void }): ReactNode {
+  const video = useRef<HTMLVideoElement>(null);
+  const [isReady, setReady] = useState(false);
+  const [latest, setLatest] = useState<{ prediction: Prediction; milliseconds: number }>();
+  const [error, setError] = useState<unknown>();
+
+  useEffect(() => {
+    if (!isReady || error) return undefined;
+    let isOn = true;
+    async function predictNext(): Promise<void> {
+      if (!isOn) return;
+      const start = performance.now();
+      const frame = await createImageBitmap(video.current!);
+      const prediction = await worker.predictFrame(frame).finally(() => frame.close());
+      if (!isOn) return;
+      setLatest({ prediction, milliseconds: performance.now() - start });
+      schedule();
+    }
+    const schedule = (): void =>
+      void requestAnimationFrame(() => predictNext().catch((failure: unknown) => isOn && setError(failure)));
+    schedule();
+    return () => {
+      isOn = false;
+    };
+  }, [isReady, error]);
+
+  return (
+    <Card
+      title="Camera"
+      description={
+        latest ? `${formatCount(latest.milliseconds)} ms a frame. Nothing is recorded.` : 'Nothing is recorded.'
+      }
+      actions={<Button onPress={onClose}>Turn the camera off</Button>}
+    >
+      <div className="inspection">
+        <Webcam videoRef={video} onReady={() => setReady(true)} boxes={useDrawnBoxes(latest?.prediction)} />
+        <div className="stack">
+          {error !== undefined && <ErrorNotice error={error} onRetry={() => setError(undefined)} />}
+          {latest ? (
+            <PredictionPanel prediction={latest.prediction} model={model} />
+          ) : (
+            isReady && !error && <Loading label="Predicting" />
+          )}
+        </div>
+      </div>
+    </Card>
+  );
+}
