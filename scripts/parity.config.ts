@@ -1,0 +1,31 @@
+// Checks the backbones against every file of timm's figures in the folder that TIMM_REFERENCE names.
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { defineConfig } from 'vitest/config';
+import base from '../vitest.config';
+
+const root = path.resolve(import.meta.dirname, '..');
+const folder = process.env.TIMM_REFERENCE
+  ? path.resolve(process.env.INIT_CWD ?? '.', process.env.TIMM_REFERENCE)
+  : path.join(root, 'src/backbones/fixtures/timm');
+const files = readdirSync(folder).filter((file) => file.toLowerCase().endsWith('.json'));
+if (files.length === 0) throw new Error(`Expected JSON files of timm's figures in ${folder}, but found none.`);
+
+const suite = 'src/backbones/testing/parity.suite.ts';
+const { browser } = base.test.projects.find(({ test }) => test.name === 'browser').test;
+
+export default defineConfig({
+  root,
+  cacheDir: base.cacheDir,
+  optimizeDeps: { entries: [suite] },
+  test: {
+    include: [suite],
+    provide: {
+      references: Object.fromEntries(files.map((file) => [file, readFileSync(path.join(folder, file), 'utf8')])),
+    },
+    reporters: ['verbose'],
+    testTimeout: 3_600_000,
+    hookTimeout: base.test.hookTimeout,
+    browser,
+  },
+});

@@ -1,0 +1,23 @@
+import { createBackbone } from '..';
+import { allocate, estimate, initDevice } from '../../gpu';
+import { loadCatalogue } from '../catalogue/entries';
+import { architectureNames } from '../registry';
+
+/** Rehearses every listed architecture, for scripts/measure-backbones.mjs. */
+export async function measureBackbones() {
+  await initDevice({ accelerator: 'webgpu' });
+  const catalogue = await loadCatalogue();
+  const rows = [];
+  for (const name of (await architectureNames()).filter((name) => catalogue.has(name)).sort()) {
+    const backbone = await createBackbone(name, { pretrained: false });
+    const { flops } = estimate(() => backbone.call(allocate([1, ...backbone.pretrainedConfig.inputSize, 3])));
+    const measurement = {
+      parameters: backbone.parameterCount(),
+      macs: flops / 2,
+      storedValues: [...backbone.namedState().values()].reduce((sum, { size }) => sum + size, 0),
+      valuesPerClass: backbone.classifierKeys.length * (backbone.numFeatures + 1),
+    };
+    rows.push([name, measurement]);
+  }
+  return rows;
+}
