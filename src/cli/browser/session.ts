@@ -11,7 +11,7 @@ import type { Bridge, HostCalls, Outcome, SharedDataset } from '../page/protocol
 import { HubProxy } from '../server/hub-proxy';
 import { startPrivateServer, type PrivateServer, type Routes } from '../server/private-server';
 import { SharedFiles } from '../server/shared-files';
-import { abortOnInterrupt } from '../terminal/interrupts';
+import { interruption } from '../terminal/interrupts';
 import { reporter } from '../terminal/reporter';
 import { launchChrome, mayHaveGpu } from './launch';
 
@@ -27,7 +27,7 @@ const BAD_DOWNLOAD = /^(html-page|lfs-pointer|hub-bad-config|weights-|bad-archiv
 
 /** The library in a headless browser, with a server that only this browser can use. */
 export class Session {
-  private readonly signal = abortOnInterrupt();
+  private readonly signal = interruption();
   private readonly hub = new HubProxy(process.env);
   private readonly files = new SharedFiles(() => `${this.server.url}files`);
   private server!: PrivateServer;
@@ -41,11 +41,13 @@ export class Session {
     const session = new Session(options);
     const routes = { page: sirv(builtFolder('cli/page')), files: session.files.handler, hub: session.hub.handler };
     session.server = await startPrivateServer({ ...routes, ...options.routes });
+    const stop = (): void => session.stopJob();
     try {
       await session.start();
-      session.signal.addEventListener('abort', () => session.stopJob());
+      session.signal.addEventListener('abort', stop);
       return await work(session);
     } finally {
+      session.signal.removeEventListener('abort', stop);
       reporter.clear();
       await session.browser?.close();
       session.server.close();

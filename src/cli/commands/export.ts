@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { ExportFormat } from '../../index';
+import type { ExportFormatName } from '../../index';
 import { Session } from '../browser/session';
 import { givenFile } from '../files/list-disk-files';
 import { datasetOfModel } from '../files/model-dataset';
@@ -8,7 +8,7 @@ import { reporter } from '../terminal/reporter';
 
 interface ExportOptions {
   model: string;
-  format: ExportFormat;
+  format: ExportFormatName;
   out: string;
   half?: boolean;
   data?: string;

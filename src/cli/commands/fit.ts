@@ -7,7 +7,7 @@ import { loadConfig } from '../files/load-config';
 import { locateDataset } from '../files/locate-dataset';
 import { CONFIG_FILE, RunFolder } from '../files/run-folder';
 import { writeAtomically } from '../files/write-atomically';
-import type { HostCalls } from '../page/protocol';
+import type { DataCounts, HostCalls } from '../page/protocol';
 import { withoutPaths } from '../path-options';
 import { runRoute } from '../server/run-route';
 import { describeFailure } from '../terminal/failure';
@@ -22,9 +22,24 @@ export interface FitOptions {
   overrides: Record<string, string>;
 }
 
+/** A Detectron2 config counts iterations, which only the dataset's size turns into epochs. */
+async function countData(dataDir: string | undefined): Promise<DataCounts> {
+  if (dataDir === undefined) {
+    throw new TabtrainError(
+      'dataset-needed',
+      'A Detectron2 config does not say where its dataset is: add --data PATH.',
+    );
+  }
+  const dataset = locateDataset({ task: 'detection', dataDir: path.resolve(dataDir) });
+  return Session.run({}, (session) => session.call('count', session.shareDataset(dataset)));
+}
+
 async function configOf({ config: file, out, data, resume, overrides }: FitOptions): Promise<RunConfig> {
   if (file === undefined && !resume) throw new TabtrainError('usage', 'fit needs --config FILE, or --resume.');
-  const config = await loadConfig(file ?? path.join(out, CONFIG_FILE), overrides);
+  const location = file ?? path.join(out, CONFIG_FILE);
+  const override = Object.entries(overrides).find(([key]) => /^data\..*data_?dir$/i.test(key))?.[1];
+  const dataDir = data ?? (override && path.resolve(path.dirname(location), override));
+  const config = await loadConfig(location, { overrides, countData: () => countData(dataDir) });
   if (data === undefined) return config;
   return { ...config, data: { ...withoutPaths(config.data), dataDir: path.resolve(data) } } as RunConfig;
 }
@@ -61,7 +76,7 @@ export async function fit(options: FitOptions): Promise<void> {
 
   const folder = await RunFolder.open(out, { resume });
   const saved = folder.record;
-  if (saved?.status === 'finished') {
+  if (saved?.status === 'finished' && config.trainer.maxEpochs <= saved.config.trainer.maxEpochs) {
     await folder.publish();
     return reporter.line(`The run in ${out} has already finished.`);
   }
@@ -90,5 +105,6 @@ export async function fit(options: FitOptions): Promise<void> {
     }),
   );
   if (status === 'stopped') reporter.line(`Stopped and saved in ${out}. Add --resume to go on.`);
+  else if (config.trainer.fastDevRun) reporter.line('The fast_dev_run passed. It saves nothing.');
   else reporter.line(`Finished. The results are in ${out}.`);
 }

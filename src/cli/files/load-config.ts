@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
-import { readConfig, type RunConfig } from '../../index';
+import { readConfig, type ReadConfigOptions, type RunConfig } from '../../index';
 import { mapPaths } from '../path-options';
 import { reporter } from '../terminal/reporter';
 import { givenFile } from './list-disk-files';
@@ -22,10 +22,16 @@ function withAbsolutePaths(config: RunConfig, folder: string): RunConfig {
   } as RunConfig;
 }
 
+function readIfThere(file: string): File | undefined {
+  return existsSync(file) ? new File([readFileSync(file)], file) : undefined;
+}
+
 /** Reads a config file, shows its notices and makes its paths absolute. */
-export async function loadConfig(location: string, overrides?: Record<string, string>): Promise<RunConfig> {
+export async function loadConfig(location: string, options: ReadConfigOptions = {}): Promise<RunConfig> {
   givenFile(location, 'The config');
-  const { config, notices } = await readConfig(new File([readFileSync(location)], location), { overrides });
+  const folder = path.dirname(location);
+  const readBase = (base: string): File | undefined => readIfThere(path.resolve(folder, base));
+  const { config, notices } = await readConfig(readIfThere(location)!, { ...options, readBase });
   for (const notice of notices) reporter.notice(notice);
-  return withAbsolutePaths(config, path.dirname(location));
+  return withAbsolutePaths(config, folder);
 }

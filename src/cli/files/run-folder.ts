@@ -5,7 +5,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { TabtrainError } from '../../common/errors';
-import { CSVLogger, type EpochResult, type RunFile, type RunRecord } from '../../index';
+import { historyToLog, type RunFile, type RunRecord } from '../../index';
 import { holdLock } from './folder-lock';
 import { linkAtomically, writeAtomically } from './write-atomically';
 
@@ -39,14 +39,6 @@ async function readManifest(file: string): Promise<Manifest | undefined> {
     throw new TabtrainError('newer-version', `${file} was written by a newer Tabtrain: update to resume it.`);
   }
   throw new TabtrainError('run-damaged', `${file} is damaged, so the run cannot be resumed.`);
-}
-
-function metricsCsv(history: readonly EpochResult[]): Promise<string> {
-  const logger = new CSVLogger();
-  for (const { step, epoch, time, lr, metrics } of history) {
-    logger.logMetrics({ step, epoch: epoch - 1, time, metrics: { ...metrics, lr } });
-  }
-  return logger.file().text();
 }
 
 /** The output folder of `tabtrain fit`. */
@@ -111,7 +103,7 @@ export class RunFolder {
     if (history.length === 0) return;
     const last = history.at(-1)!;
     const summary = { best: (history.findLast(({ improved }) => improved) ?? last).metrics, last: last.metrics };
-    await writeAtomically(path.join(this.folder, 'metrics.csv'), await metricsCsv(history));
+    await writeAtomically(path.join(this.folder, 'metrics.csv'), historyToLog(history, 'csv').stream());
     await writeAtomically(path.join(this.folder, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
   }
 

@@ -9,7 +9,7 @@ import {
   openDataset,
   type DatasetOptions,
   type DatasetReport,
-  type ExportFormat,
+  type ExportFormatName,
   type MetricValues,
   type Run,
   type TaskModel,
@@ -18,13 +18,13 @@ import { withoutPaths } from '../path-options';
 import { fit } from './fit-job';
 import { download, job, reportProgress, upload } from './host';
 import { predict } from './predict-job';
-import type { SharedDataset } from './protocol';
+import type { DataCounts, SharedDataset } from './protocol';
 
 type Dataset = SharedDataset<DatasetOptions>;
 
 interface ExportRequest {
   model: RemoteFile;
-  format: ExportFormat;
+  format: ExportFormatName;
   halfPrecision?: boolean;
   dataset?: Dataset;
 }
@@ -41,6 +41,12 @@ function runOf(model: TaskModel, { files, options }: Dataset): Run {
 
 async function inspect({ files, options }: Dataset): Promise<DatasetReport> {
   return inspectDataset(await openDataset(files, { ...options, ...job }));
+}
+
+async function count({ files, options }: Dataset): Promise<DataCounts> {
+  const { data } = createRun({ task: 'detection', data: options }, { source: files });
+  await data.setup(job);
+  return { trainImages: data.samples('train').length, classCount: data.classes.length };
 }
 
 async function evaluate(request: {
@@ -61,6 +67,6 @@ async function exportFiles({ model: file, dataset, ...options }: ExportRequest):
 }
 
 /** What the command line can ask of its page. */
-export const jobs = { device: initDevice, inspect, fit, evaluate, predict, export: exportFiles };
+export const jobs = { device: initDevice, inspect, count, fit, evaluate, predict, export: exportFiles };
 
 export type Jobs = typeof jobs;

@@ -1,3 +1,5 @@
+import type { EpochResult } from '../../index';
+
 export interface Point {
   x: number;
   y: number;
@@ -34,4 +36,11 @@ export function smooth(points: readonly Point[], weight: number): Point[] {
 /** The point whose x is closest. */
 export function nearestPoint(points: readonly Point[], x: number): Point {
   return points.reduce((best, point) => (Math.abs(point.x - x) < Math.abs(best.x - x) ? point : best));
+}
+
+/** One metric of a run, over its epochs. */
+export function curveOf(history: readonly EpochResult[], metric: string): Point[] {
+  return history
+    .filter(({ metrics }) => metric in metrics)
+    .map(({ position, metrics }) => ({ x: position, y: metrics[metric] }));
 }

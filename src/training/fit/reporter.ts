@@ -1,6 +1,6 @@
 import type { Progress } from '../../common/progress';
 import type { Callback, EpochResult, FitResult, FitStart, Notice, Phase, StepReport, TrainerEvent } from '../events';
-import type { Logger } from '../loggers';
+import { logRecordOf, type Logger } from '../loggers';
 
 /** Passes what happens in a run to its callbacks and loggers. */
 export class Reporter {
@@ -59,7 +59,7 @@ export class Reporter {
     for (const logger of this.loggers) await logger.flush?.();
   }
 
-  private log({ step, epoch, time, lr, metrics }: EpochResult): void {
-    for (const logger of this.loggers) logger.logMetrics({ step, epoch: epoch - 1, time, metrics: { ...metrics, lr } });
+  private log(result: EpochResult): void {
+    for (const logger of this.loggers) logger.logMetrics(logRecordOf(result));
   }
 }

@@ -1,12 +1,14 @@
 import { z } from 'zod';
+import type { EpochResult } from '../events';
 import { CSVLogger } from './csv-logger';
 import type { FileLogger, FileLoggerOptions } from './file-logger';
 import { JSONLinesLogger } from './json-lines-logger';
+import { logRecordOf } from './logger';
 import { TensorBoardLogger } from './tensorboard-logger';
 
 export { CSVLogger, JSONLinesLogger, TensorBoardLogger };
 export { FileLogger, type FileLoggerOptions, type LogWriter } from './file-logger';
-export type { Logger, LogRecord } from './logger';
+export { logRecordOf, type Logger, type LogRecord } from './logger';
 
 const LOGGERS = { csv: CSVLogger, jsonl: JSONLinesLogger, tensorboard: TensorBoardLogger };
 
@@ -27,4 +29,11 @@ export type LoggerConfig = z.input<typeof loggerConfigSchema>;
 /** The logger that a config describes, writing to `output` if there is one. */
 export function createLogger({ backend, params }: LoggerConfig, output?: FileLoggerOptions['output']): FileLogger {
   return new LOGGERS[backend]({ ...params, output });
+}
+
+/** The file that a built-in logger would have written for a run's history. */
+export function historyToLog(history: readonly EpochResult[], backend: LoggerConfig['backend']): File {
+  const logger = createLogger({ backend });
+  for (const result of history) logger.logMetrics(logRecordOf(result));
+  return logger.file();
 }

@@ -1,3 +1,5 @@
+import type { EpochResult } from '../events';
+
 /** Metrics taken at one point of a run. */
 export interface LogRecord {
   /** Optimizer updates so far. */
@@ -17,4 +19,8 @@ export interface Logger {
   logHyperparams?(config: object): void;
   /** Called after each epoch, and when the run ends for any reason. */
   flush?(): void | Promise<void>;
+}
+
+export function logRecordOf({ step, epoch, time, lr, metrics }: EpochResult): LogRecord {
+  return { step, epoch: epoch - 1, time, metrics: { ...metrics, lr } };
 }

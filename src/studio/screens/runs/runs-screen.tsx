@@ -1,17 +1,75 @@
 import { History } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { useEffect, type ReactNode } from 'react';
+import type { StorageUsage } from '../../../index';
+import { useTraining } from '../../state/training';
 import { Card } from '../../ui/card';
 import { EmptyState } from '../../ui/empty-state';
+import { ErrorNotice } from '../../ui/notice';
+import { Loading } from '../../ui/progress-bar';
 import { Screen } from '../../ui/screen';
+import { countOf, formatBytes } from '../../utilities/format';
+import { Curves, Differences } from './comparison';
+import { comparedRuns, refreshHistory, useHistory } from './history';
+import { HistoryTable } from './history-table';
+import { QueueCard } from './queue-card';
+import './runs.css';
 
-export default function RunsScreen(): ReactNode {
-  return (
-    <Screen title="Runs">
+function describeStorage({ runBytes, usedBytes, quotaBytes, persistent }: StorageUsage): string {
+  const share =
+    usedBytes !== undefined && quotaBytes
+      ? ` With downloads, the studio uses ${formatBytes(Math.max(usedBytes, runBytes))} of the ${formatBytes(quotaBytes)} it may.`
+      : '';
+  const risk = persistent ? '' : ' The browser may clear them when the disk is nearly full.';
+  return `Runs take ${formatBytes(runBytes)}.${share}${risk}`;
+}
+
+/** Reads the history again as this tab trains, and when the user returns from another. */
+function useFreshHistory(): void {
+  const progress = useTraining(({ status, history }) => `${status} ${history.length}`);
+  useEffect(() => {
+    void refreshHistory();
+    addEventListener('focus', refreshHistory);
+    return () => removeEventListener('focus', refreshHistory);
+  }, [progress]);
+}
+
+function SavedRuns(): ReactNode {
+  const { history, error, chosenIds } = useHistory();
+  if (error !== undefined)
+    return <ErrorNotice title="The saved runs could not be read" error={error} onRetry={refreshHistory} />;
+  if (!history) return <Loading label="Reading the saved runs" />;
+  const { runs, usage } = history;
+  if (runs.length === 0) {
+    return (
       <Card>
         <EmptyState icon={History} title="No runs yet">
           Every run is saved in this browser, and listed here.
         </EmptyState>
       </Card>
+    );
+  }
+  const compared = comparedRuns(runs, chosenIds);
+  return (
+    <>
+      <Card title="History" description={describeStorage(usage)}>
+        <HistoryTable runs={runs} compared={compared} />
+      </Card>
+      <Curves runs={compared} />
+      {runs.length > 1 && <Differences runs={compared} />}
+    </>
+  );
+}
+
+export default function RunsScreen(): ReactNode {
+  useFreshHistory();
+  const count = useHistory(({ history }) => history?.runs.length);
+  return (
+    <Screen
+      title="Runs"
+      lead={count ? `${countOf(count, 'run')} in this browser. Tick the ones to compare.` : undefined}
+    >
+      <SavedRuns />
+      <QueueCard />
     </Screen>
   );
 }

@@ -8,19 +8,13 @@ import { LineChart, type LineChartProps } from '../../ui/line-chart';
 import { Select } from '../../ui/select';
 import { Slider } from '../../ui/slider';
 import { Switch } from '../../ui/switch';
-import { smooth, type Point } from '../../utilities/curves';
+import { curveOf, smooth } from '../../utilities/curves';
 import { formatNumber, formatPercent } from '../../utilities/format';
 import { formatMetric, metricName } from '../../utilities/metric-names';
 
 type Frame = Pick<LineChartProps, 'xLabel' | 'xDomain' | 'markers'>;
 
 const [TRAINING, VALIDATION, RATE] = [0, 1, 2].map(seriesColor);
-
-function curveOf(history: readonly EpochResult[], metric: string): Point[] {
-  return history
-    .filter(({ metrics }) => metric in metrics)
-    .map(({ position, metrics }) => ({ x: position, y: metrics[metric] }));
-}
 
 const capitalized = (text: string): string => text.replace(/^[a-z](?![A-Z])/, (letter) => letter.toUpperCase());
 

@@ -1,0 +1,169 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { serveFolder } from '../scripts/test-data.mjs';
+import { buildCommandLine, start, tabtrain } from './helpers/command-line';
+import { writeClassFolders, writeCocoDataset, writeFile, writePicture } from './helpers/datasets';
+import { expect, test } from './helpers/studio';
+
+const at = (name: string) => test.info().outputPath(name);
+const read = (name: string) => readFileSync(at(name), 'utf8');
+
+/** A safetensors file without its header, which holds times. */
+function tensorBytes(name: string) {
+  const file = readFileSync(at(name));
+  return file.subarray(8 + Number(file.readBigUInt64LE()));
+}
+
+const CONFIG = `
+model:
+  class_path: autotimm.ImageClassifier
+  init_args: { backbone: test_resnet, pretrained: false, lr: 5e-3 }
+data:
+  class_path: autotimm.ImageDataModule
+  init_args: { data_dir: ../colours, image_size: 32, batch_size: 8, augmentation_preset: none, pin_memory: true }
+trainer:
+  max_epochs: 5
+  checkpoint_monitor: val/accuracy
+  logger: [{ backend: tensorboard, params: { save_dir: events } }, { backend: jsonl }]
+`;
+const FIT = ['fit', '--config', 'configs/run.yaml', '--out'];
+
+test.beforeAll(buildCommandLine);
+
+test('goes from a dataset to predictions and exports, and resumes to the same weights', async () => {
+  writeClassFolders();
+  writeFile('colours/train/red/broken.jpg', 'not a picture');
+  writeFile('configs/run.yaml', CONFIG);
+
+  await test.step('inspect', async () => {
+    expect(JSON.parse((await tabtrain(['inspect', 'colours', '--json'])).stdout)).toMatchObject({
+      task: 'classification',
+      classes: ['blue', 'green', 'red'],
+      splits: { train: { images: 48 }, val: { images: 24 } },
+      problems: [{ kind: 'unreadable-image', file: 'train/red/broken.jpg', message: expect.any(String) }],
+    });
+  });
+
+  await test.step('fit', async () => {
+    const { stdout, stderr } = await tabtrain([...FIT, 'run']);
+    expect(stdout).toBe('');
+    expect(stderr).toContain('Ignored data.pin_memory');
+    expect(stderr).toMatch(/running in software|Running on/);
+    expect(JSON.parse(read('run/summary.json')).best['val/accuracy']).toBeGreaterThan(0.9);
+    expect(read('run/metrics.csv').trim().split('\n')).toHaveLength(6);
+    expect(read('run/logs/metrics.jsonl').trim().split('\n')).toHaveLength(5);
+    expect(readdirSync(at('configs/events'))).toEqual([expect.stringContaining('tfevents')]);
+    expect(read('run/best.safetensors')).not.toContain(at(''));
+  });
+
+  await test.step('Ctrl-C and --resume', async () => {
+    const { child, output, ended } = start([...FIT, 'broken']);
+    await expect.poll(() => output.stderr, { intervals: [20], timeout: 120_000 }).toContain('Epoch 1/5');
+    child.kill('SIGINT');
+    expect(await ended).toMatchObject({ code: 130, stderr: expect.stringContaining('Add --resume') });
+    await tabtrain([...FIT, 'broken', '--resume']);
+    expect(tensorBytes('broken/last.safetensors').equals(tensorBytes('run/last.safetensors'))).toBe(true);
+    expect(read('broken/logs/metrics.jsonl').trim().split('\n')).toHaveLength(5);
+  });
+
+  await test.step('predict', async () => {
+    writePicture('green', 'new/deep/é #1.bmp');
+    writePicture('red', 'new/b.bmp');
+    writeFile('new/c.png', 'not a picture');
+    const { stdout, stderr } = await tabtrain(['predict', '--model', 'run/best.safetensors', 'new', '--json']);
+    const scores = { blue: expect.any(Number), green: expect.any(Number), red: expect.any(Number) };
+    expect(JSON.parse(stdout)).toEqual([
+      { file: 'b.bmp', label: 'red', score: expect.any(Number), scores },
+      { file: 'deep/é #1.bmp', label: 'green', score: expect.any(Number), scores },
+    ]);
+    expect(stderr).toContain('c.png');
+  });
+
+  await test.step('validate and export find the dataset again', async () => {
+    const { stdout } = await tabtrain(['validate', '--model', 'run/best.safetensors', '--json']);
+    expect(JSON.parse(stdout)['val/loss']).toBeCloseTo(JSON.parse(read('run/summary.json')).best['val/loss'], 4);
+    await tabtrain(['export', '--model', 'run/best.safetensors', '--format', 'pytorch', '--out', 'project']);
+    expect(existsSync(at('project/train.py'))).toBe(true);
+  });
+
+  await test.step('a timm export is a hub repository, which is downloaded only once', async () => {
+    await tabtrain([
+      'export',
+      '--model',
+      'run/best.safetensors',
+      '--format',
+      'timm',
+      '--out',
+      'hub/me/net/resolve/main',
+    ]);
+    const hub = await serveFolder(at('hub'));
+    const options = ['--model.backbone', 'hf-hub:me/net', '--model.pretrained=true', '--trainer.fast_dev_run', 'true'];
+    await tabtrain([...FIT, 'tuned', ...options], { HF_ENDPOINT: hub.url }).finally(hub.close);
+    await tabtrain([...FIT, 'tuned', ...options], { HF_ENDPOINT: hub.url });
+    const { code, stderr } = await start([...FIT, 'tuned', ...options], {
+      HF_ENDPOINT: hub.url,
+      TABTRAIN_CACHE: at('empty'),
+    }).ended;
+    expect(code).toBe(1);
+    expect(stderr.trim().split('\n').at(-1)).toContain(hub.url);
+  });
+});
+
+test('trains a detector from a Detectron2 config', async () => {
+  const { annotations } = writeCocoDataset({ count: 10 });
+  writeFile('patches/labels.json', readFileSync(annotations));
+  writeFile(
+    'base.yaml',
+    'MODEL: { META_ARCHITECTURE: GeneralizedRCNN, RESNETS: { DEPTH: 18 } }\nINPUT: { MIN_SIZE_TEST: 64 }',
+  );
+  writeFile('detectron.yaml', '_BASE_: base.yaml\nSOLVER: { IMS_PER_BATCH: 3, BASE_LR: 0.001, MAX_ITER: 3 }');
+  const small =
+    '--model.backbone test_resnet --model.pretrained false --model.fpn_channels 32 --model.head_num_convs 1 --model.score_thresh 0 --data.image_size 64';
+  const { stderr } = await tabtrain([
+    'fit',
+    '--config',
+    'detectron.yaml',
+    '--data',
+    'patches',
+    '--out',
+    'run',
+    ...small.split(' '),
+  ]);
+  expect(stderr).toContain('FCOS');
+  expect(Object.keys(JSON.parse(read('run/summary.json')).last)).toEqual(
+    expect.arrayContaining(['val/map', 'val/map_50']),
+  );
+  const [{ file, boxes }] = JSON.parse(
+    (await tabtrain(['predict', '--model', 'run/last.safetensors', 'patches/0.bmp', '--json'])).stdout,
+  );
+  expect(file).toBe('0.bmp');
+  expect(boxes[0]).toEqual({
+    label: expect.any(String),
+    score: expect.any(Number),
+    bbox: Array(4).fill(expect.any(Number)),
+  });
+});
+
+test('lists backbones, one name a line', async () => {
+  const names = (await tabtrain(['backbones', 'resnet1*'])).stdout.trim().split('\n');
+  expect(names).toContain('resnet18');
+  expect(names.filter((name) => !/^resnet1\w+$/.test(name))).toEqual([]);
+});
+
+test('a failure is one line that names the cause', async () => {
+  writeFile('typo.yaml', 'trainer: { max_epoch: 3 }');
+  const failures: [string, string, Record<string, string>?][] = [
+    ['fit --config typo.yaml --out run', 'typo.yaml: Unknown option trainer.max_epoch: the nearest is "max_epochs"'],
+    ['predict --model absent.safetensors .', 'absent.safetensors does not exist'],
+    ['export --model typo.yaml --format coreml --out x', 'onnx, tfjs, timm, pytorch'],
+    ['predcit', 'Did you mean predict?'],
+    ['inspect .', 'CHROME_PATH', { CHROME_PATH: at('no-chrome') }],
+  ];
+  for (const [command, cause, env] of failures) {
+    const { code, stdout, stderr } = await start(command.split(' '), env).ended;
+    expect({ code, stdout, lines: stderr.trim().split('\n') }).toEqual({
+      code: 1,
+      stdout: '',
+      lines: [expect.stringContaining(cause)],
+    });
+  }
+});

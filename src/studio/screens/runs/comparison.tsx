@@ -1,0 +1,101 @@
+import { useState, type ReactNode } from 'react';
+import { seriesColor, Swatch } from '../../ui/badge';
+import { Card } from '../../ui/card';
+import { LineChart } from '../../ui/line-chart';
+import { Notice } from '../../ui/notice';
+import { Select } from '../../ui/select';
+import { Switch } from '../../ui/switch';
+import { Table } from '../../ui/table';
+import { curveOf } from '../../utilities/curves';
+import { formatMetric, metricTitle } from '../../utilities/metric-names';
+import { configDifferences } from './config-differences';
+import type { RunSummary } from './runs.service';
+
+/** One metric of the chosen runs, on one pair of axes. */
+export function Curves({ runs }: { runs: readonly RunSummary[] }): ReactNode {
+  const [chosen, setChosen] = useState<string>();
+  const [log, setLog] = useState(false);
+  const measured = runs.flatMap(({ history }) => Object.keys(history.at(-1)?.metrics ?? {}));
+  const metrics = [...new Set([runs[0]?.monitor.name ?? 'val/loss', ...measured])];
+  const metric = metrics.find((name) => name === chosen) ?? metrics[0];
+  const controls = (
+    <>
+      <Switch label="Log scale" value={log} onChange={setLog} />
+      <Select
+        label="Metric"
+        hideLabel
+        value={metric}
+        onChange={setChosen}
+        choices={metrics.map((value) => ({ value, label: metricTitle(value) }))}
+      />
+    </>
+  );
+  return (
+    <Card title="Curves" actions={controls}>
+      <LineChart
+        label={`${metricTitle(metric)} of the chosen runs`}
+        xLabel="Epoch"
+        height={300}
+        logY={log}
+        formatY={(value) => formatMetric(metric, value)}
+        placeholder={
+          runs.length === 0
+            ? 'Tick runs in the history to overlay their curves.'
+            : 'The first point comes after the first epoch.'
+        }
+        series={runs.map(({ name, history }, place) => ({
+          name,
+          color: seriesColor(place),
+          style: 'dots',
+          points: curveOf(history, metric),
+        }))}
+      />
+    </Card>
+  );
+}
+
+function DifferenceTable({ runs }: { runs: readonly RunSummary[] }): ReactNode {
+  const differences = configDifferences(runs.map(({ config }) => config));
+  if (runs.length < 2) return <p className="muted">Tick two or more runs to see how their configs differ.</p>;
+  if (differences.length === 0) return <p className="muted">These runs have the same config.</p>;
+  return (
+    <Table label="Options that differ" maxHeight={400}>
+      <thead>
+        <tr>
+          <th scope="col">Option</th>
+          {runs.map(({ id, name }, place) => (
+            <th key={id} scope="col" className="difference truncate" title={name}>
+              <Swatch color={seriesColor(place)} /> {name}
+            </th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {differences.map(({ option, values }) => (
+          <tr key={option}>
+            <th scope="row">
+              <code>{option}</code>
+            </th>
+            {values.map((value, place) => (
+              <td key={place} className="difference truncate" title={value}>
+                {value ?? <span className="muted">not set</span>}
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </Table>
+  );
+}
+
+/** What sets the chosen runs apart. */
+export function Differences({ runs }: { runs: readonly RunSummary[] }): ReactNode {
+  return (
+    <Card title="Differences">
+      {new Set(runs.map(({ fingerprint }) => fingerprint)).size > 1 && (
+        <Notice tone="warning">These runs did not all use the same data, so their scores may not be comparable.</Notice>
+      )}
+      <DifferenceTable runs={runs} />
+    </Card>
+  );
+}

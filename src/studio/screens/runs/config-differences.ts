@@ -1,0 +1,26 @@
+import { snakeCase } from '../../../common/spelling';
+
+export interface Difference {
+  /** As a YAML file spells it, such as `model.weight_decay`. */
+  option: string;
+  /** One for each config; undefined where the option is not set. */
+  values: (string | undefined)[];
+}
+
+function flatten(value: unknown, path: string): [string, string][] {
+  if (value === undefined) return [];
+  if (typeof value === 'string') return [[path, value]];
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return [[path, JSON.stringify(value)]];
+  // Edits list pictures one by one, and would fill the table.
+  if (path === 'data.edits') return [[path, JSON.stringify(value)]];
+  return Object.entries(value).flatMap(([key, item]) => flatten(item, path ? `${path}.${snakeCase(key)}` : key));
+}
+
+/** The options in which configs are not all alike. */
+export function configDifferences(configs: readonly object[]): Difference[] {
+  const tables = configs.map((config) => new Map(flatten(config, '')));
+  const options = new Set(tables.flatMap((table) => [...table.keys()]));
+  return [...options]
+    .map((option) => ({ option, values: tables.map((table) => table.get(option)) }))
+    .filter(({ values }) => new Set(values).size > 1);
+}

@@ -1,0 +1,91 @@
+import { Play, Square } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { useDataset } from '../../state/dataset';
+import { goTo } from '../../state/navigation';
+import { isActive } from '../../state/run-view';
+import { reportError } from '../../state/toasts';
+import { useTraining } from '../../state/training';
+import { Button } from '../../ui/button';
+import { Card } from '../../ui/card';
+import { ErrorNotice } from '../../ui/notice';
+import { Checkbox } from '../../ui/switch';
+import { SearchField } from '../../ui/text-field';
+import { countOf, formatCompact } from '../../utilities/format';
+import { useQuery } from '../../utilities/use-query';
+import { chooseBackbone, queueWorker, runQueue, stopQueue, useQueue } from './queue';
+import { QueueRanking } from './queue-ranking';
+
+/** A hub repository, or a name with a tag: the catalogue lists neither. */
+const EXACT_NAME = /^(hf[-_]hub:\S+\/\S+|\w+\.\w+)$/;
+
+function BackboneChoices(): ReactNode {
+  const [text, setText] = useState('');
+  const search = text.trim();
+  const chosen = useQueue((state) => state.backbones);
+  const query = useQuery(() => queueWorker.suggestBackbones(search), search);
+  const sizes = new Map(query.value?.map(({ name, parameters }) => [name, parameters]));
+  const offered = new Set([...sizes.keys(), ...(EXACT_NAME.test(search) ? [search] : []), ...chosen]);
+  return (
+    <>
+      <SearchField
+        label="Find a backbone"
+        placeholder="Find a backbone, or enter hf-hub:owner/name"
+        value={text}
+        onChange={setText}
+      />
+      {query.status === 'failed' && <ErrorNotice error={query.error} onRetry={query.retry} />}
+      {query.status === 'ready' && offered.size === 0 && <p className="muted">No backbone has such a name.</p>}
+      <ul className="backbone-choices" aria-label="Backbones to try">
+        {[...offered].map((name) => (
+          <li key={name}>
+            <Checkbox label={name} value={chosen.includes(name)} onChange={(value) => chooseBackbone(name, value)} />
+            {sizes.has(name) && <span className="muted small numeric">{formatCompact(sizes.get(name)!)}</span>}
+          </li>
+        ))}
+      </ul>
+    </>
+  );
+}
+
+function QueueButton({ hasData }: { hasData: boolean }): ReactNode {
+  const { backbones, status } = useQueue();
+  const isBusy = useTraining(isActive);
+  if (status !== 'idle') {
+    return (
+      <Button icon={Square} isDisabled={status === 'stopping'} onPress={stopQueue}>
+        Stop the queue
+      </Button>
+    );
+  }
+  if (!hasData) return <Button onPress={() => goTo('data')}>Add data</Button>;
+  return (
+    <Button
+      variant="primary"
+      icon={Play}
+      isDisabled={isBusy || backbones.length === 0}
+      onPress={() => runQueue().catch(reportError)}
+    >
+      {backbones.length === 0 ? 'Train backbones' : `Train ${countOf(backbones.length, 'backbone')}`}
+    </Button>
+  );
+}
+
+/** Tries several backbones on the open dataset and ranks them. */
+export function QueueCard(): ReactNode {
+  const dataset = useDataset((state) => state.summary?.name);
+  const { trials, status } = useQueue();
+  const description =
+    dataset === undefined
+      ? 'Open a dataset, and train several backbones on it in turn.'
+      : `Trains each on ${dataset} in turn, with the other settings of the Model screen.`;
+  return (
+    <Card
+      title="Try several backbones"
+      description={description}
+      actions={<QueueButton hasData={dataset !== undefined} />}
+    >
+      {dataset !== undefined && status === 'idle' && <BackboneChoices />}
+      {trials.length > 0 && <QueueRanking trials={trials} />}
+    </Card>
+  );
+}

@@ -1,0 +1,43 @@
+import { listBackbones, preprocessImages, type BackboneInfo } from '../../../index';
+import { currentDataset, currentModel, withDevice } from '../../worker/session';
+
+export interface ModelCost {
+  parameters: number;
+  /** Of prediction alone, on this device. */
+  imagesPerSecond: number;
+}
+
+const BATCH_SIZE = 8;
+const MEASURE_MS = 500;
+const MOST_MATCHES = 8;
+
+/** The first backbones that match a search, or without one the recommended ones. */
+export async function suggestBackbones(search: string): Promise<Pick<BackboneInfo, 'name' | 'parameters'>[]> {
+  const matches = await listBackbones(search || undefined);
+  const shown = search
+    ? matches.toSorted((a, b) => a.name.length - b.name.length)
+    : matches.filter((info) => info.recommendation);
+  return shown.slice(0, MOST_MATCHES).map(({ name, parameters }) => ({ name, parameters }));
+}
+
+/** The size and speed of the current model. */
+export function measureModel(): Promise<ModelCost> {
+  return withDevice(async () => {
+    const model = currentModel();
+    const picture = await currentDataset().splits.train[0].file.read();
+    const { images, sizes } = await preprocessImages(
+      Array.from({ length: BATCH_SIZE }, () => picture),
+      model.preprocessing,
+    );
+    try {
+      // The first pass compiles kernels.
+      await model.predictBatch(images, sizes);
+      const start = performance.now();
+      let count = 0;
+      for (; performance.now() - start < MEASURE_MS; count += BATCH_SIZE) await model.predictBatch(images, sizes);
+      return { parameters: model.parameterCount(), imagesPerSecond: (1000 * count) / (performance.now() - start) };
+    } finally {
+      images.dispose();
+    }
+  });
+}

@@ -1,0 +1,73 @@
+import { TabtrainError } from '../../../common/errors';
+import { BrowserRunStore, configToCode, configToYaml } from '../../../index';
+import type { EpochResult, Monitor, RunConfig, StorageUsage, StoredRun } from '../../../index';
+
+export { historyToLog } from '../../../index';
+
+export type RunState = 'training' | 'interrupted' | 'stopped' | 'finished' | 'failed';
+
+/** A saved run without what only resuming needs. */
+export interface RunSummary {
+  id: string;
+  name: string;
+  createdAt: number;
+  state: RunState;
+  error?: string;
+  config: RunConfig;
+  /** Equal for runs on the same pictures and labels. */
+  fingerprint: string;
+  monitor: Monitor;
+  history: EpochResult[];
+  epochsDone: number;
+  seconds: number;
+  bytes: number;
+  hasWeights: boolean;
+}
+
+export interface RunHistory {
+  runs: RunSummary[];
+  usage: StorageUsage;
+}
+
+const store = new BrowserRunStore();
+
+function summaryOf(run: StoredRun): RunSummary {
+  const { id, name, createdAt, status, active, config, history, bytes } = run;
+  return {
+    id,
+    name,
+    createdAt,
+    config,
+    history,
+    bytes,
+    state: active ? 'training' : status === 'running' ? 'interrupted' : status,
+    error: run.error?.message,
+    fingerprint: run.data.fingerprint,
+    monitor: run.settings.monitor,
+    epochsDone: run.state.epoch,
+    seconds: run.state.seconds,
+    hasWeights: run.files.length > 0,
+  };
+}
+
+export async function listRuns(): Promise<RunHistory> {
+  return { runs: (await store.list()).map(summaryOf), usage: await store.usage() };
+}
+
+export function renameRun(id: string, name: string): Promise<void> {
+  return store.rename(id, name);
+}
+
+export function deleteRun(id: string): Promise<void> {
+  return store.delete(id);
+}
+
+export async function checkpointOf(id: string): Promise<Blob> {
+  const file = (await store.readFile(id, 'best')) ?? (await store.readFile(id, 'last'));
+  if (!file) throw new TabtrainError('no-weights', 'This run has no saved weights.');
+  return file;
+}
+
+export async function configTexts(config: RunConfig): Promise<{ yaml: string; code: string }> {
+  return { yaml: await configToYaml(config), code: configToCode(config) };
+}
