@@ -9,6 +9,9 @@ const presetSchema = z.preprocess<unknown, z.ZodType<AugmentationPreset>, Augmen
   z.enum(AUGMENTATION_PRESETS),
 );
 
+/** The transforms that move no pixels. */
+const IN_PLACE = ['colorJitter', 'grayscale', 'randomErasing'];
+
 const sharedSchema = z.strictObject({
   ...datasetOptionsSchema.shape,
   imageSize: preprocessingSchema.shape.imageSize.optional(),
@@ -41,6 +44,14 @@ export const imageDataSchema = sharedSchema.extend({
 
 /** The options of `DetectionDataModule` that a config file can hold. */
 export const detectionDataSchema = sharedSchema.extend({
+  evalTransforms: z
+    .array(
+      transformSchema.refine(
+        ({ name }) => IN_PLACE.includes(name),
+        `Boxes are mapped back to the original picture, so expected one of ${IN_PLACE.join(', ')}`,
+      ),
+    )
+    .optional(),
   /** Trains each batch at one of a few sizes: `true` for three around `imageSize`, or a list. */
   multiScale: z.union([z.boolean(), z.array(preprocessingSchema.shape.imageSize).min(1).max(8)]).default(false),
 });

@@ -35,7 +35,7 @@ import { separateFunctions } from './transforms/user-functions';
 
 /** A data module's config, with the things that a config file cannot hold. */
 export type DataModuleOptions<Config> = Omit<Config, 'trainTransforms' | 'evalTransforms'> & {
-  /** Files, or an open dataset, to which no reading options or edits are applied. `datasetName` needs none. */
+  /** Files, or an open dataset, to which only `edits` still apply. `datasetName` needs no source. */
   source?: DataSource | Dataset;
   /** Replaces the augmentation preset. */
   trainTransforms?: Transforms;
@@ -231,7 +231,7 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
   private async open(job: JobOptions): Promise<Dataset> {
     const { source, config, task } = this;
     const dataset = isDataset(source)
-      ? source
+      ? await (config.edits ? applyEdits(source, config.edits) : source)
       : await openDataset(source, { task, ...datasetOptionsSchema.parse(config), ...job });
     if (dataset.task !== task) {
       throw new TabtrainError(

@@ -55,3 +55,7 @@ it('refuses a classification dataset', async () => {
     code: 'wrong-task',
   });
 });
+
+it('refuses evaluation transforms that would move objects away from their boxes', () => {
+  expect(() => moduleOf({ evalTransforms: { name: 'horizontalFlip' } })).toThrow(/expected one of colorJitter/);
+});
