@@ -55,8 +55,21 @@ async function receiveModel(file: File): Promise<void> {
   }
 }
 
-async function receiveConfig(file: File): Promise<void> {
-  const { config, notices } = await configWorker.readConfig(file);
+/** A Detectron2 config, with any bases, that waits for the dataset whose size turns its iterations into epochs. */
+let waitingConfigs: File[] | undefined;
+
+useDataset.subscribe(({ summary }) => {
+  if (waitingConfigs && summary?.task === 'detection') receiveConfig(waitingConfigs).catch(reportError);
+});
+
+async function receiveConfig(files: File[]): Promise<void> {
+  waitingConfigs = undefined;
+  const { file, read } = await configWorker.readConfigFiles(files, useDataset.getState().summary?.task === 'detection');
+  if (!read) {
+    waitingConfigs = files;
+    return showToast(`${file.name} is a Detectron2 config. It will apply once you add a dataset with boxes.`);
+  }
+  const { config, notices } = read;
   adoptConfig(config);
   useDraft.setState({ imported: { name: file.name, notices } });
   showToast(`The next run will use ${file.name}.`);
@@ -116,12 +129,11 @@ async function receiveData(items: SourceItem[]): Promise<unknown> {
 
 async function receive(items: readonly SourceItem[]): Promise<void> {
   const { models, configs, data } = await sortFiles(items);
-  if (models.length > 1 || configs.length > 1)
-    throw new Error('Drop one checkpoint, weights file or config at a time.');
+  if (models.length > 1) throw new Error('Drop one checkpoint or weights file at a time.');
   try {
-    for (const file of [...configs, ...models]) {
+    for (const file of [...configs.slice(0, 1), ...models]) {
       useIntake.setState({ progress: { label: `Reading ${file.name}`, done: 0 } });
-      await (configs.includes(file) ? receiveConfig(file) : receiveModel(file));
+      await (configs.includes(file) ? receiveConfig(configs) : receiveModel(file));
     }
   } finally {
     useIntake.setState({ progress: undefined });

@@ -2,17 +2,18 @@ import { ChevronLeft, ChevronRight } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { SplitName } from '../../../index';
 import type { CurrentModel } from '../../state/model';
-import { useScoreThreshold } from '../../state/score-threshold';
 import { seriesColor } from '../../ui/badge';
 import { IconButton } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { QueryView } from '../../ui/query-view';
 import { SamplePicture } from '../../ui/sample-picture';
 import { Segmented } from '../../ui/segmented';
+import { Slider } from '../../ui/slider';
 import { countOf, formatCount } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
-import { drawnBoxes, ScoreSlider } from '../try/detector-boxes';
+import { useDrawnBoxes } from '../try/prediction-panel';
+import { setScoreThreshold, useScoreThreshold } from '../try/score-threshold';
 import type { Comparison, PictureOrder } from './detector.service';
 import './detector.css';
 
@@ -26,13 +27,13 @@ const ORDERS = [
 ] as const;
 
 function Pair({
-  comparison: { path, truth, found },
+  comparison: { path, truth, prediction },
   model,
 }: {
   comparison: Comparison;
   model: CurrentModel;
 }): ReactNode {
-  const predicted = drawnBoxes(found, useScoreThreshold(model));
+  const predicted = useDrawnBoxes(prediction);
   const labelled = truth.map(({ x, y, width, height, label, crowd }) => ({
     bbox: [x, y, width, height],
     color: seriesColor(label),
@@ -68,6 +69,7 @@ export function Comparisons({
 }): ReactNode {
   const [{ order, start }, setPage] = useState<{ order: PictureOrder; start: number }>({ order: 'weakest', start: 0 });
   const query = useQuery(() => worker.comparisons(split, { order, start, count: PAGE_SIZE }), [split, order, start]);
+  const { threshold } = useScoreThreshold();
   const end = Math.min(pictures, start + PAGE_SIZE);
   const pager = (
     <>
@@ -98,7 +100,7 @@ export function Comparisons({
           value={order}
           onChange={(next) => setPage({ order: next, start: 0 })}
         />
-        <ScoreSlider model={model} />
+        <Slider label="Lowest score" value={threshold} onChange={setScoreThreshold} />
       </div>
       <div className="comparisons">
         <QueryView query={query}>

@@ -1,6 +1,6 @@
 import { TabtrainError } from '../../../common/errors';
 import { cocoResultsJson, ObjectDetector, scoreDetections } from '../../../index';
-import type { DetectedBox, DetectionScores, DetectorPrediction, JobOptions, Sample, SplitName } from '../../../index';
+import type { DetectionScores, DetectorPrediction, JobOptions, Sample, SplitName } from '../../../index';
 import { currentDataset, currentModel, withDevice, withModelAndData } from '../../worker/session';
 
 interface Result {
@@ -8,7 +8,7 @@ interface Result {
   prediction: DetectorPrediction;
 }
 
-export interface DetectorReport {
+export interface DetectorFindings {
   pictures: number;
   scores: DetectionScores;
 }
@@ -17,12 +17,12 @@ export interface DetectorReport {
 export interface Comparison {
   path: string;
   truth: Sample['boxes'];
-  found: DetectedBox[];
+  prediction: DetectorPrediction;
 }
 
 export type PictureOrder = 'weakest' | 'strongest' | 'name';
 
-interface Evaluation extends DetectorReport {
+interface Evaluation extends DetectorFindings {
   /** The model, dataset and split that it is for. */
   subject: unknown[];
   /** Weakest first. */
@@ -53,7 +53,7 @@ function evaluationOf(split: SplitName, job: JobOptions): Promise<Evaluation> {
   });
 }
 
-export async function evaluate(split: SplitName, job: JobOptions): Promise<DetectorReport> {
+export async function evaluate(split: SplitName, job: JobOptions): Promise<DetectorFindings> {
   const { pictures, scores } = await evaluationOf(split, job);
   return { pictures, scores };
 }
@@ -70,7 +70,7 @@ export async function comparisons(
   }[order]();
   return ordered
     .slice(start, start + count)
-    .map(({ sample, prediction }) => ({ path: sample.file.path, truth: sample.boxes, found: prediction.boxes }));
+    .map(({ sample, prediction }) => ({ path: sample.file.path, truth: sample.boxes, prediction }));
 }
 
 export async function cocoResults(split: SplitName): Promise<Blob> {

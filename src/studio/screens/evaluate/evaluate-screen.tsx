@@ -17,6 +17,7 @@ import { formatMetric, metricTitle } from '../../utilities/metric-names';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import { ClassifierReport } from './classifier-report';
+import { DetectorReport } from './detector-report';
 import './evaluate.css';
 
 const worker = service<typeof import('./evaluate.service')>('evaluate');
@@ -28,7 +29,7 @@ export interface ReportProps {
 
 const REPORTS: Record<CurrentModel['task'], ComponentType<ReportProps>> = {
   classification: ClassifierReport,
-  detection: ({ model }) => <SavedResult model={model} />,
+  detection: DetectorReport,
 };
 
 const SPLITS = [

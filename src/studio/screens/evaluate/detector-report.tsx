@@ -1,9 +1,7 @@
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { DetectionScores, OperatingPoint, SplitName } from '../../../index';
+import type { DetectionScores, OperatingPoint } from '../../../index';
 import { useDataset } from '../../state/dataset';
-import type { CurrentModel } from '../../state/model';
-import { setScoreThreshold } from '../../state/score-threshold';
 import { reportError } from '../../state/toasts';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
@@ -14,8 +12,10 @@ import { download } from '../../utilities/download';
 import { countOf, formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
+import { setScoreThreshold } from '../try/score-threshold';
 import { ClassScores, formatScore } from './detector-classes';
 import { Comparisons } from './detector-comparisons';
+import type { ReportProps } from './evaluate-screen';
 
 const worker = service<typeof import('./detector.service')>('detector');
 
@@ -29,6 +29,9 @@ const FURTHER_FIGURES = [
   ['mar_medium', 'Recall, medium objects'],
   ['mar_large', 'Recall, large objects'],
 ] as const;
+
+/** The model whose suggestion has moved the slider. After that, the slider is the user's. */
+let suggestedFor: number | undefined;
 
 /** Down to the slider's step, so that the box which set the threshold is still shown. */
 function sliderValue(point: OperatingPoint | undefined): number | undefined {
@@ -66,12 +69,16 @@ function Figures({ scores }: { scores: DetectionScores }): ReactNode {
 }
 
 /** How well a detector does on one split of the open dataset. */
-export function DetectorEvaluation({ model, split }: { model: CurrentModel; split: SplitName }): ReactNode {
+export function DetectorReport({ model, split }: ReportProps): ReactNode {
   const subject = [model.revision, useDataset((state) => state.summary?.revision), split];
   const query = useQuery(async (job) => {
     const report = await worker.evaluate(split, job);
     // A threshold tuned on the test pictures would flatter the model there.
-    if (split === 'val') setScoreThreshold(model, { suggested: sliderValue(report.scores.suggestedThreshold) });
+    const suggested = split === 'val' ? sliderValue(report.scores.suggestedThreshold) : undefined;
+    if (suggested !== undefined && suggestedFor !== model.revision) {
+      suggestedFor = model.revision;
+      setScoreThreshold(suggested);
+    }
     return report;
   }, subject);
   const save = (): void => {
