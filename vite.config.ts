@@ -47,6 +47,7 @@ const offline = VitePWA({
     globPatterns: ['**/*.{html,js,mjs,css,json,wasm,woff2}'],
     maximumFileSizeToCacheInBytes: 64 * 2 ** 20,
     navigateFallback: null,
+    ignoreURLParametersMatching: [/./],
     clientsClaim: true,
   },
 });

@@ -23,7 +23,7 @@ const DEFAULT_BACKBONE = 'mobilenetv3_large_100';
 
 /** The data options that shape batches. All the others say how to read the files, and belong to the dataset. */
 const LOADING_OPTIONS = new Set(
-  'imageSize batchSize numWorkers cacheMegabytes valSplit splitSeed augmentationPreset trainTransforms evalTransforms balancedSampling mean std mixupAlpha cutmixAlpha multiScale'.split(
+  'imageSize batchSize numWorkers cacheMegabytes valSplit splitSeed augmentationPreset trainTransforms evalTransforms balancedSampling cropMode cropPct mean std mixupAlpha cutmixAlpha multiScale'.split(
     ' ',
   ),
 );

@@ -2,6 +2,7 @@ import { create } from 'zustand';
 import type { DatasetOptions, RunConfigInput } from '../../index';
 import { useDataset } from './dataset';
 import { composeConfig, EMPTY_DRAFT, splitConfig, type Draft, type Section } from './draft-config';
+import { showToast } from './toasts';
 
 interface DraftState {
   /** The options that the user has set for the next run. */
@@ -32,6 +33,12 @@ export function startFrom(start: 'hub' | 'scratch' | File): void {
 
 /** Makes a whole config the draft, as when a run is cloned. How the open dataset is read stays as it is. */
 export function adoptConfig(config: RunConfigInput): void {
+  const openTask = useDataset.getState().summary?.task ?? config.task;
+  if (openTask !== config.task) {
+    throw new Error(
+      `That config is for ${config.task}, and the open dataset is for ${openTask}. Open a dataset for ${config.task} first.`,
+    );
+  }
   const { draft, reading } = splitConfig(config);
   const { weights } = useDraft.getState();
   useDraft.setState({
@@ -63,5 +70,8 @@ export function useNextConfig(): RunConfigInput {
 // Options of one task mean nothing to another.
 useDataset.subscribe(({ summary }, before) => {
   const task = before.summary?.task ?? useDraft.getState().draft.task;
-  if (summary && task && summary.task !== task) resetDraft();
+  if (!summary || !task || summary.task === task) return;
+  if (useDraft.getState().draft !== EMPTY_DRAFT)
+    showToast(`This dataset is for ${summary.task}, so the Model screen is back at its defaults.`);
+  resetDraft();
 });

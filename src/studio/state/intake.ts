@@ -7,6 +7,7 @@ import type { DatasetOptions, Progress } from '../../index';
 import { service } from '../worker/client';
 import { openSource, useDataset, type Source } from './dataset';
 import { adoptConfig, startFrom, useDraft } from './draft';
+import { splitConfig } from './draft-config';
 import { openCheckpoint, useModel } from './model';
 import { goTo } from './navigation';
 import { resumeWith, useResume } from './resume';
@@ -73,16 +74,24 @@ async function receiveConfig(files: File[]): Promise<void> {
   adoptConfig(config);
   useDraft.setState({ imported: { name: file.name, notices } });
   showToast(`The next run will use ${file.name}.`);
-  if (useDataset.getState().summary) goTo('model');
-  else if (config.data?.datasetName) await openNew({ name: config.data.datasetName, items: [] });
+  const { reading } = splitConfig(config);
+  const { source } = useDataset.getState();
+  if (reading.datasetName) await openNew({ name: reading.datasetName, items: [] }, reading);
+  else if (source && Object.keys(reading).some((name) => name !== 'dataDir')) await openNew(source, reading);
+  const { summary, attempt } = useDataset.getState();
+  if (summary && !attempt) goTo('model');
 }
 
 /** Opens a dataset in place of the open one, read as a config that came before it says. */
-export async function openNew(source: Source, options?: DatasetOptions): Promise<boolean> {
+export async function openNew(source: Source, options = useDraft.getState().pendingOptions ?? {}): Promise<boolean> {
   goTo('data');
-  const { pendingOptions } = useDraft.getState();
   useDraft.setState({ pendingOptions: undefined });
-  return openSource(source, options ?? pendingOptions);
+  if (await openSource(source, options)) return true;
+  // A config names its folder as it was on another machine. What the user dropped is meant in its place.
+  const { dataDir, ...rest } = options;
+  return (
+    dataDir !== undefined && hasCode(useDataset.getState().attempt?.error, 'path-not-found') && openSource(source, rest)
+  );
 }
 
 /** Opens both together. Annotations alone make a poor name. */
@@ -107,9 +116,9 @@ async function receiveData(items: SourceItem[]): Promise<unknown> {
   const { waiting } = useResume.getState();
   if (waiting) {
     goTo('train');
-    const joins = (half?.source ?? source) && (areAnnotations(items) || (half && areAnnotations(half.source.items)));
-    const earlier = joins ? (half?.source ?? source)!.items : [];
-    return resumeWith(waiting.run, { ...incoming, items: [...earlier, ...items] });
+    const earlier = (half?.source ?? source)?.items ?? [];
+    const joins = areAnnotations(items) !== areAnnotations(earlier);
+    return resumeWith(waiting.run, joins ? { ...incoming, items: [...earlier, ...items] } : incoming);
   }
   if (half && areAnnotations(items) !== areAnnotations(half.source.items))
     return openJoined(half.source, half.options, incoming);

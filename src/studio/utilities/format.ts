@@ -14,9 +14,11 @@ export function countOf(count: number, singular: string, plural = `${singular}s`
 /** Three significant digits: 0.0123, 1.5e-5, 1,235. */
 export function formatNumber(value: number | undefined): string {
   if (!known(value)) return MISSING;
-  if (Math.abs(value) >= 100) return formatCount(value);
+  if (Math.abs(value) >= 100 && Math.abs(value) < 1e7) return formatCount(value);
   const rounded = Number(value.toPrecision(3));
-  return value !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded);
+  return value !== 0 && (Math.abs(rounded) < 1e-3 || Math.abs(value) >= 1e7)
+    ? rounded.toExponential()
+    : String(rounded);
 }
 
 /** A fraction as 84.5%. */

@@ -134,6 +134,27 @@ const AUGMENTATION = [
     'The preset',
   ),
   option('data.evalTransforms', 'Validation transforms', yaml, 'Applied in validation and testing.', 'None'),
+  ...only(
+    'classification',
+    option(
+      'data.cropMode',
+      'Fit to a square',
+      choice(
+        [undefined, 'The backbone’s way'],
+        ['center', 'Crop the centre'],
+        ['squash', 'Squash'],
+        ['border', 'Add a border'],
+      ),
+      'How validation and prediction treat other shapes.',
+    ),
+    option(
+      'data.cropPct',
+      'Crop share',
+      share,
+      'How much of the picture they keep. 1 keeps its edges.',
+      'The backbone’s',
+    ),
+  ),
   option('data.mean', 'Channel means', yaml, 'For normalising, as [red, green, blue].', 'The backbone’s'),
   option('data.std', 'Channel deviations', yaml, 'For normalising, as [red, green, blue].', 'The backbone’s'),
 ];

@@ -1,0 +1,116 @@
+import { readFileSync } from 'node:fs';
+import { writeClassFolders, writeFile } from './helpers/datasets';
+import { serve, serveHub } from './helpers/servers';
+import {
+  button,
+  chooseBackbone,
+  configureRun,
+  downloadWith,
+  drop,
+  expect,
+  expectAccessible,
+  expectFinished,
+  figure,
+  goTo,
+  openDataset,
+  openStudio,
+  test,
+} from './helpers/studio';
+
+const perClass = { train: 8, val: 2 };
+
+/** A checkpoint as a plain weights file: without its metadata, and without the tensors named. */
+function weightsOf(checkpoint: Buffer, ...omitted: string[]) {
+  const length = checkpoint.readUInt32LE(0);
+  const header = JSON.parse(checkpoint.toString('utf8', 8, 8 + length));
+  for (const key of ['__metadata__', ...omitted]) delete header[key];
+  return Buffer.concat([
+    checkpoint.subarray(0, 8),
+    Buffer.from(JSON.stringify(header).padEnd(length)),
+    checkpoint.subarray(8 + length),
+  ]);
+}
+
+test('the picker, the estimate, the options and the learning-rate finder', async ({ page }) => {
+  await openStudio(page);
+  await openDataset(page, writeClassFolders({ perClass }));
+  await goTo(page, 'Model');
+  await chooseBackbone(page, 'resnet50');
+  // timm's 25.6M, less the 2.0M of its ImageNet classifier.
+  await expect(page.getByRole('option', { selected: true })).toContainText(/apache-2.0.*23.5M parameters.*102 MB/);
+  await page.getByRole('searchbox').fill('convnextv2_atto');
+  await expect(page.getByRole('option').first()).toContainText('Non-commercial');
+  await page.getByRole('searchbox').fill('vit_large');
+  await expect(page.getByRole('option').first()).toContainText('May not fit');
+
+  await configureRun(page);
+  await expect(figure(page, 'Time')).toHaveText(/about \d+ (s|min)/);
+  await expect(figure(page, 'GPU memory')).toHaveText(/\d MB/);
+
+  await button(page, /^Loss/).click();
+  await page.getByLabel('Label smoothing').fill('1');
+  await expect(page.getByRole('alert')).toContainText('labelSmoothing');
+  await expect(button(page, 'Start training')).toBeDisabled();
+  await expectAccessible(page);
+  await page.getByLabel('Label smoothing').fill('0,1');
+  await expect(button(page, 'Start training')).toBeEnabled();
+
+  await button(page, 'Find a learning rate').click();
+  await expect(page.getByRole('figure', { name: 'Loss by learning rate' })).toContainText('Suggested', {
+    timeout: 200_000,
+  });
+  await expectAccessible(page);
+  await button(page, /^Use \d/).click();
+  const rate = Number(await page.getByRole('textbox', { name: 'Learning rate', exact: true }).inputValue());
+  expect(rate).toBeGreaterThan(1e-5);
+  expect(rate).toBeLessThan(0.1);
+});
+
+test('weights come from scratch, a file or a redirecting hub, and never at random in silence', async ({ page }) => {
+  const broken = await serve((request) => request.socket.destroy());
+  await openStudio(page, { hub: broken.url });
+  await openDataset(page, writeClassFolders({ perClass }));
+  await configureRun(page, { epochs: 1 });
+  await page.getByText('Pretrained', { exact: true }).click();
+  await button(page, 'Start training').click();
+  await expect(page.getByRole('alert')).toContainText('could not be downloaded');
+  await expect(button(page, 'Use a weights file')).toBeVisible();
+  await expectAccessible(page);
+  await button(page, 'Train from scratch').click();
+  await expect(page.getByRole('alert')).toBeHidden();
+  await expectFinished(page);
+  broken.close();
+
+  await goTo(page, 'Export');
+  const checkpoint = readFileSync(await downloadWith(page, 'Download checkpoint'));
+  await drop(page, writeFile('partial.safetensors', weightsOf(checkpoint, 'backbone.bn1.bias')));
+  await button(page, /^Load report.*1 missing/).click();
+  await expect(page.getByRole('row', { name: /^bn1\.bias/ })).toContainText('Missing');
+  await button(page, 'Load what fits').click();
+  await button(page, 'Start training').click();
+  await expectFinished(page);
+  await expect(button(page, /^Load report.*1 missing/)).toBeVisible();
+
+  const hub = await serveHub({
+    '/me/tiny/resolve/main/config.json': JSON.stringify({
+      architecture: 'test_resnet',
+      pretrained_cfg: { input_size: [3, 32, 32] },
+    }),
+    '/me/tiny/resolve/main/model.safetensors': weightsOf(checkpoint),
+  });
+  await button(page, 'Settings').click();
+  await page.getByLabel('Hub endpoint').fill(hub.url);
+  await page.getByLabel('Access token').fill('hf_example');
+  await button(page, 'Save').click();
+  await goTo(page, 'Model');
+  await chooseBackbone(page, 'hf-hub:me/tiny');
+  await page.getByText('Pretrained', { exact: true }).click();
+  await button(page, 'Start training').click();
+  await expectFinished(page);
+  const path = '/me/tiny/resolve/main/model.safetensors';
+  expect(hub.requests.filter((request) => request.path === path)).toEqual([
+    { host: 'hub', path, authorization: 'Bearer hf_example' },
+    { host: 'cdn', path },
+  ]);
+  hub.close();
+});

@@ -1,0 +1,98 @@
+import { statSync } from 'node:fs';
+import { writeClassFolders } from './helpers/datasets';
+import {
+  button,
+  configureRun,
+  downloadWith,
+  drop,
+  expect,
+  expectAccessible,
+  figure,
+  goTo,
+  heading,
+  openDataset,
+  openStudio,
+  test,
+} from './helpers/studio';
+
+const perClass = { train: 8, val: 2 };
+
+async function startLongRun(page) {
+  await configureRun(page, { epochs: 500 });
+  await button(page, 'Start training').click();
+  await expect(figure(page, 'Validation accuracy')).toHaveText(/\d%/, { timeout: 200_000 });
+}
+
+const epochOf = async (page) => Number(/Epoch (\d+) of/.exec(await page.getByRole('main').innerText())?.[1]);
+
+test('a run pauses, survives a reload, refuses other data and a second tab, and stops with its best epoch', async ({
+  page,
+  context,
+}) => {
+  await page.addInitScript(() => {
+    const wakeLock = { held: 0, request: async () => (wakeLock.held++, { release: async () => wakeLock.held-- }) };
+    Object.defineProperty(navigator, 'wakeLock', { value: wakeLock });
+  });
+  const wakeLocks = () => page.evaluate(() => (navigator.wakeLock as any).held);
+  page.on('dialog', (dialog) => dialog.accept());
+  const folder = writeClassFolders({ perClass });
+  await openStudio(page);
+  // Picked files, unlike a dropped folder, cannot be found again after a reload.
+  await page.locator('input[webkitdirectory]').setInputFiles(folder);
+  await expect(button(page, 'Start training')).toBeVisible();
+  await startLongRun(page);
+  expect(await wakeLocks()).toBe(1);
+  await expect.poll(() => epochOf(page)).toBeGreaterThan(2);
+
+  await button(page, 'Pause').click();
+  await expect(page).toHaveTitle(/^Paused at/);
+  await expect(page.getByRole('progressbar')).toContainText('Paused');
+  const pausedAt = await epochOf(page);
+  await page.waitForTimeout(1500);
+  expect(await epochOf(page)).toBe(pausedAt);
+
+  await page.reload();
+  const other = await context.newPage();
+  await openStudio(other);
+  await expect(button(other, 'Resume')).toBeVisible();
+  await button(page, 'Resume').click();
+  await expect(heading(page, 'Drop the same data again')).toBeVisible();
+  await drop(page, writeClassFolders({ name: 'others', perClass }));
+  await expect(page.getByRole('alert')).toContainText('This is not the data');
+  await expectAccessible(page);
+  await drop(page, folder);
+  await expect(page.getByRole('progressbar')).toContainText('of 500');
+  expect(await epochOf(page)).toBeGreaterThanOrEqual(pausedAt - 1);
+  await expect.poll(() => epochOf(page)).toBeGreaterThan(pausedAt);
+
+  await button(other, 'Resume').click();
+  await expect(other.getByRole('alert')).toContainText('training in another tab');
+
+  await button(page, 'Stop and keep the best').click();
+  await expect(heading(page, 'Training stopped')).toBeVisible();
+  await expect(button(page, 'Evaluate the model')).toBeVisible();
+  expect(await wakeLocks()).toBe(0);
+});
+
+test('with storage full, the run goes on and offers its checkpoint', async ({ page, context, baseURL }) => {
+  await openStudio(page);
+  const session = await context.newCDPSession(page);
+  await session.send('Storage.overrideQuotaForOrigin', { origin: new URL(baseURL!).origin, quotaSize: 100_000 });
+  await openDataset(page, writeClassFolders({ perClass }));
+  await startLongRun(page);
+  await expect(page.getByRole('main')).toContainText(/storage is full/i);
+  expect(statSync(await downloadWith(page, 'Download checkpoint')).size).toBeGreaterThan(1e6);
+  await expect(heading(page, 'Training')).toBeVisible();
+});
+
+test('a loss that is not finite ends the run with advice', async ({ page }) => {
+  await openStudio(page);
+  await openDataset(page, writeClassFolders({ perClass }));
+  await configureRun(page, { epochs: 20, lr: 1e30 });
+  await button(page, 'Start training').click();
+  await expect(page.getByRole('alert')).toContainText(/learning rate|\blr\b/i, { timeout: 200_000 });
+  await expect(button(page, /^Train again at/)).toBeVisible();
+  await expect(page).toHaveTitle(/^Failed/);
+  await goTo(page, 'Data');
+  await expect(heading(page, 'colours')).toBeVisible();
+});

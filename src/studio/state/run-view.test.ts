@@ -1,0 +1,24 @@
+import { expect, test } from 'vitest';
+import { applyEvent, bestResult, IDLE_RUN, titleOf } from './run-view';
+
+const play = (...events) =>
+  events.reduce((view, event) => ({ ...view, ...applyEvent(view, event) }), {
+    ...IDLE_RUN,
+    status: 'running',
+    name: 'pets',
+  });
+const start = { type: 'fit-start', maxEpochs: 4, history: [], steps: [] };
+const step = (position) => ({ type: 'step', position });
+const epoch = (position, improved) => ({ type: 'epoch-end', position, epoch: position, improved });
+
+test('a run that goes back to its last save draws those steps once', () => {
+  const view = play(start, step(0.5), step(1), step(1.4), step(1.8), step(1.2));
+  expect(view.steps.map(({ position }) => position)).toEqual([0.5, 1, 1.2]);
+});
+
+test('the title has the progress, and the best epoch is the last that improved', () => {
+  const view = play(start, epoch(1, true), epoch(2, true), epoch(3, false));
+  expect(titleOf(view)).toBe('75% · pets · Tabtrain');
+  expect(titleOf(IDLE_RUN)).toBe('Tabtrain');
+  expect(bestResult(view).epoch).toBe(2);
+});
