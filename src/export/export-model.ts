@@ -39,7 +39,7 @@ export async function exportModel(model: TaskModel, options: ExportOptions): Pro
   await data?.setup({ classes: model.classes, signal, onProgress });
   signal?.throwIfAborted();
   onProgress?.({ label: `Writing the ${title} files`, done: 0 });
-  const [exporter, { modelCard }, { inferenceSettings }, { PREPROCESSING_PROGRAMS }] = await Promise.all([
+  const [exporter, { modelCard }, { inferenceSettings }, { programFile }] = await Promise.all([
     loadExporter(name),
     import('./model-card'),
     import('./task-outputs'),
@@ -51,7 +51,8 @@ export async function exportModel(model: TaskModel, options: ExportOptions): Pro
     textFile('README.md', modelCard(model, { format: name, usage, data })),
     jsonFile('labels.json', model.classes),
     jsonFile('inference.json', inferenceSettings(model)),
-    ...PREPROCESSING_PROGRAMS,
+    programFile('preprocess.py'),
+    programFile('preprocess.mjs'),
   ];
   return { format: name, halfPrecision, files: [...files, ...shared] };
 }

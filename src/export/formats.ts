@@ -13,7 +13,7 @@ interface FormatFacts {
   runtime?: string;
 }
 
-/** Every format. Its code loads only when it is used. */
+/** Every format. Its `Exporter` is in the folder of the same name, and loads only when it is used. */
 const FORMATS = {
   onnx: {
     title: 'ONNX',
@@ -22,7 +22,6 @@ const FORMATS = {
     needsData: false,
     halfPrecision: true,
     runtime: 'onnxruntime-web',
-    load: () => import('./onnx'),
   },
   tfjs: {
     title: 'TensorFlow.js',
@@ -31,7 +30,6 @@ const FORMATS = {
     needsData: false,
     halfPrecision: true,
     runtime: 'TensorFlow.js',
-    load: () => import('./tfjs'),
   },
   timm: {
     title: 'timm',
@@ -39,7 +37,6 @@ const FORMATS = {
     tasks: ['classification'],
     needsData: false,
     halfPrecision: false,
-    load: () => import('./timm'),
   },
   pytorch: {
     title: 'PyTorch project',
@@ -47,9 +44,10 @@ const FORMATS = {
     tasks: ['classification', 'detection'],
     needsData: true,
     halfPrecision: false,
-    load: () => import('./pytorch'),
   },
-} satisfies Record<string, FormatFacts & { load(): Promise<{ exporter: Exporter }> }>;
+} satisfies Record<string, FormatFacts>;
+
+const EXPORTERS = import.meta.glob<Exporter>('./*/exporter.ts', { import: 'exporter' });
 
 export type ExportFormatName = keyof typeof FORMATS;
 
@@ -60,10 +58,10 @@ export interface ExportFormat extends FormatFacts {
 /** The formats that `exportModel` writes, for one task or for any. */
 export function listExportFormats(task?: TaskName): ExportFormat[] {
   return Object.entries(FORMATS)
-    .map(([name, { load: _, ...facts }]): ExportFormat => ({ name: name as ExportFormatName, ...facts }))
+    .map(([name, facts]): ExportFormat => ({ name: name as ExportFormatName, ...facts }))
     .filter(({ tasks }) => task === undefined || tasks.includes(task));
 }
 
 export async function loadExporter(name: ExportFormatName): Promise<Exporter> {
-  return (await FORMATS[name].load()).exporter;
+  return EXPORTERS[`./${name}/exporter.ts`]();
 }

@@ -11,8 +11,17 @@ const LAYOUTS = { plain: undefined, channelsFirst: [0, 3, 1, 2], filter: [3, 2, 
 type Layout = keyof typeof LAYOUTS;
 
 const SIMPLE_OPS = {
-  ...{ relu: 'Relu', sigmoid: 'Sigmoid', erf: 'Erf', exp: 'Exp', sqrt: 'Sqrt', softmax: 'Softmax' },
-  ...{ add: 'Add', sub: 'Sub', mul: 'Mul', div: 'Div', matMul: 'MatMul' },
+  relu: 'Relu',
+  sigmoid: 'Sigmoid',
+  erf: 'Erf',
+  exp: 'Exp',
+  sqrt: 'Sqrt',
+  softmax: 'Softmax',
+  add: 'Add',
+  sub: 'Sub',
+  mul: 'Mul',
+  div: 'Div',
+  matMul: 'MatMul',
 };
 const CHANNELS_FIRST_ONLY = ['conv', 'maxPool', 'avgPool'];
 const PLAIN_ONLY = ['softmax', 'matMul', 'reshape', 'transpose', 'gather'];

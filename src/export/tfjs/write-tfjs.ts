@@ -10,8 +10,18 @@ const SHARD_BYTES = 4 * 2 ** 20;
 const LOWEST_FLOAT = -3e38;
 
 const SIMPLE_OPS = {
-  ...{ relu: 'Relu', relu6: 'Relu6', sigmoid: 'Sigmoid', erf: 'Erf', exp: 'Exp', sqrt: 'Sqrt', square: 'Square' },
-  ...{ softmax: 'Softmax', add: 'AddV2', sub: 'Sub', mul: 'Mul', div: 'RealDiv' },
+  relu: 'Relu',
+  relu6: 'Relu6',
+  sigmoid: 'Sigmoid',
+  erf: 'Erf',
+  exp: 'Exp',
+  sqrt: 'Sqrt',
+  square: 'Square',
+  softmax: 'Softmax',
+  add: 'AddV2',
+  sub: 'Sub',
+  mul: 'Mul',
+  div: 'RealDiv',
 };
 
 type Attributes = Record<string, object>;
@@ -26,6 +36,20 @@ const window = (stride: number): Attributes => ({
   padding: text('VALID'),
   data_format: text('NHWC'),
 });
+
+/** The undilated HWIO filter that does the same as a dilated one. */
+function spreadTaps(filter: Constant, dilation: number): Constant {
+  if (dilation === 1) return filter;
+  const [height, width, inputs, outputs] = filter.shape;
+  const [rows, columns] = [height, width].map((taps) => (taps - 1) * dilation + 1);
+  const size = inputs * outputs;
+  const data = new Float32Array(rows * columns * size);
+  for (let tap = 0; tap < height * width; tap++) {
+    const position = (Math.floor(tap / width) * columns + (tap % width)) * dilation;
+    data.set(filter.data.subarray(tap * size, (tap + 1) * size), position * size);
+  }
+  return constant(data, [rows, columns, inputs, outputs]);
+}
 
 class TfjsWriter {
   readonly nodes: { name: string; op: string; input: string[]; attr: Attributes }[] = [];
@@ -88,11 +112,13 @@ class TfjsWriter {
   }
 
   private convolve({ inputs, stride, dilation, groups, pads }: Node & { kind: 'conv' }): string {
-    const [images, filter, bias] = inputs as [Value, Constant, Value?];
+    const [images, original, bias] = inputs as [Value, Constant, Value?];
+    // TF.js dilates only at stride 1.
+    const filter = stride > 1 ? spreadTaps(original, dilation) : original;
     const [height, width, groupInputs, outputs] = filter.shape;
     const x = this.pad(this.nameOf(images), pads, 0);
-    const attributes = { ...window(stride), dilations: perPixel(dilation) };
-    const part = (data: Float32Array, shape: number[]): string => this.storeFloats(constant(data, shape), filter);
+    const attributes = { ...window(stride), dilations: perPixel(stride > 1 ? 1 : dilation) };
+    const part = (data: Float32Array, shape: number[]): string => this.storeFloats(constant(data, shape), original);
     let result: string;
     if (groups === 1) result = this.emit('Conv2D', [x, this.nameOf(filter)], attributes);
     else if (groupInputs === 1) {

@@ -1,29 +1,37 @@
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { downloadCheckpoint } from '../../state/model';
+import { downloadCheckpoint, type CurrentModel } from '../../state/model';
 import { reportError } from '../../state/toasts';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { NeedsModel } from '../../ui/prerequisites';
+import { QueryView } from '../../ui/query-view';
 import { Screen } from '../../ui/screen';
+import { useQuery } from '../../utilities/use-query';
+import { service } from '../../worker/client';
+import { ExportForm } from './export-form';
+import './export.css';
+
+const worker = service<typeof import('./export.service')>('export');
+
+function Exports({ model: { task, name } }: { model: CurrentModel }): ReactNode {
+  const formats = useQuery(() => worker.listExportFormats(task), task);
+  return (
+    <Screen title="Export" lead={name}>
+      <div className="with-aside">
+        <QueryView query={formats}>{(list) => <ExportForm formats={list} modelName={name} />}</QueryView>
+        <Card title="Checkpoint" description="One safetensors file. Drop it on the studio to use the model again.">
+          <div className="row">
+            <Button icon={Download} onPress={() => downloadCheckpoint().catch(reportError)}>
+              Download checkpoint
+            </Button>
+          </div>
+        </Card>
+      </div>
+    </Screen>
+  );
+}
 
 export default function ExportScreen(): ReactNode {
-  const download = (
-    <Button variant="primary" icon={Download} onPress={() => downloadCheckpoint().catch(reportError)}>
-      Download checkpoint
-    </Button>
-  );
-  return (
-    <NeedsModel title="Export">
-      {({ name }) => (
-        <Screen title="Export" lead={name}>
-          <Card
-            title="Checkpoint"
-            description="One safetensors file. Drop it on the studio to use the model again."
-            actions={download}
-          />
-        </Screen>
-      )}
-    </NeedsModel>
-  );
+  return <NeedsModel title="Export">{(model) => <Exports key={model.revision} model={model} />}</NeedsModel>;
 }

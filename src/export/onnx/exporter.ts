@@ -2,8 +2,6 @@ import { fileAt, type Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
 import { describeGraph, describeResizing } from '../model-card';
 import { JAVASCRIPT_COMMAND, javascriptProgram, PYTHON_COMMAND, pythonProgram } from '../programs';
-import javascriptRuntime from '../programs/onnx/runtime.mjs?raw';
-import pythonRuntime from '../programs/onnx/runtime.py?raw';
 import { inferenceSettings, modelGraph } from '../task-outputs';
 import { runOnnx } from './run-onnx';
 import { writeOnnx } from './write-onnx';
@@ -19,8 +17,8 @@ export const exporter: Exporter = {
     return {
       files: [
         { path: 'model.onnx', data: writeOnnx(await modelGraph(model), { halfPrecision, metadata }) },
-        ...pythonProgram(pythonRuntime, ['onnxruntime']),
-        ...javascriptProgram(javascriptRuntime, { 'onnxruntime-web': '^1.30.0' }),
+        ...pythonProgram('onnx', ['onnxruntime']),
+        ...javascriptProgram('onnx', { 'onnxruntime-web': '^1.30.0' }),
       ],
       usage: paragraphs(codeBlock('sh', PYTHON_COMMAND, JAVASCRIPT_COMMAND), `model.onnx uses opset 17. ${ports}`),
     };

@@ -5,7 +5,6 @@ import { jsonFile, type Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
 import { licenceOf } from '../model-card';
 import { PYTHON_COMMAND, pythonProgram } from '../programs';
-import runtime from '../programs/timm/runtime.py?raw';
 
 /** The backbone's keys as they are, and the head wherever timm keeps its classifier. */
 async function timmStateDict(model: TaskModel): Promise<StateDict> {
@@ -47,7 +46,7 @@ export const exporter: Exporter = {
     files: [
       { path: 'model.safetensors', data: writeSafetensors(await timmStateDict(model)) },
       jsonFile('config.json', timmConfig(model)),
-      ...pythonProgram(runtime, ['timm>=1.0.16']),
+      ...pythonProgram('timm', ['timm>=1.0.16']),
     ],
     usage: paragraphs(
       codeBlock('sh', PYTHON_COMMAND),

@@ -7,11 +7,7 @@ import type { StagePlan } from '../../tasks/task-module';
 import { checkpointInfo, saveCheckpoint } from '../../training/checkpoint';
 import { jsonFile, textFile, type ExportedFile, type Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
-import { pythonProgram } from '../programs';
-import checkpointProgram from '../programs/pytorch/checkpoint.py?raw';
-import modelProgram from '../programs/pytorch/model.py?raw';
-import runtime from '../programs/pytorch/runtime.py?raw';
-import trainProgram from '../programs/pytorch/train.py?raw';
+import { programFile, pythonProgram } from '../programs';
 import { autotimmConfig } from './autotimm-config';
 import { cocoSplit, csvSplit, imageFiles } from './split-files';
 
@@ -53,10 +49,10 @@ function trainingSettings(model: ImageClassifier, data: DataModule): object {
 
 function classifierFiles(model: ImageClassifier, data: DataModule): ExportedFile[] {
   return [
-    textFile('train.py', trainProgram),
-    textFile('model.py', modelProgram),
+    programFile('pytorch/train.py'),
+    programFile('pytorch/model.py'),
     jsonFile('training.json', trainingSettings(model, data)),
-    ...pythonProgram(runtime, ['torch', 'torchvision', 'timm']),
+    ...pythonProgram('pytorch', ['torch', 'torchvision', 'timm']),
   ];
 }
 
@@ -97,7 +93,7 @@ export const exporter: Exporter = {
     return {
       files: [
         { path: 'checkpoint.safetensors', data: await saveCheckpoint(model) },
-        textFile('checkpoint.py', checkpointProgram),
+        programFile('pytorch/checkpoint.py'),
         textFile('config.yaml', autotimmConfig(model, data, { splits, lr: finalStage(model).lr })),
         ...written.map((split) =>
           isDetector ? cocoSplit(dataset, split) : csvSplit(dataset, split, model.multiLabel),

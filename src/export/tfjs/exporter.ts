@@ -2,7 +2,6 @@ import type { Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
 import { describeGraph } from '../model-card';
 import { JAVASCRIPT_COMMAND, javascriptProgram } from '../programs';
-import runtime from '../programs/tfjs/runtime.mjs?raw';
 import { inferenceSettings, modelGraph } from '../task-outputs';
 import { runTfjs } from './run-tfjs';
 import { writeTfjs } from './write-tfjs';
@@ -14,7 +13,7 @@ export const exporter: Exporter = {
     return {
       files: [
         ...writeTfjs(await modelGraph(model), { halfPrecision, metadata }),
-        ...javascriptProgram(runtime, { '@tensorflow/tfjs': '^4.22.0' }),
+        ...javascriptProgram('tfjs', { '@tensorflow/tfjs': '^4.22.0' }),
       ],
       usage: paragraphs(
         codeBlock('sh', JAVASCRIPT_COMMAND),

@@ -1,0 +1,122 @@
+import { unzipSync } from 'fflate';
+import Papa from 'papaparse';
+import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { pattern } from '../data/images/testing/pictures';
+import { datasetOf, sampleOf } from '../data/loading/testing/datasets';
+import * as tabtrain from '../index';
+import { setCheckpointInfo } from '../training/checkpoint';
+import { tintedDataset } from '../training/testing/tiny-run';
+import { textOf } from './testing/folders';
+import { CLASSES, classifier, detector } from './testing/models';
+
+const { DetectionDataModule, exportModel, ImageDataModule, openDataset, zipFiles } = tabtrain;
+const imageData = ({ multiLabel, ...options } = {}) =>
+  new ImageDataModule({ source: tintedDataset({ classes: CLASSES, multiLabel, ...options }), batchSize: 4 });
+const pathsOf = ({ files }) => files.map(({ path }) => path);
+const blobOf = ({ files }, wanted) => files.find(({ path }) => path === wanted).data;
+const jsonOf = async (exported, path) => JSON.parse(await textOf(exported, path));
+const rowsOf = async (exported, path) => Papa.parse((await textOf(exported, path)).trimEnd()).data;
+
+it.each(['onnx', 'tfjs', 'timm', 'pytorch'])(
+  '%s keeps class names as text, and out of its programs',
+  async (format) => {
+    const exported = await exportModel(await classifier(), { format, data: imageData() });
+    expect(await jsonOf(exported, 'labels.json')).toEqual(CLASSES);
+    const card = await textOf(exported, 'README.md');
+    expect(card).toContain('| 1 | &#60;script&#62;alert(1)&#60;/script&#62; | 5 | 2 | 1 |');
+    expect(card).toContain('| 3 | 猫 \\| قطة&#10;🐈 | 0 | 0 | 0 |');
+    const programs = pathsOf(exported).filter((path) => /\.(py|mjs)$/.test(path));
+    expect(programs).toEqual(expect.arrayContaining(['preprocess.py', 'preprocess.mjs']));
+    for (const path of programs) expect(await textOf(exported, path)).not.toContain('alert');
+  },
+);
+
+it('the model card gives the metrics and warns of a non-commercial licence', async () => {
+  const model = await classifier({ pretrained: true });
+  model.backbone.spec.pretrainedConfig.license = 'cc-by-nc-4.0';
+  const result = { epoch: 3, metrics: { 'val/accuracy': 0.87654 } };
+  setCheckpointInfo(model, { ...tabtrain.checkpointInfo(model), result });
+  const card = await textOf(await exportModel(model, { format: 'timm' }), 'README.md');
+  expect(parse(card.split('---')[1])).toMatchObject({ library_name: 'timm', license: 'cc-by-nc-4.0' });
+  expect(card).toMatch(/after epoch 3[^]*\| val\/accuracy \| 0.8765 \|[^]*does not allow commercial use/);
+});
+
+it("timm gets the head under timm's key, with labels and preprocessing", async () => {
+  const model = await classifier({ backbone: 'test_efficientnet', rule: { cropPct: 0.9, interpolation: 'bilinear' } });
+  const exported = await exportModel(model, { format: 'timm' });
+  const { tensors } = await tabtrain.readWeights(blobOf(exported, 'model.safetensors'));
+  expect(tensors.get('classifier.weight')).toEqual(await model.head.fc.weight.read());
+  expect([...tensors.keys()].slice(0, -2)).toEqual([...model.backbone.namedState().keys()]);
+  expect(await jsonOf(exported, 'config.json')).toMatchObject({
+    architecture: 'test_efficientnet',
+    label_names: CLASSES,
+    pretrained_cfg: { input_size: [3, 32, 32], crop_pct: 0.9, interpolation: 'bilinear', classifier: 'classifier' },
+  });
+});
+
+describe('the PyTorch project', () => {
+  it('holds the weights, the automatic split and a config that reads back', async () => {
+    const [model, data] = [await classifier({ lr: 1e-7 }), imageData({ train: 30, val: 0, test: 0 })];
+    const exported = await exportModel(model, { format: 'pytorch', data });
+    const held = data
+      .samples('val')
+      .map(({ file, labels: [label] }) => [`images/${file.path}`, `${label}_${CLASSES[label]}`]);
+    expect(held).toHaveLength(3);
+    expect(await rowsOf(exported, 'val.csv')).toEqual([['image_path', 'label'], ...held]);
+    expect(pathsOf(exported).filter((path) => path.startsWith('images/'))).toHaveLength(30);
+    const restored = await tabtrain.loadFromCheckpoint(blobOf(exported, 'checkpoint.safetensors'));
+    expect(await restored.predict(pattern(9, 9))).toEqual(await model.predict(pattern(9, 9)));
+    const yaml = await textOf(exported, 'config.yaml');
+    expect(yaml).toContain('lr: 1.0e-7');
+    expect(await tabtrain.readConfig(yaml)).toMatchObject({
+      config: { model: { backbone: 'test_resnet', numClasses: 4 }, data: { valCsv: 'val.csv', imageSize: 32 } },
+      notices: [],
+    });
+  });
+
+  it('has a column for each class when multi-label, and can do without the pictures', async () => {
+    const [model, data] = [await classifier({ multiLabel: true }), imageData({ multiLabel: true })];
+    const exported = await exportModel(model, { format: 'pytorch', data, includeImages: false });
+    expect((await rowsOf(exported, 'train.csv'))[6]).toEqual(['images/train/5.tif', '1', '0', '1', '0']);
+    expect(pathsOf(exported).filter((path) => path.startsWith('images/'))).toEqual([]);
+  });
+
+  it("gives a detector's split as COCO files that open with its config", async () => {
+    const box = { x: 2, y: 3, width: 10, height: 5.5, label: 2, crowd: false, area: 55 };
+    const samples = [30, 31].map((width) => sampleOf(`${width}.tif`, pattern(width, 20), { boxes: [box] }));
+    const data = new DetectionDataModule({ source: datasetOf('detection', [samples[0]], [samples[1]], CLASSES) });
+    const exported = await exportModel(await detector(), { format: 'pytorch', data });
+    const { config } = await tabtrain.readConfig(await textOf(exported, 'config.yaml'));
+    const { imageSize, trainAnnFile, valAnnFile, trainImagesDir, valImagesDir } = config.data;
+    const source = exported.files.map(({ path, data }) => ({ path, file: data }));
+    const { splits } = await openDataset(source, {
+      trainAnnFile,
+      valAnnFile,
+      trainImagesDir,
+      valImagesDir,
+      verifyImages: 'headers',
+    });
+    expect([imageSize, config.model.fpnChannels]).toEqual([40, 8]);
+    expect(splits.val).toMatchObject([{ width: 31, boxes: [{ x: 2, y: 3, width: 10, height: 5.5 }] }]);
+    expect((await jsonOf(exported, 'val.json')).categories.map(({ name }) => name)).toEqual(CLASSES);
+  });
+});
+
+it('says what an export needs', async () => {
+  const model = await detector();
+  await expect(exportModel(model, { format: 'timm' })).rejects.toThrow(/one of onnx, tfjs, pytorch/);
+  await expect(exportModel(model, { format: 'pytorch' })).rejects.toMatchObject({ code: 'data-needed' });
+  await expect(exportModel(model, { format: 'onnx', signal: AbortSignal.abort() })).rejects.toThrow(/abort/);
+});
+
+it('zips files under their paths', async () => {
+  const zip = await zipFiles([
+    { path: 'images/猫/1.txt', data: new Blob(['one']) },
+    { path: 'empty', data: new Blob() },
+  ]);
+  expect(unzipSync(new Uint8Array(await zip.arrayBuffer()))).toEqual({
+    'images/猫/1.txt': new TextEncoder().encode('one'),
+    empty: new Uint8Array(),
+  });
+});
