@@ -115,8 +115,6 @@ export class DecodePool {
     }
     this.idle.push(thread);
     if ('result' in reply) return reply.result as JobResult<Kind>;
-    // A user's bundler may copy the worker without the decoders that it loads, while this thread can reach them.
-    if (reply.code === 'decoder-unavailable') return undefined;
     throw new TabtrainError(reply.code, reply.message);
   }
 }

@@ -1,3 +1,4 @@
+import { roundHalfEven } from '../../common/rounding';
 import type { Size } from '../images/pixels';
 import type { Preprocessing } from './preprocessing';
 
@@ -9,11 +10,6 @@ export interface Layout extends Size {
 
 /** A rectangle as `[x1, y1, x2, y2]`. */
 export type Corners = [number, number, number, number];
-
-/** Python's `round`, which sends halves to the even neighbour. */
-function roundHalfEven(value: number): number {
-  return Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
-}
 
 function fitInside({ width, height }: Size, side: number): Size {
   const ratio = Math.max(width, height) / side;

@@ -1,0 +1,14 @@
+// Runs the benchmark of the image pipeline in Chromium.
+import path from 'node:path';
+import { defineConfig } from 'vitest/config';
+import base from '../vitest.config';
+
+const suite = 'src/data/loading/testing/loading.suite.ts';
+const { browser } = base.test.projects.find(({ test }) => test.name === 'browser').test;
+
+export default defineConfig({
+  ...base,
+  root: path.resolve(import.meta.dirname, '..'),
+  optimizeDeps: { entries: [suite, 'src/data/**/*.worker.ts'] },
+  test: { include: [suite], reporters: ['verbose'], testTimeout: 3_600_000, browser },
+});
