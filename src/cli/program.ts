@@ -85,7 +85,8 @@ function addModelCommands(program: Command): void {
         .makeOptionMandatory(),
     )
     .requiredOption('--out <dir>', 'the folder for the files')
-    .option('--half', 'store the weights in half precision (onnx)')
+    .option('--half-precision', 'store the weights in half precision (onnx, tfjs)')
+    .option('--no-images', 'leave the pictures out of the project (pytorch)')
     .addOption(dataOption())
     .action(async (options) => (await import('./commands/export')).exportCommand(options));
 }

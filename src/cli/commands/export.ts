@@ -10,21 +10,30 @@ interface ExportOptions {
   model: string;
   format: ExportFormatName;
   out: string;
-  half?: boolean;
+  halfPrecision?: boolean;
+  images: boolean;
   data?: string;
 }
 
-export async function exportCommand({ model, format, out, half, data }: ExportOptions): Promise<void> {
+export async function exportCommand({ model, format, out, halfPrecision, images, data }: ExportOptions): Promise<void> {
   const checkpoint = givenFile(model, 'The model');
   const dataset = format === 'pytorch' ? await datasetOfModel(model, data) : undefined;
-  const written = await Session.run({ accelerator: 'auto', routes: { out: uploadRoute(out) } }, (session) =>
+  const { paths, check } = await Session.run({ accelerator: 'auto', routes: { out: uploadRoute(out) } }, (session) =>
     session.call('export', {
       model: session.share(checkpoint),
       format,
-      halfPrecision: half,
+      halfPrecision,
+      includeImages: images,
       dataset: dataset && session.shareDataset(dataset),
     }),
   );
-  const names = new Set(written.map((file) => file.replace(/\/.*/, '/')));
+  const names = new Set(paths.map((file) => file.replace(/\/.*/, '/')));
   reporter.line(`Wrote ${[...names].join(', ')} to ${path.normalize(out)}.`);
+  if (!check) return;
+  const outcome = `In ${check.runtime}, the outputs differ from Tabtrain's by ${check.largestDifference?.toExponential(1) ?? 'more than any share'} of the largest`;
+  if (check.passed) reporter.line(`${outcome}.`);
+  else
+    reporter.notice(
+      `${outcome}, where ${check.tolerance} was expected: try the export on your pictures before using it.`,
+    );
 }

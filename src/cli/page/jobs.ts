@@ -5,10 +5,13 @@ import {
   exportModel,
   initDevice,
   inspectDataset,
+  listExportFormats,
   loadFromCheckpoint,
   openDataset,
+  verifyExport,
   type DatasetOptions,
   type DatasetReport,
+  type ExportCheck,
   type ExportFormatName,
   type MetricValues,
   type Run,
@@ -26,6 +29,7 @@ interface ExportRequest {
   model: RemoteFile;
   format: ExportFormatName;
   halfPrecision?: boolean;
+  includeImages?: boolean;
   dataset?: Dataset;
 }
 
@@ -59,11 +63,17 @@ async function evaluate(request: {
   return trainer[request.stage](model, data, { signal: job.signal });
 }
 
-async function exportFiles({ model: file, dataset, ...options }: ExportRequest): Promise<string[]> {
+async function exportFiles({
+  model: file,
+  dataset,
+  ...options
+}: ExportRequest): Promise<{ paths: string[]; check?: ExportCheck }> {
   const model = await loadFromCheckpoint(await download(file));
-  const { files } = await exportModel(model, { ...options, data: dataset && runOf(model, dataset).data, ...job });
-  for (const { path, data } of files) await upload(`out/${path}`, data);
-  return files.map(({ path }) => path);
+  const exported = await exportModel(model, { ...options, data: dataset && runOf(model, dataset).data, ...job });
+  for (const { path, data } of exported.files) await upload(`out/${path}`, data);
+  const isVerifiable = listExportFormats().some(({ name, runtime }) => name === options.format && runtime);
+  const check = isVerifiable ? await verifyExport(model, exported, job) : undefined;
+  return { paths: exported.files.map(({ path }) => path), check };
 }
 
 /** What the command line can ask of its page. */

@@ -128,7 +128,10 @@ describe('reading', () => {
     ['model: { scheduler: cosin }', 'the nearest is "cosine"'],
     ['model: { class_path: autotimm.SemanticSegmentor }', 'names SemanticSegmentor'],
     ['{ model: ObjectDetector, data: ImageDataModule }', 'for one task'],
-    ['model: { class_path: ObjectDetector, init_args: { detection_arch: yolox } }', 'only "fcos"'],
+    [
+      'model: { class_path: ObjectDetector, init_args: { detection_arch: yolox } }',
+      'cannot be "yolox" (expected "fcos")',
+    ],
     ['version: 2\nfuture: true', 'Update Tabtrain'],
     ['model:\n\tlr: 1', 'line 2'],
     ['model: &a { backbone_args: *a }', 'not valid YAML'],

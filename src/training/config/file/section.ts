@@ -94,13 +94,6 @@ export class Section {
     if (given.length > 0) this.notice(`Ignored ${given.join(', ')}: ${reason}.`);
   }
 
-  /** Removes a key whose only supported value is `supported`. */
-  expect(key: string, supported: string): void {
-    const value = this.take(key) ?? supported;
-    if (value === supported) return;
-    throw invalid(`${this.pathOf(key)} is ${JSON.stringify(value)}, but Tabtrain has only "${supported}".`);
-  }
-
   private spellingOf(key: string): string {
     return findSpelling(key, Object.keys(this.values)) ?? key;
   }

@@ -68,9 +68,6 @@ function translateLoss(model: Section): void {
     loss.ignore(Object.keys(loss.values), NOT_SUPPORTED);
   }
   model.set('loss_fn', LOSS_NAMES[String(model.get('loss_fn'))]);
-  model.expect('detection_arch', 'fcos');
-  model.expect('cls_loss_fn', 'focal');
-  model.expect('reg_loss_fn', 'giou');
 }
 
 export function translateModel(model: Section): void {
