@@ -5,11 +5,15 @@ import { defineConfig } from 'vitest/config';
 import base from '../vitest.config';
 
 const root = path.resolve(import.meta.dirname, '..');
-const folder = process.env.TIMM_REFERENCE
-  ? path.resolve(process.env.INIT_CWD ?? '.', process.env.TIMM_REFERENCE)
-  : path.join(root, 'src/backbones/fixtures/timm');
-const files = readdirSync(folder).filter((file) => file.toLowerCase().endsWith('.json'));
-if (files.length === 0) throw new Error(`Expected JSON files of timm's figures in ${folder}, but found none.`);
+const folders = process.env.TIMM_REFERENCE
+  ? [path.resolve(process.env.INIT_CWD ?? '.', process.env.TIMM_REFERENCE)]
+  : ['timm', 'timm-variants'].map((name) => path.join(root, 'src/backbones/fixtures', name));
+const references = folders.flatMap((folder) =>
+  readdirSync(folder)
+    .filter((file) => file.toLowerCase().endsWith('.json'))
+    .map((file) => [file, readFileSync(path.join(folder, file), 'utf8')]),
+);
+if (references.length === 0) throw new Error(`Expected JSON files of timm's figures in ${folders[0]}, but found none.`);
 
 const suite = 'src/backbones/testing/parity.suite.ts';
 const { browser } = base.test.projects.find(({ test }) => test.name === 'browser').test;
@@ -20,9 +24,7 @@ export default defineConfig({
   optimizeDeps: { entries: [suite] },
   test: {
     include: [suite],
-    provide: {
-      references: Object.fromEntries(files.map((file) => [file, readFileSync(path.join(folder, file), 'utf8')])),
-    },
+    provide: { references },
     reporters: ['verbose'],
     testTimeout: 3_600_000,
     hookTimeout: base.test.hookTimeout,

@@ -1,3 +1,4 @@
+import { isNonCommercial } from '../../common/licence';
 import { type CatalogueEntry, loadCatalogue } from './entries';
 
 /** One set of pretrained weights. Ask for it as `name.tag`. */
@@ -62,7 +63,7 @@ function describe(name: string, { family, defaultTag, tags }: CatalogueEntry, me
     inputSize: input_size[1],
     downloadBytes: 4 * (measured.storedValues + num_classes * measured.valuesPerClass),
     license,
-    nonCommercial: /-nc\b|non-?commercial/.test(license),
+    nonCommercial: isNonCommercial(license),
   }));
   const { tag, ...defaults } = weights.find((candidate) => candidate.tag === defaultTag)!;
   const { parameters, macs } = measured;

@@ -6,7 +6,7 @@ import { expectParity } from './parity';
 beforeAll(() => initDevice({ accelerator: 'webgpu' }));
 afterEach(() => trimMemory());
 
-for (const [file, text] of Object.entries(inject('references'))) {
+for (const [file, text] of inject('references')) {
   it(file, async () => {
     expect(usesFusedKernels()).toBe(true);
     console.log(`${file}: ${await expectParity(JSON.parse(text))}`);
