@@ -128,3 +128,5 @@ export type {
 } from './export';
 export { initDevice, kernelStats } from './gpu';
 export type { DeviceInfo } from './gpu';
+export { explain } from './explain/explain';
+export type { ExplainOptions, Explanation } from './explain/explain';
