@@ -2,9 +2,11 @@ import { type Remote, wrap } from 'comlink';
 import { TabtrainError } from '../../common/errors';
 import { type DecodeJob, type JobKind, type JobResult, runJob } from './decode-job';
 import type { Decoder, Reply } from './decode.worker';
+import { unreadableImage } from './header';
 import type { Size } from './pixels';
 
 const IDLE_MILLISECONDS = 10_000;
+const PATIENCE_SECONDS = 60;
 /** Decoding holds about 12 bytes a pixel, so huge pictures take turns. */
 const MAX_PIXELS_AT_ONCE = 64e6;
 /** For a picture of unknown size; what a photo's JPEG file holds at most. */
@@ -15,15 +17,19 @@ interface Thread {
   decoder: Remote<Decoder>;
 }
 
-/** A worker's answer, or undefined if the worker breaks, which leaves its calls unanswered. */
+/** A worker's answer, or undefined if it breaks or never gives one: a damaged file can send a decoder round a loop. */
 function unlessBroken<Answer>(worker: Worker, call: Promise<Answer>): Promise<Answer | undefined> {
-  return new Promise((resolve, reject) => {
+  let watchdog: ReturnType<typeof setInterval>;
+  return new Promise<Answer | undefined>((resolve, reject) => {
+    // Ticks, unlike the clock, stop while the computer sleeps.
+    let seconds = 0;
+    watchdog = setInterval(() => ++seconds >= PATIENCE_SECONDS && resolve(undefined), 1000);
     worker.onerror = (event) => {
       event.preventDefault();
       resolve(undefined);
     };
     call.then(resolve, reject);
-  });
+  }).finally(() => clearInterval(watchdog));
 }
 
 async function startThread(): Promise<Thread | undefined> {
@@ -111,7 +117,7 @@ export class DecodePool {
     const reply = await unlessBroken<Reply>(thread.worker, thread.decoder.run(job));
     if (!reply) {
       thread.worker.terminate();
-      throw new TabtrainError('unreadable-image', `${job.name} stopped its decoder.`);
+      throw unreadableImage(job.name, `its decoder crashed, or gave no answer in ${PATIENCE_SECONDS} seconds`);
     }
     this.idle.push(thread);
     if ('result' in reply) return reply.result as JobResult<Kind>;

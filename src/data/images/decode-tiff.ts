@@ -1,25 +1,12 @@
-// UTIF unpacks strips and tiles. Samples become colours here, since its own conversion needs `window` and returns
-// wrong pixels, not an error, for separate planes, grey with alpha and layouts that it does not know.
+// UTIF only unpacks strips and tiles here. Its directory reader trusts a damaged file's counts, and its conversion to
+// colours needs `window` and gives wrong pixels, not an error, for separate planes and layouts that it does not know.
 import UTIF, { type IFD } from 'utif2';
 import { ByteReader } from './byte-reader';
-import { createPixels, flattenOnWhite, type Pixels } from './pixels';
-import { readTiffDirectory } from './tiff-tags';
+import { MAX_PIXELS } from './header';
+import { createPixels, flattenOnWhite, type Pixels, type Size } from './pixels';
+import type { Region } from './resample';
+import { readTiffTags, TIFF_TAG, type TiffTag, type TiffTags } from './tiff-tags';
 
-const TAG = {
-  bits: 't258',
-  compression: 't259',
-  photometric: 't262',
-  stripOffsets: 't273',
-  samples: 't277',
-  stripLengths: 't279',
-  planar: 't284',
-  palette: 't320',
-  tileOffsets: 't324',
-  tileLengths: 't325',
-  extraSamples: 't338',
-  sampleFormat: 't339',
-} as const;
-const PIECE_TAGS = [TAG.stripOffsets, TAG.stripLengths, TAG.tileOffsets, TAG.tileLengths];
 const [WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, CMYK, YCBCR] = [0, 1, 2, 3, 5, 6];
 const CHANNELS: Partial<Record<number, number>> = {
   [WHITE_IS_ZERO]: 1,
@@ -28,19 +15,94 @@ const CHANNELS: Partial<Record<number, number>> = {
   [PALETTE]: 1,
   [CMYK]: 4,
 };
-/** None, the three fax schemes, LZW, two of JPEG, two of Deflate, and PackBits. */
-const COMPRESSIONS = [1, 2, 3, 4, 5, 6, 7, 8, 32946, 32773];
+const [UNCOMPRESSED, JPEG] = [1, 7];
+/** The others are the three fax schemes, LZW, two codes for Deflate, and PackBits. */
+const COMPRESSIONS = [UNCOMPRESSED, JPEG, 2, 3, 4, 5, 8, 32946, 32773];
 const [PREMULTIPLIED_ALPHA, STRAIGHT_ALPHA] = [1, 2];
+const MAX_EXTRA_SAMPLES = 4;
+const CODING_TAGS = ['compression', 'photometric', 'fillOrder', 'faxOptions', 'predictor', 'jpegTables'] as const;
 
-const valuesOf = (page: IFD, tag: string): number[] => Array.from((page[tag] ?? []) as number[]);
+interface Page extends Size {
+  tags: TiffTags;
+  bits: number;
+  samples: number;
+  compression: number;
+  model: number;
+  /** How many of the samples are colour. */
+  channels: number;
+}
+
+interface Pieces extends Size {
+  offsets: number[];
+  lengths: number[];
+  columns: number;
+  perPlane: number;
+  planes: number;
+}
 
 type SampleReader = (x: number, y: number, sample: number) => number;
 
-function unpack(file: ArrayBuffer, page: IFD, samples: number, bits: number): SampleReader {
-  UTIF.decodeImage(file, page);
-  const { data, width } = page;
+function describePage(tags: TiffTags): Page {
+  const first = (tag: TiffTag, fallback = 1): number => tags[tag]?.[0] ?? fallback;
+  const [bits, samples, compression] = [first('bits'), first('samples'), first('compression')];
+  const stated = first('photometric', WHITE_IS_ZERO);
+  // The JPEG decoder converts to RGB itself.
+  const model = stated === YCBCR && compression === JPEG ? RGB : stated;
+  const channels = CHANNELS[model];
+  if (!COMPRESSIONS.includes(compression)) throw new Error(`TIFF compression ${compression} is not supported`);
+  if (!channels || samples < channels || samples > channels + MAX_EXTRA_SAMPLES) {
+    throw new Error(`TIFF colour model ${stated} with ${samples} samples a pixel is not supported`);
+  }
+  if (![1, 2, 4, 8, 16].includes(bits) || first('sampleFormat') !== 1) {
+    throw new Error('only TIFF with unsigned integer samples of 1, 2, 4, 8 or 16 bits is supported');
+  }
+  if (model === PALETTE && !tags.palette) throw new Error('its palette is missing');
+  return { tags, width: first('width'), height: first('height'), bits, samples, compression, model, channels };
+}
+
+/** The size of the strips or tiles, and where they are: row by row, and one plane after another. */
+function piecesOf({ tags, width, height, samples, bits, compression }: Page, fileSize: number): Pieces {
+  const { tileWidth, tileHeight = [0], rowsPerStrip = [height] } = tags;
+  const [offsets = [], lengths = []] = tileWidth
+    ? [tags.tileOffsets, tags.tileLengths]
+    : [tags.stripOffsets, tags.stripLengths];
+  const size = tileWidth
+    ? { width: tileWidth[0], height: tileHeight[0] }
+    : { width, height: Math.min(height, rowsPerStrip[0]) };
+  const [columns, planes] = [Math.ceil(width / size.width), tags.planar?.[0] === 2 ? samples : 1];
+  const perPlane = columns * Math.ceil(height / size.height);
+  if (offsets.length < perPlane * planes || size.width * size.height > MAX_PIXELS)
+    throw new Error('its strips or tiles do not fit its size');
+  const leastBytes = compression === UNCOMPRESSED ? (width * height * samples * bits) / 8 : 0;
+  if (leastBytes > fileSize || offsets.some((offset, index) => offset + (lengths[index] ?? 0) > fileSize))
+    throw new Error('it is cut short');
+  return { ...size, offsets, lengths, columns, perPlane, planes };
+}
+
+/** Hands UTIF one strip or tile of one plane, as a picture of its own. */
+function unpack(
+  file: ArrayBuffer,
+  { tags, bits, samples: allSamples }: Page,
+  pieces: Pieces,
+  index: number,
+): SampleReader {
+  const { width, height, offsets, lengths, planes } = pieces;
+  const samples = allSamples / planes;
+  const piece: TiffTags = {
+    ...Object.fromEntries(CODING_TAGS.map((name) => [name, tags[name]])),
+    width: [width],
+    height: [height],
+    samples: [samples],
+    bits: Array.from({ length: samples }, () => bits),
+    stripOffsets: [offsets[index]],
+    stripLengths: [lengths[index] ?? file.byteLength - offsets[index]],
+  };
+  const image = Object.fromEntries(
+    Object.entries(piece).map(([name, values]) => [`t${TIFF_TAG[name as TiffTag]}`, values]),
+  ) as IFD;
+  UTIF.decodeImage(file, image);
+  const { data } = image;
   const rowBytes = Math.ceil((width * samples * bits) / 8);
-  if (!(data?.length >= rowBytes * page.height)) throw new Error('some of its rows are missing');
   // UTIF leaves 16-bit samples little-endian; the high byte is the 8-bit value.
   if (bits >= 8) return (x, y, sample) => data[y * rowBytes + ((x * samples + sample + 1) * bits) / 8 - 1];
   return (x, y, sample) => {
@@ -49,62 +111,47 @@ function unpack(file: ArrayBuffer, page: IFD, samples: number, bits: number): Sa
   };
 }
 
-/** Unpacks each plane as a grey picture of its own. */
-function unpackPlanes(file: ArrayBuffer, page: IFD, samples: number, bits: number): SampleReader {
-  const planes = Array.from({ length: samples }, (_, plane) => {
-    const grey: IFD = { ...page, [TAG.samples]: [1], [TAG.bits]: [bits] };
-    for (const tag of PIECE_TAGS.filter((name) => name in page)) {
-      const pieces = valuesOf(page, tag);
-      grey[tag] = pieces.slice((plane * pieces.length) / samples, ((plane + 1) * pieces.length) / samples);
-    }
-    return unpack(file, grey, 1, bits);
-  });
-  return (x, y, sample) => planes[sample](x, y, 0);
-}
-
-function checkComplete(page: IFD, fileSize: number): void {
-  const [stripOffsets, stripLengths, tileOffsets, tileLengths] = PIECE_TAGS.map((tag) => valuesOf(page, tag));
-  const [offsets, lengths] = tileOffsets.length > 0 ? [tileOffsets, tileLengths] : [stripOffsets, stripLengths];
-  if (offsets.some((offset, index) => offset + (lengths[index] ?? 0) > fileSize)) throw new Error('it is cut short');
-}
-
-/** The first page of a TIFF file, as stored. */
-export async function decodeTiff(file: ArrayBuffer): Promise<Pixels> {
-  // Ending the chain of pages at the first saves time, and a chain that loops would never end.
-  const { end } = await readTiffDirectory(new ByteReader(new Uint8Array(file)));
-  new Uint8Array(file).fill(0, end, end + 4);
-  const [page] = UTIF.decode(file);
-  const first = (tag: string, fallback: number): number => valuesOf(page, tag)[0] ?? fallback;
-  const [bits, samples, compression] = [first(TAG.bits, 1), first(TAG.samples, 1), first(TAG.compression, 1)];
-  const stated = first(TAG.photometric, WHITE_IS_ZERO);
-  const model = stated === YCBCR && (compression === 6 || compression === 7) ? RGB : stated;
-  const channels = CHANNELS[model];
-  if (!COMPRESSIONS.includes(compression)) throw new Error(`TIFF compression ${compression} is not supported`);
-  if (!channels || samples < channels) throw new Error(`TIFF colour model ${stated} is not supported`);
-  if (![1, 2, 4, 8, 16].includes(bits) || first(TAG.sampleFormat, 1) !== 1) {
-    throw new Error('only TIFF with unsigned integer samples of 1, 2, 4, 8 or 16 bits is supported');
-  }
-  checkComplete(page, file.byteLength);
-
-  const read = (first(TAG.planar, 1) === 2 ? unpackPlanes : unpack)(file, page, samples, bits);
-  const pixels = createPixels({ width: first('t256', 0), height: first('t257', 0) });
-  const { data, width, height } = pixels;
+/** Turns one piece's samples into the colours of its region. */
+function paint(
+  pixels: Pixels,
+  { tags, bits, samples, channels, model }: Page,
+  read: SampleReader,
+  region: Region,
+): void {
+  const { palette = [], extraSamples = [STRAIGHT_ALPHA] } = tags;
   const scale = 255 / (2 ** Math.min(bits, 8) - 1);
-  const palette = valuesOf(page, TAG.palette);
-  const alphaKind = samples > channels ? first(TAG.extraSamples, STRAIGHT_ALPHA) : 0;
+  const alphaKind = samples > channels ? extraSamples[0] : 0;
   const colorAt: SampleReader = (x, y, channel) => {
     if (model === RGB) return read(x, y, channel) * scale;
     if (model === CMYK) return ((255 - read(x, y, channel) * scale) * (255 - read(x, y, 3) * scale)) / 255;
     if (model === PALETTE) return palette[(channel * palette.length) / 3 + read(x, y, 0)] >> 8;
     return model === WHITE_IS_ZERO ? 255 - read(x, y, 0) * scale : read(x, y, 0) * scale;
   };
-  for (let y = 0, next = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) {
+  for (let y = 0; y < region.height; y++) {
+    for (let x = 0, next = 4 * ((region.top + y) * pixels.width + region.left); x < region.width; x++) {
       const alpha = alphaKind === 0 ? 255 : read(x, y, channels) * scale;
       const gain = alphaKind === PREMULTIPLIED_ALPHA ? 255 / Math.max(1, alpha) : 1;
-      for (let channel = 0; channel < 3; channel++) data[next++] = colorAt(x, y, channel) * gain;
-      data[next++] = alpha;
+      for (let channel = 0; channel < 3; channel++) pixels.data[next++] = colorAt(x, y, channel) * gain;
+      pixels.data[next++] = alpha;
     }
+  }
+}
+
+/** The first page of a TIFF file, as stored. */
+export async function decodeTiff(file: ArrayBuffer): Promise<Pixels> {
+  const page = describePage(
+    await readTiffTags(new ByteReader(new Uint8Array(file)), Object.keys(TIFF_TAG) as TiffTag[]),
+  );
+  const pieces = piecesOf(page, file.byteLength);
+  const pixels = createPixels(page);
+  for (let index = 0; index < pieces.perPlane; index++) {
+    const planes = Array.from({ length: pieces.planes }, (_, plane) =>
+      unpack(file, page, pieces, plane * pieces.perPlane + index),
+    );
+    const read: SampleReader = planes.length === 1 ? planes[0] : (x, y, sample) => planes[sample](x, y, 0);
+    const [left, top] = [(index % pieces.columns) * pieces.width, Math.floor(index / pieces.columns) * pieces.height];
+    const [width, height] = [Math.min(pieces.width, page.width - left), Math.min(pieces.height, page.height - top)];
+    paint(pixels, page, read, { left, top, width, height });
   }
   return flattenOnWhite(pixels);
 }

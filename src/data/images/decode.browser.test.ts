@@ -22,7 +22,10 @@ function meansOf({ data, width, height }) {
   });
 }
 
-afterEach(() => vi.unstubAllGlobals());
+afterEach(() => {
+  vi.unstubAllGlobals();
+  vi.useRealTimers();
+});
 
 describe('decoding in a worker', () => {
   it.each(FILES)('reads $name as Pillow does, whatever its type says', async ({ name, bytes, rgb, width, height }) => {
@@ -41,6 +44,18 @@ describe('decoding in a worker', () => {
       });
     },
   );
+
+  it('gives up on a file that never lets its decoder finish, and goes on to the next', async () => {
+    const pool = new DecodePool(1);
+    const { bytes } = fileNamed('tiff_lzw.tif');
+    await decodeIn(pool, new Blob([bytes]));
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    const looping = decodeIn(pool, new Blob([bytes.with(8, 223).with(133, 56)]));
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    vi.advanceTimersByTime(60_000);
+    await expect(looping).rejects.toThrow(/gave no answer in 60 seconds/);
+    expect((await decodeIn(pool, new Blob([bytes]))).width).toBe(18);
+  });
 
   it('makes upright thumbnails', async () => {
     const thumbnail = await createThumbnail(new Blob([fileNamed('turned-6.tif').bytes]), { maxSide: 9 });

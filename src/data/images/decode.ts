@@ -65,6 +65,6 @@ export async function decodeImage(file: Blob, name = 'The file'): Promise<Pixels
   try {
     return await decodeUpright(file, await probeImage(file, name), name);
   } catch (error) {
-    throw error instanceof TabtrainError ? error : unreadableImage(name, messageOf(error).replace(/\.$/, ''), error);
+    throw error instanceof TabtrainError ? error : unreadableImage(name, messageOf(error), error);
   }
 }

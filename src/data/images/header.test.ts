@@ -76,9 +76,13 @@ describe('TIFF', () => {
     await expect(decodeImage(file, 'a.tif')).rejects.toThrow('a.tif cannot be read as an image: it is cut short.');
   });
 
-  it('reads the first page of a file whose pages form a loop', async () => {
-    const bytes = Buffer.from(fileNamed('alpha.tif').bytes);
-    bytes.writeUInt32LE(8, 10 + 12 * bytes.readUInt16LE(8));
-    expect((await decodeImage(new Blob([bytes]))).width).toBe(18);
+  it('gives pixels or a clear error for any damaged file', async () => {
+    await fc.assert(
+      fc.asyncProperty(damaged(FILES.filter(({ name }) => name.endsWith('.tif'))), async (bytes) => {
+        const result = await decodeImage(new Blob([bytes])).catch((error) => error);
+        return result instanceof TabtrainError || result.data.at(-1) === 255;
+      }),
+      { numRuns: 500 },
+    );
   });
 });

@@ -5,7 +5,7 @@ import { ByteReader, type ByteSource, textAt } from './byte-reader';
 import { type ImageFormat, SNIFF_LENGTH, sniffImageFormat } from './format';
 import { readHeifHeader } from './heif-header';
 import { orientedSize, type Size } from './pixels';
-import { orientationOf, readExifOrientation, readTiffDirectory, TIFF_TAG } from './tiff-tags';
+import { orientationOf, readExifOrientation, readTiffTags } from './tiff-tags';
 
 /** Half a gigabyte once decoded, which holds a phone's 108-megapixel photo. */
 export const MAX_PIXELS = 2 ** 27;
@@ -96,9 +96,8 @@ async function readBmp(reader: ByteReader): Promise<StoredHeader> {
 }
 
 async function readTiff(reader: ByteReader): Promise<StoredHeader> {
-  const directory = await readTiffDirectory(reader);
-  const [width, height] = [TIFF_TAG.width, TIFF_TAG.height].map((tag) => directory.tags.get(tag) ?? 0);
-  return { width, height, orientation: orientationOf(directory) };
+  const tags = await readTiffTags(reader, ['width', 'height', 'orientation']);
+  return { width: tags.width?.[0] ?? 0, height: tags.height?.[0] ?? 0, orientation: orientationOf(tags) };
 }
 
 const READERS: Record<ImageFormat, (reader: ByteReader) => Promise<StoredHeader>> = {
@@ -113,7 +112,9 @@ const READERS: Record<ImageFormat, (reader: ByteReader) => Promise<StoredHeader>
 };
 
 export function unreadableImage(name: string, reason: string, cause?: unknown): TabtrainError {
-  return new TabtrainError('unreadable-image', `${name} cannot be read as an image: ${reason}.`, { cause });
+  return new TabtrainError('unreadable-image', `${name} cannot be read as an image: ${reason.replace(/\.$/, '')}.`, {
+    cause,
+  });
 }
 
 export function checkImageSize({ width, height }: Size, name: string): void {

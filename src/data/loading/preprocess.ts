@@ -4,7 +4,7 @@ import { Random } from '../../common/random';
 import { initDevice } from '../../gpu';
 import { rasterize } from '../images/decode';
 import { sharedPool } from '../images/decode-pool';
-import { checkImageSize } from '../images/header';
+import { checkImageSize, unreadableImage } from '../images/header';
 import { createPixels, flattenOnWhite, type Pixels, type Size } from '../images/pixels';
 import type { SourceFile } from '../sources/source-file';
 import { Pipeline, type TransformList } from '../transforms/pipeline';
@@ -70,7 +70,10 @@ async function loadInput(
     sharedPool.run({ kind: 'resize', file, name, settings }, { signal });
   if (typeof input === 'string' || input instanceof URL) return decode(await download(String(input), name, signal));
   if (input instanceof Blob) return decode(input);
-  return 'read' in input ? decode(await input.read()) : resize(await pixelsOf(input, name), settings);
+  if (!('read' in input)) return resize(await pixelsOf(input, name), settings);
+  return decode(
+    await input.read().catch((error: unknown) => Promise.reject(unreadableImage(name, messageOf(error), error))),
+  );
 }
 
 /** Turns pictures into a model's input exactly as validation does. `sizes` are those of the upright originals. */
