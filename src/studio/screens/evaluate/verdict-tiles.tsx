@@ -24,7 +24,12 @@ function VerdictDetails({ verdict: { path, truth }, model }: { verdict: Verdict;
     <div className="verdict-details">
       <QueryView query={query} label="Predicting">
         {(inspection) => (
-          <InspectionView inspection={inspection} model={model}>
+          <InspectionView
+            key={path}
+            inspection={inspection}
+            model={model}
+            truth={truth.map((label) => model.classes[label])}
+          >
             <p>
               Labelled <strong>{namesOf(truth, model)}</strong>
             </p>

@@ -1,28 +1,82 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import { create } from 'zustand';
+import type { Explanation } from '../../../index';
 import type { CurrentModel } from '../../state/model';
 import { Picture } from '../../ui/picture';
+import { QueryView } from '../../ui/query-view';
+import { Select } from '../../ui/select';
+import { Switch } from '../../ui/switch';
+import { useQuery } from '../../utilities/use-query';
+import { service } from '../../worker/client';
+import { HeatMap } from './heat-map';
 import type { Inspection } from './inspection';
-import { PredictionPanel, useDrawnBoxes } from './prediction-panel';
+import { PredictionPanel, topClasses, useDrawnBoxes } from './prediction-panel';
+
+const worker = service<typeof import('./try.service')>('try');
+
+const METHODS: Record<Explanation['method'], string> = {
+  'grad-cam': 'Grad-CAM: bright regions speak for this class.',
+  'attention-rollout': 'Attention rollout: bright regions drew the most attention, whatever the class.',
+};
+
+/** Stays on from one picture to the next. */
+const useHeatMap = create<{ isShown: boolean }>(() => ({ isShown: false }));
 
 interface InspectionProps {
   inspection: Inspection;
   model: CurrentModel;
+  /** The classes that the picture is labelled with, which can be explained too. */
+  truth?: readonly string[];
   /** What else is known of the picture. */
   children?: ReactNode;
 }
 
-/** A picture beside what the model says of it. */
-export function InspectionView({
-  inspection: { name, picture, prediction },
-  model,
-  children,
-}: InspectionProps): ReactNode {
+/** A picture beside what the model says of it, with a classifier's heat map on request. Give it a key per picture. */
+export function InspectionView({ inspection, model, truth = [], children }: InspectionProps): ReactNode {
+  const { name, file, picture, prediction } = inspection;
+  const labels =
+    'boxes' in prediction ? [] : [...new Set([...topClasses(prediction).map(({ label }) => label), ...truth])];
+  const [label, setLabel] = useState(labels[0]);
+  const isShown = useHeatMap((state) => state.isShown) && labels.length > 0;
+  const heat = useQuery(
+    async ({ signal }) => (isShown ? worker.explainPicture(file, { label, signal }) : undefined),
+    [isShown, label],
+  );
   return (
     <div className="inspection">
-      <Picture picture={picture} alt={name} boxes={useDrawnBoxes(prediction)} />
+      <Picture picture={picture} alt={name} boxes={useDrawnBoxes(prediction)}>
+        {heat.value && <HeatMap explanation={heat.value} />}
+      </Picture>
       <div className="stack">
         <PredictionPanel prediction={prediction} model={model} />
         {children}
+        {labels.length > 0 && (
+          <Switch
+            label="Show where the model looked"
+            value={isShown}
+            onChange={(value) => useHeatMap.setState({ isShown: value })}
+          />
+        )}
+        {isShown && heat.value?.method !== 'attention-rollout' && (
+          <Select
+            label="Evidence for"
+            value={label}
+            choices={labels.map((value) => ({ value, label: value }))}
+            onChange={setLabel}
+          />
+        )}
+        {isShown && (
+          <QueryView query={heat} label="Tracing the answer back">
+            {(explanation) =>
+              explanation && (
+                <p className="muted small">
+                  {explanation.values.some(Boolean) ? METHODS[explanation.method] : 'No region speaks for this class.'}{' '}
+                  The model sees only what is inside the frame.
+                </p>
+              )
+            }
+          </QueryView>
+        )}
       </div>
     </div>
   );

@@ -1,5 +1,13 @@
 import { hasCode, messageOf, TabtrainError } from '../../../common/errors';
-import { type DataSource, type JobOptions, listImages, type Sample } from '../../../index';
+import {
+  type DataSource,
+  explain,
+  type Explanation,
+  type ImageClassifier,
+  type JobOptions,
+  listImages,
+  type Sample,
+} from '../../../index';
 import { currentModel, withDevice } from '../../worker/session';
 import { inspect, type Inspection, type Prediction } from './inspection';
 import { type FileResult, resultsCsv } from './results-csv';
@@ -77,4 +85,11 @@ export function csvOfResults(threshold: number): Blob {
 
 export function predictFrame(frame: ImageBitmap): Promise<Prediction> {
   return withDevice<Prediction>(() => currentModel().predict(frame)).finally(() => frame.close());
+}
+
+export function explainPicture(file: Blob, { label, signal }: JobOptions & { label: string }): Promise<Explanation> {
+  return withDevice(async () => {
+    signal?.throwIfAborted();
+    return explain(currentModel() as ImageClassifier, file, { label });
+  });
 }
