@@ -1,13 +1,12 @@
 import type { DatasetEdit, DatasetEdits } from '../common/dataset-edits';
 import { TabtrainError } from '../common/errors';
-import { distinct, groupBy } from './collections';
+import { distinct } from './collections';
 import { allSamples, mapSplits, type Dataset, type Problem, type Sample, type SplitName } from './dataset';
 import { restoreEdits } from './edits-schema';
-import { closestPaths } from './formats/file-index';
 import { withFindings } from './health/findings';
 import { scanImages } from './health/scan-images';
 import { remapClasses } from './remap-classes';
-import { nameOf } from './sources/paths';
+import { commonFolder, partsOf, relativeTo } from './sources/paths';
 import { blobFile } from './sources/source-file';
 
 /** A class while edits are applied. Pictures hold the object, so a rename reaches them without a pass over them all. */
@@ -31,11 +30,17 @@ class Editor {
   /** New labels by path, or null for a picture that is excluded. */
   private readonly changes = new Map<string, number[] | null>();
   private readonly problems: Problem[] = [];
-  private readonly pathsByName: Map<string, string[]>;
+  /** Each picture's path, under itself and under its part below the folder that holds them all. */
+  private readonly paths: Map<string, string>;
 
   constructor(private readonly dataset: Dataset) {
     this.classes = dataset.classes.map((name) => ({ name }));
-    this.pathsByName = groupBy(distinct(allSamples(dataset).map(({ file }) => file.path)), nameOf);
+    const paths = allSamples(dataset).map(({ file }) => file.path);
+    const root = commonFolder(paths);
+    this.paths = new Map([
+      ...paths.map((path) => [relativeTo(root, path), path] as const),
+      ...paths.map((path) => [path, path] as const),
+    ]);
   }
 
   async apply(edit: DatasetEdit): Promise<void> {
@@ -51,10 +56,12 @@ class Editor {
       return;
     }
     // The same data may come again as a zip or under another folder's name.
-    const paths = closestPaths(edit.file, this.pathsByName.get(nameOf(edit.file)) ?? []);
-    if (paths.length !== 1) return this.skip(edit.file, `${edit.file} is not in the dataset`);
-    if (this.changes.get(paths[0]) === null) return;
-    this.changes.set(paths[0], edit.kind === 'exclude-image' ? null : this.labelsOf(edit));
+    const path = partsOf(edit.file)
+      .map((_, start, parts) => this.paths.get(parts.slice(start).join('/')))
+      .find(Boolean);
+    if (!path) return this.skip(edit.file, `${edit.file} is not in the dataset`);
+    if (this.changes.get(path) !== null)
+      this.changes.set(path, edit.kind === 'exclude-image' ? null : this.labelsOf(edit));
   }
 
   result(): Dataset {
@@ -103,7 +110,7 @@ class Editor {
     if (!facts.has(file)) return;
     const { width, height, contentKey } = facts.get(file)!;
     this.added[edit.split].push({ file, width, height, contentKey, labels: this.labelsOf(edit), boxes: [] });
-    this.pathsByName.set(nameOf(file.path), [...(this.pathsByName.get(nameOf(file.path)) ?? []), file.path]);
+    this.paths.set(file.path, file.path);
   }
 
   private skip(file: string, cause: string): void {

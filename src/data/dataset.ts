@@ -51,6 +51,7 @@ export type ProblemKind =
   | 'duplicate-across-splits'
   | 'tiny-class'
   | 'imbalance'
+  | 'similar-classes'
   | 'ignored-file'
   | 'unused-edit';
 

@@ -1,9 +1,9 @@
-import { counted, listOf } from '../collections';
+import { counted } from '../collections';
 import type { Problem } from '../dataset';
 import { DatasetQuestionError } from '../question';
 import { nameOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
-import type { AnnotationSet, Failure } from './reader';
+import { isFailure, type AnnotationSet, type Failure } from './reader';
 
 export interface Choice {
   sets: AnnotationSet[];
@@ -36,7 +36,6 @@ export function chooseSets(candidates: AnnotationSet[], failures: Failure[]): Ch
   const ranked = candidates.toSorted((a, b) => standingOf(b) - standingOf(a));
   const sets: AnnotationSet[] = [];
   const problems: Problem[] = [];
-  const ignore = (file: string, message: string): void => void problems.push({ kind: 'ignored-file', file, message });
   const owners = new Map<SourceFile, AnnotationSet[]>();
 
   for (const set of ranked) {
@@ -46,19 +45,25 @@ export function chooseSets(candidates: AnnotationSet[], failures: Failure[]): Ch
       for (const { file } of set.entries)
         if (owners.get(file)?.at(-1) !== set) owners.set(file, [...(owners.get(file) ?? []), set]);
     } else if (standingOf(rival) > standingOf(set) || contentsOf(rival) === contentsOf(set)) {
-      ignore(set.path, `It is not used: ${rival.path} describes the same pictures.`);
+      problems.push({
+        kind: 'ignored-file',
+        file: set.path,
+        message: `It is not used: ${rival.path} is read instead.`,
+      });
     } else {
       throw askBetween([rival, set], [...candidates, ...failures]);
     }
   }
 
-  for (const { path, split, error } of failures) {
-    // A file that the run would miss must not be passed over: a question about it, or the training split.
-    const isReplaced = sets.some((set) => set.split === split || (set.split ?? 'train') === (split ?? 'train'));
-    const hasTraining = sets.some((set) => (set.split ?? 'train') === 'train');
-    const isNeeded = !isReplaced && (!hasTraining || error instanceof DatasetQuestionError);
+  for (const failure of failures) {
+    const { path, split, error } = failure;
+    const isQuestion = error instanceof DatasetQuestionError;
+    const replacement = sets.find((set) => (set.split ?? 'train') === (split ?? 'train'));
+    if (isQuestion && replacement?.isInferred) throw askBetween([failure, replacement], [...candidates, ...failures]);
+    // A file that the run would miss must not be passed over: one with a question, or the training split's.
+    const isNeeded = !replacement && (isQuestion || !sets.some((set) => (set.split ?? 'train') === 'train'));
     if (isNeeded || error.code === 'bad-option' || error.code === 'path-not-found') throw error;
-    ignore(path, `It is not used. ${error instanceof DatasetQuestionError ? error.question.text : error.message}`);
+    problems.push(unusedFile(failure));
   }
   return { sets: candidates.filter((set) => sets.includes(set)), problems };
 }
@@ -75,14 +80,23 @@ function rivalOf(set: AnnotationSet, owners: Map<SourceFile, AnnotationSet[]>): 
   )?.[0];
 }
 
-function askBetween(rivals: AnnotationSet[], all: { path: string }[]): DatasetQuestionError {
+export function unusedFile({ path, error }: Failure): Problem {
+  const cause = error instanceof DatasetQuestionError ? error.question.text : error.message;
+  return {
+    kind: error.code === 'bad-annotations' ? 'bad-annotation' : 'ignored-file',
+    file: path,
+    message: `It is not used. ${cause}`,
+  };
+}
+
+function askBetween(rivals: (AnnotationSet | Failure)[], all: { path: string }[]): DatasetQuestionError {
   const paths = rivals.map(({ path }) => path);
   const rest = all.map(({ path }) => path).filter((path) => !paths.includes(path));
   return new DatasetQuestionError({
-    text: `${listOf(paths).replace(', ', ' and ')} label the same pictures differently. Which is the right one?`,
+    text: `${paths.join(' and ')} label the same pictures differently. Which is the right one?`,
     choices: rivals.map((set) => ({
       label: set.path,
-      detail: describe(set),
+      detail: isFailure(set) ? undefined : describe(set),
       options: { annotationFiles: [set.path, ...rest] },
     })),
   });

@@ -5,6 +5,7 @@ import { extensionOf, folderOf, nameOf } from '../sources/paths';
 import { seekable, type SourceFile } from '../sources/source-file';
 import { decodeText } from '../sources/text';
 import type { FileIndex } from './file-index';
+import { streamJsonLists, TOP_LEVEL } from './json-stream';
 import { unsupportedAnnotations } from './reader';
 
 const EXPORT_AGAIN = 'Export the dataset as COCO, VOC or YOLO.';
@@ -35,6 +36,8 @@ export async function explainNothing(index: FileIndex, masks: ReadonlySet<Source
     const start = decodeText(await (await seekable(file)).readRange(0, SAMPLE_BYTES));
     const tool = OTHER_TOOLS.find(([, mark]) => mark.test(start));
     if (tool) return unsupportedAnnotations(file.path, tool[0], EXPORT_AGAIN);
+    // This throws for a list that no reader could recognise because it is not valid.
+    if (extensionOf(file.path) === 'json') await streamJsonLists(file, { [TOP_LEVEL]: () => undefined }, {});
   }
   const namesOf = (files: readonly SourceFile[]): string => listOf(distinct(files.map(({ path }) => nameOf(path))));
   if (images.length === 0) {

@@ -69,11 +69,20 @@ function takeSplits(folders: Folder[]): Folder[] {
       (splits.length > 1 && level === 0 && nested.length > 1) ||
       (splits.length > 1 && names.every((name) => splitOf.get(name)) && imageCount(inside) > imageCount(folders) / 2);
     if (!isSplitLevel) continue;
-    return inside.map(({ parts, images }) => ({
+    const taken = inside.map(({ parts, images }) => ({
       parts: parts.slice(level + 1),
       images,
       split: splitOf.get(parts[level]),
     }));
+    // Another drop of the same classes, without splits, adds to the training pictures.
+    const [classes, tops] = [
+      new Set(taken.map(({ parts }) => parts.at(-1))),
+      new Set(inside.map(({ parts }) => parts[0])),
+    ];
+    const added = folders.filter(
+      ({ parts }) => level > 0 && !tops.has(parts[0]) && parts.length > 0 && classes.has(parts.at(-1)),
+    );
+    return [...taken, ...added.map(({ parts, images }) => ({ parts: parts.slice(-1), images }))];
   }
   return folders;
 }

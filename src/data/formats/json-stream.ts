@@ -113,7 +113,8 @@ export async function streamJsonLists(
       if (done === 0 && utf16Encoding(chunk)) utf16 = new TextDecoder(utf16Encoding(chunk));
       scanner.write(utf16 ? new TextEncoder().encode(utf16.decode(chunk, { stream: true })) : chunk);
       if (scanner.isOtherKind) return;
-      onProgress?.({ label: `Reading ${file.path}`, done: (done += chunk.length), total: file.size, unit: 'bytes' });
+      done += chunk.length;
+      onProgress?.({ label: `Reading ${file.path}`, done, total: file.size, unit: 'bytes' });
     }
   } catch (error) {
     if (signal?.aborted || error instanceof TabtrainError) throw error;

@@ -47,7 +47,7 @@ function* spellingsOf(name: string): Generator<string> {
     new TextDecoder().decode(Uint8Array.from(escapes.slice(1).split('%'), (digits) => parseInt(digits, 16))),
   );
   yield decoded;
-  yield decoded.replaceAll('+', ' ');
+  yield decoded.replace(/[+\u00a0]/g, ' ');
   // Label Studio puts eight hex digits before the name of an upload.
   yield decoded.replace(/(^|[\\/])[0-9a-f]{8}(-|__)(?=[^\\/]+$)/i, '$1');
 }

@@ -1,9 +1,9 @@
 import { TabtrainError } from '../../common/errors';
-import { distinct, groupBy, listOf } from '../collections';
-import { SPLIT_NAMES, type Problem } from '../dataset';
+import { counted, distinct, groupBy, listOf } from '../collections';
+import { SPLIT_NAMES } from '../dataset';
 import type { DatasetOptions, FormatName } from '../dataset-options';
 import { DatasetQuestionError } from '../question';
-import { chooseSets, type Choice } from './choose-sets';
+import { chooseSets, unusedFile, type Choice } from './choose-sets';
 import { areNumbered, foldersReader } from './folders';
 import { isFailure, type AnnotationSet, type Failure, type FormatReader, type ReadContext } from './reader';
 import { READERS } from './registry';
@@ -46,12 +46,8 @@ export async function readAnnotations(context: ReadContext): Promise<Annotations
       passedOver.push(...results.map(({ path }) => ({ path, error })));
     } else if (sets.length > 0) {
       const choice = chooseSets(sets, failures);
-      const notes = passedOver.map(({ path, error }): Problem => ({
-        kind: 'ignored-file',
-        file: path,
-        message: `It is not used. ${error.message}`,
-      }));
-      return { format: reader.name, sets: choice.sets, problems: [...notes, ...choice.problems] };
+      if (!options.task && readers.includes(foldersReader)) await checkBoxesAreMeant(choice.sets, context);
+      return { format: reader.name, sets: choice.sets, problems: [...passedOver.map(unusedFile), ...choice.problems] };
     } else {
       // Annotations that are broken or unclear must not give way to whatever else the folders could mean.
       const serious = failures.find(
@@ -87,6 +83,20 @@ async function classFolders(context: ReadContext): Promise<AnnotationSet | undef
   if (!set || isFailure(set)) return undefined;
   const names = set.classes!.map(({ name }) => name);
   return areNumbered(names) && /^\D*(batch|part|shard|images?)\W*_?\d/i.test(names[0]) ? undefined : set;
+}
+
+/** Class folders in which someone began to draw boxes are not yet a detection dataset. */
+async function checkBoxesAreMeant(sets: AnnotationSet[], context: ReadContext): Promise<void> {
+  const boxed = sets.flatMap(({ entries }) => entries.filter(({ boxes }) => boxes?.length));
+  const folders = boxed.length > 0 && boxed.length < context.index.images.length / 2 && (await classFolders(context));
+  if (!folders || boxed.length >= folders.entries.length / 2) return;
+  throw new DatasetQuestionError({
+    text: `The pictures lie in class folders, and ${boxed.length} of them also have boxes. What should the model learn?`,
+    choices: [
+      { label: 'The classes', detail: counted(folders.entries.length, 'picture'), options: { task: 'classification' } },
+      { label: 'The boxes', detail: counted(boxed.length, 'picture'), options: { task: 'detection' } },
+    ],
+  });
 }
 
 /** Whether a table that lies among class folders is the labelling to use, or only a listing beside it. */

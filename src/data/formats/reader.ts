@@ -44,6 +44,8 @@ export interface AnnotationSet {
   problems: Problem[];
   /** Of sets that describe the same pictures, the highest is used. Default 0. */
   rank?: number;
+  /** Its layout was inferred, so it does not outweigh a file beside it that raises a question. */
+  isInferred?: boolean;
 }
 
 /** An annotation file that was recognised and cannot be used. */
@@ -114,11 +116,13 @@ export function namedFiles({ index, options }: ReadContext, kind: 'Csv' | 'AnnFi
   });
 }
 
-/** The files of these extensions that could each describe many pictures, unlike one that is named after a picture. */
+const FEW_FILES = 20;
+
+/** The files of these extensions, but for those that come by the dozen, each named after a picture. */
 export function foundFiles({ index, isSelected }: ReadContext, ...extensions: string[]): AnnotationFile[] {
   const files = index.withExtension(...extensions).filter(({ path }) => isSelected(path));
   const general = files.filter(({ path }) => index.imagesNamed(stemOf(path)).length === 0);
-  return (files.length - general.length > 1 ? general : files).map((file) => ({
+  return (files.length - general.length > FEW_FILES ? general : files).map((file) => ({
     file,
     path: file.path,
     split: index.splitOfAnnotations(file.path),

@@ -11,12 +11,16 @@ const DERIVED: ProblemKind[] = [
   'duplicate-across-splits',
   'tiny-class',
   'imbalance',
+  'similar-classes',
 ];
 
 /** Brings up to date the problems that follow from the samples themselves, and so change with every edit. */
 export function withFindings(dataset: Dataset): Dataset {
   const kept = dataset.problems.filter(({ kind }) => !DERIVED.includes(kind));
-  return { ...dataset, problems: [...kept, ...duplicates(dataset), ...classSizes(dataset)] };
+  return {
+    ...dataset,
+    problems: [...kept, ...duplicates(dataset), ...classSizes(dataset), ...similarClasses(dataset)],
+  };
 }
 
 function duplicates({ splits, classes }: Dataset): Problem[] {
@@ -62,4 +66,20 @@ function classSizes({ task, classes, splits }: Dataset): Problem[] {
     problems.push({ kind: 'imbalance', file: '', message });
   }
   return problems;
+}
+
+/** `Cat` beside `cat.` is probably a slip, but `A` beside `a` is not. */
+function similarClasses({ classes }: Dataset): Problem[] {
+  const keyOf = (name: string): string =>
+    name
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[\s_]|(?<=\p{L})-(?=\p{L})|\.$/gu, '');
+  return [...groupBy(classes, keyOf)]
+    .filter(([key, names]) => names.length > 1 && key.length > 1)
+    .map(([, names]) => ({
+      kind: 'similar-classes',
+      file: '',
+      message: `The classes ${names.map((name) => `"${name}"`).join(' and ')} may be one, spelt differently.`,
+    }));
 }

@@ -14,22 +14,27 @@ export function utf16Encoding(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | unde
   return zeros(0) > start.length / 8 ? 'utf-16be' : undefined;
 }
 
-/** Text as people save it: UTF-16, UTF-8, or else `legacyEncoding`, an XML file's declared one, or Windows-1252. */
-export function decodeText(bytes: Uint8Array, legacyEncoding?: string): string {
+/** The text of bytes that are UTF-16, or UTF-8 but for a few strays. */
+export function decodeUnicode(bytes: Uint8Array): string | undefined {
   const utf16 = utf16Encoding(bytes);
-  if (utf16) return new TextDecoder(utf16).decode(bytes);
+  const text = new TextDecoder(utf16).decode(bytes);
+  if (utf16 || !text.includes('\ufffd')) return text;
+  const invalid = text.match(/\ufffd/g)!.length;
+  return (text.match(/[\u0080-\ufffc]/g)?.length ?? 0) >= invalid ? text : undefined;
+}
+
+/** Text as people save it: Unicode, or else `legacyEncoding`, an XML file's declared one, or Windows-1252. */
+export function decodeText(bytes: Uint8Array, legacyEncoding?: string): string {
+  const unicode = decodeUnicode(bytes);
+  if (unicode !== undefined && !(legacyEncoding && unicode.includes('\ufffd'))) return unicode;
+  const start = new TextDecoder().decode(bytes.subarray(0, SAMPLE_BYTES));
+  const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1];
+  const encoding = legacyEncoding ?? declared ?? 'windows-1252';
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    // Node 20 takes Windows-1252 for Latin-1 unless it is streaming.
+    return new TextDecoder(encoding).decode(bytes, { stream: true });
   } catch {
-    const start = new TextDecoder().decode(bytes.subarray(0, SAMPLE_BYTES));
-    const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1];
-    const encoding = legacyEncoding ?? declared ?? 'windows-1252';
-    try {
-      // Node 20 takes Windows-1252 for Latin-1 unless it is streaming.
-      return new TextDecoder(encoding).decode(bytes, { stream: true });
-    } catch {
-      throw new TabtrainError('bad-option', `Expected an encoding such as shift_jis, but received "${encoding}".`);
-    }
+    throw new TabtrainError('bad-option', `Expected an encoding such as shift_jis, but received "${encoding}".`);
   }
 }
 
@@ -39,7 +44,8 @@ export async function readText(file: SourceFile, legacyEncoding?: string): Promi
   return decodeText(await readBytes(file), legacyEncoding)
     .replace(/\r+\n?/g, '\n')
     .replaceAll('\ufeff', '')
-    .replaceAll('\u001a', '');
+    .replaceAll('\u001a', '')
+    .replaceAll('\0', '');
 }
 
 /** The lines of a list file, trimmed, without blank ones and `#` comments. */
@@ -57,4 +63,17 @@ export function parseNumber(value: unknown): number {
   if (typeof value !== 'string') return typeof value === 'number' ? value : NaN;
   const text = value.trim().replace('\u2212', '-');
   return NUMBER.test(text) ? Number(text.replace(',', '.')) : NaN;
+}
+
+const GROUPED = /^-?[1-9]\d{0,2}([.,'\s])\d{3}(\1\d{3})*([.,]\d+)?$/;
+
+/** Parses like `parseNumber`, and reads 1,200 or 1.200 as thousands where other cells have the other decimal mark. */
+export function numberParserFor(cells: readonly string[]): (cell?: string) => number {
+  const decimalMarks = new Set(cells.flatMap((cell) => /([.,])(\d{1,2}|\d{4,})$/.exec(cell)?.[1] ?? []));
+  return (cell = '') => {
+    const mark = GROUPED.exec(cell)?.[1];
+    const isGrouping =
+      mark !== undefined && (!'.,'.includes(mark) || (decimalMarks.size > 0 && !decimalMarks.has(mark)));
+    return parseNumber(isGrouping ? cell.replaceAll(mark, '') : cell);
+  };
 }

@@ -8,7 +8,6 @@ import {
   attempt,
   badAnnotations,
   foundFiles,
-  isFailure,
   namedFiles,
   unsupportedAnnotations,
   type AnnotationFile,
@@ -36,13 +35,15 @@ export const cocoReader: FormatReader = {
     const results: (AnnotationSet | Failure)[] = [];
     for (const source of [...named, ...found]) {
       const contents = new CocoContents();
-      const result = await attempt(source, async () => {
+      const failure = await attempt(source, async () => {
         await streamJsonLists(source.file, contents.handlers, { ...context.job, encoding: context.options.encoding });
-        return toSet(contents, source, context);
+        return undefined;
       });
       // Other JSON files lie beside datasets, and need be neither COCO nor valid.
-      const isCoco = source.isNamed || STANDARD_NAME.test(nameOf(source.path)) || looksLikeCoco(contents);
-      if (isCoco || (isFailure(result) && result.error.code === 'dataset-too-large')) results.push(result);
+      const isBrokenCoco = failure && (contents.lists.size > 0 || failure.error.code === 'dataset-too-large');
+      if (source.isNamed || STANDARD_NAME.test(nameOf(source.path)) || looksLikeCoco(contents) || isBrokenCoco) {
+        results.push(failure ?? (await attempt(source, () => toSet(contents, source, context))));
+      }
     }
     return results;
   },

@@ -1,6 +1,6 @@
 import { distinct } from '../../collections';
 import type { BoxFormat } from '../../dataset-options';
-import { parseNumber } from '../../sources/text';
+import { numberParserFor, parseNumber } from '../../sources/text';
 import { headerKey, type Grid } from './grid';
 
 /** Where a table keeps its boxes. */
@@ -22,12 +22,16 @@ const NAMES: [BoxFormat, string[]][] = [
 ];
 const BOX_CELL = /^(bbox|box|boundingbox|boxes|bboxes|coordinates|coords|rect)$/;
 
-export function boxNumbers(row: string[], { columns }: BoxColumns): number[] {
-  if (columns.length > 1) return columns.map((column) => parseNumber(row[column]));
-  return (row[columns[0]] ?? '')
-    .split(/[\s,;[\]()]+/)
-    .filter(Boolean)
-    .map(parseNumber);
+/** A function from a row to the numbers of its box. */
+export function boxParser({ rows }: Grid, { columns }: BoxColumns): (row: string[]) => number[] {
+  if (columns.length === 1)
+    return (row) =>
+      (row[columns[0]] ?? '')
+        .split(/[\s,;[\]()]+/)
+        .filter(Boolean)
+        .map(parseNumber);
+  const parse = numberParserFor(rows.flatMap((row) => columns.map((column) => row[column] ?? '')));
+  return (row) => columns.map((column) => parse(row[column]));
 }
 
 export function findBoxColumns(grid: Grid): BoxColumns | undefined {

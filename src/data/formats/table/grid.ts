@@ -14,6 +14,7 @@ export interface Grid {
 
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const SAMPLE_ROWS = 300;
+const NOT_DATA = /^(#|```|(grand )?total\b|sum\b)/i;
 const IMAGE_HEADER = /^((image|img|file|photo|picture|pic|frame)s?)?(file)?(name|path|id|url|file)?s?$|^fname$/;
 
 /** Lower case letters and digits only, so that `Image Name` is `image_name`. */
@@ -32,7 +33,8 @@ export async function readGrid(text: string, index: FileIndex, imageHeader?: str
   const { default: Papa } = await import('papaparse');
   const split = (delimiter: string, preview = 0): string[][] => {
     // Papa Parse takes a quote after a space for text.
-    const tight = delimiter === ',' || delimiter === ';' ? text.replace(/([,;]) +(?=")/g, '$1') : text;
+    const padded = ',;'.includes(delimiter) && text.includes(`${delimiter} "`);
+    const tight = padded ? text.replace(new RegExp(`("[^"]*")|(${delimiter}) +(?=")`, 'g'), '$1$2') : text;
     const rows =
       delimiter === ' '
         ? text.split('\n', preview || undefined).map(splitAtSpaces)
@@ -74,7 +76,7 @@ export async function readGrid(text: string, index: FileIndex, imageHeader?: str
     .slice(header ? rows.indexOf(header) + 1 : above.length)
     .filter(
       (row) =>
-        row[imageColumn] && row[imageColumn] !== header?.[imageColumn] && (isData(row) || !row[0].startsWith('#')),
+        row[imageColumn] && row[imageColumn] !== header?.[imageColumn] && (isData(row) || !NOT_DATA.test(row[0])),
     );
   const width = data.reduce((most, row) => Math.max(most, row.length), header?.length ?? 0);
   const columns = Array.from({ length: width }, (_, at) => (header ? (header[at] ?? '') : `column ${at + 1}`));

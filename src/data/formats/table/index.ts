@@ -20,7 +20,8 @@ import {
   type FormatReader,
   type ReadContext,
 } from '../reader';
-import { boxNumbers, type BoxColumns } from './box-columns';
+import { boxParser, type BoxColumns } from './box-columns';
+import { checkEncoding } from './encoding';
 import { readGrid, type Grid } from './grid';
 import { cleanLabel, labelSplitter } from './label-lists';
 import { findLayout, isFlagSet, type Layout } from './layout';
@@ -71,6 +72,7 @@ export const tableReader: FormatReader = {
 
 async function readTable(source: AnnotationFile, { index, options }: ReadContext): Promise<Table[]> {
   const grid = await readGrid(await readText(source.file, options.encoding), index, options.imageColumn);
+  if (grid && !options.encoding) await checkEncoding(source.file);
   const layout = grid && grid.rows.length > 0 ? findLayout(grid, source.path, options) : undefined;
   if (grid && layout) return [{ source, grid, layout }];
   if (!source.isNamed) return [];
@@ -87,12 +89,12 @@ function toSet(table: Table, tables: Table[], context: ReadContext): AnnotationS
   );
   // Files of the same columns are splits of one table, and must be read alike.
   const alike = tables.filter((other) => other.grid.columns.join() === grid.columns.join());
-  const { path, split } = source;
+  const common = { path: source.path, split: source.split, problems, isInferred: !grid.hasHeader };
   if (layout.box) {
     const entries = boxEntries(table, pictures, boxFormatOf(table, alike, context), problems);
-    return { path, split, task: 'detection', entries, problems, rank: 1 };
+    return { ...common, task: 'detection', entries, rank: 1 };
   }
-  return { path, split, task: 'classification', problems, ...labelEntries(table, pictures, alike, context) };
+  return { ...common, task: 'classification', ...labelEntries(table, pictures, alike, context) };
 }
 
 function labelEntries(
@@ -150,7 +152,7 @@ function boxFormatOf({ source, layout }: Table, alike: Table[], { options }: Rea
   const box = layout.box as BoxColumns;
   const format = options.boxFormat ?? box.format;
   if (format) return format;
-  const all = alike.flatMap(({ grid }) => grid.rows.map((row) => boxNumbers(row, box))).filter(isBox);
+  const all = alike.flatMap(({ grid }) => grid.rows.map(boxParser(grid, box))).filter(isBox);
   if (all.length === 0)
     throw badAnnotations(source.path, 'expected one box of four numbers in a row, and no row has that');
   const couldBeCorners = all.filter(([a, b, c, d]) => c >= a && d >= b).length >= all.length * 0.98;
@@ -161,13 +163,19 @@ function boxFormatOf({ source, layout }: Table, alike: Table[], { options }: Rea
   throw boxFormatQuestion(source.path, all[0], formats);
 }
 
-function boxEntries({ source, layout }: Table, pictures: Picture[], format: BoxFormat, problems: Problem[]): Entry[] {
+function boxEntries(
+  { source, grid, layout }: Table,
+  pictures: Picture[],
+  format: BoxFormat,
+  problems: Problem[],
+): Entry[] {
   const box = layout.box as BoxColumns;
+  const numbersIn = boxParser(grid, box);
   const entries = pictures.flatMap(({ file, split, rows }): Entry[] => {
     // A row with no box at all lists a picture that shows nothing.
     const given = rows.filter((row) => box.columns.some((column) => !/^(\[\s*\])?$/.test(cleanLabel(row[column]))));
     const boxes = given.flatMap((row) => {
-      const numbers = boxNumbers(row, box);
+      const numbers = numbersIn(row);
       const label = layout.label === undefined ? 'object' : cleanLabel(row[layout.label]);
       if (label !== '' && isBox(numbers)) return [boxFrom(numbers, format, label)];
       const message = `The row "${row.join(', ')}" of ${source.path} lacks a label or four numbers. It is skipped.`;

@@ -23,12 +23,14 @@ const LABEL_HEADER =
   /^(object|image)?(label|class|classe|category|categorie|target|tag|species|breed|diagnosis|choice)s?(name|id|index)?s?$/;
 const SPLIT_HEADER = /^(split|set|subset|dataset|partition|usage|phase|stage|mode|type|fold)$/;
 const ROW_NUMBER_HEADER = /^(|unnamed\d*|index|id|row|no|nr)$/;
-const FLAG_ON = /^(1([.,]0+)?|true|yes|y|x|wahr|vrai)$/i;
-const FLAG_OFF = /^(0([.,]0+)?|-1([.,]0+)?|false|no|n|falsch|faux|)$/i;
+const FLAG_ON = /^(true|yes|y|x|wahr|vrai)$/i;
+const FLAG_OFF = /^(false|no|n|falsch|faux|)$/i;
 
 export function isFlagSet(cell = ''): boolean {
-  return FLAG_ON.test(cell);
+  return FLAG_ON.test(cell) || parseNumber(cell) === 1;
 }
+
+const isFlag = (cell: string): boolean => isFlagSet(cell) || FLAG_OFF.test(cell) || [0, -1].includes(parseNumber(cell));
 
 /** Works out the layout, or asks. A table with nothing but file names has none. */
 export function findLayout(grid: Grid, path: string, options: DatasetOptions): Layout | undefined {
@@ -68,9 +70,7 @@ export function findLayout(grid: Grid, path: string, options: DatasetOptions): L
       `the row of ${row[imageColumn]} has more cells than the header. Put quotes around a cell that holds the delimiter`,
     );
   }
-  const flags = box
-    ? []
-    : open.filter((column) => values[column].every((cell) => FLAG_ON.test(cell) || FLAG_OFF.test(cell)));
+  const flags = box ? [] : open.filter((column) => values[column].every(isFlag));
   const labels = sameLabelsOnce(
     open.filter((column) => LABEL_HEADER.test(headerKey(columns[column]))),
     rows,

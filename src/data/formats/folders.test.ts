@@ -1,0 +1,149 @@
+import { describe, expect, it } from 'vitest';
+import { answersTo, failureOf, open, picture, pictures, problemsOf, read } from '../testing/sources';
+
+/** Each row is a path and the split and class expected for it. */
+const LAYOUTS = {
+  'no splits': { 'cat/1.jpg': 'train cat', 'dog/1.jpg': 'train dog' },
+  'wrapped twice, in folders named like splits': {
+    'test/val/cat/1.jpg': 'train cat',
+    'test/val/dog/1.jpg': 'train dog',
+  },
+  'split names in any case': {
+    'd/Training/cat/1.jpg': 'train cat',
+    'd/Training/dog/1.jpg': 'train dog',
+    'd/VALID/dog/1.jpg': 'val dog',
+    'd/test2017/cat/1.jpg': 'test cat',
+  },
+  'each split wrapped in itself': {
+    'seg_train/seg_train/cat/1.jpg': 'train cat',
+    'seg_train/seg_train/dog/1.jpg': 'train dog',
+    'seg_test/seg_test/dog/1.jpg': 'test dog',
+  },
+  'splits inside the classes': {
+    'cat/train/1.jpg': 'train cat',
+    'cat/val/1.jpg': 'val cat',
+    'train/train/1.jpg': 'train train',
+  },
+  'classes named like splits': {
+    'car/1.jpg': 'train car',
+    'train/1.jpg': 'train train',
+    'test_tube/1.jpg': 'train test_tube',
+  },
+  'such classes inside splits': {
+    'train/car/1.jpg': 'train car',
+    'train/train/1.jpg': 'train train',
+    'val/train/1.jpg': 'val train',
+  },
+  'folders inside the classes': {
+    'cat/1.jpg': 'train cat',
+    'cat/old/2.jpg': 'train cat',
+    'dog/a/b/1.jpg': 'train dog',
+  },
+  'an images folder in each class': { 'cat/images/1.jpg': 'train cat', 'dog/images/1.jpg': 'train dog' },
+  'numbered batches of the same classes': {
+    'batch1/cat/1.jpg': 'train cat',
+    'batch1/dog/1.jpg': 'train dog',
+    'batch2/cat/1.jpg': 'train cat',
+    'batch2/dog/1.jpg': 'train dog',
+  },
+  'a second drop without splits': {
+    'd/train/cat/1.jpg': 'train cat',
+    'd/train/dog/1.jpg': 'train dog',
+    'd/val/dog/1.jpg': 'val dog',
+    'more/cat/1.jpg': 'train cat',
+  },
+  'a class spelt otherwise in validation': {
+    'train/café/1.jpg': 'train café',
+    'train/dog/1.jpg': 'train dog',
+    'val/Café/1.jpg': 'val café',
+  },
+  'a class called mask': { 'mask/1.jpg': 'train mask', 'no_mask/1.jpg': 'train no_mask' },
+  'pictures without an extension': { 'cat/one': 'train cat', 'dog/two.download': 'train dog' },
+};
+
+describe('class folders', () => {
+  it.each(Object.entries(LAYOUTS))('reads %s', async (_, layout) => {
+    const expected = Object.entries(layout).map(([path, place]) => [
+      `${place.split(' ')[0]} ${path}`,
+      place.split(' ')[1],
+    ]);
+    expect(await read(pictures(Object.keys(layout)))).toEqual(Object.fromEntries(expected));
+  });
+
+  it('has one class map for all splits, in the order of torchvision', async () => {
+    const { classes } = await open(pictures('train/b/1.jpg', 'train/Z/1.jpg', 'train/10/1.jpg', 'val/2/1.jpg'));
+    expect(classes).toEqual(['10', '2', 'Z', 'b']);
+  });
+
+  it('never takes hidden or system files for pictures or classes', async () => {
+    const hidden = ['cat/._1.jpg', '__MACOSX/cat/1.jpg', '.ipynb_checkpoints/1.jpg', 'cat/Thumbs.db', 'cat/.DS_Store'];
+    const dataset = await open({ ...pictures('cat/1.jpg', 'dog/1.jpg', hidden), 'cat/notes.txt': 'fluffy' });
+    expect([dataset.classes, dataset.splits.train.length, problemsOf(dataset)]).toEqual([['cat', 'dog'], 2, []]);
+  });
+
+  it('lists pictures that lie beside the classes', async () => {
+    const dataset = await open(
+      pictures('train/cat/1.jpg', 'train/dog/1.jpg', 'train/dog/2.jpg', 'test/9.jpg', 'cover.png'),
+    );
+    expect(dataset.classes).toEqual(['cat', 'dog']);
+    expect(problemsOf(dataset)).toEqual(['unlabelled-image cover.png', 'unlabelled-image test/9.jpg']);
+  });
+
+  it('asks which level holds the classes when either could', async () => {
+    const answers = await answersTo(
+      pictures('apple/fresh/1.jpg', 'apple/rotten/1.jpg', 'pear/fresh/1.jpg', 'pear/rotten/1.jpg'),
+    );
+    expect(answers.map((answer) => answer['train pear/fresh/1.jpg'])).toEqual(['pear', 'fresh']);
+  });
+
+  it.each([
+    ['no-labels', pictures('photos/1.jpg', 'photos/2.jpg')],
+    ['no-labels', pictures('train/1.jpg', 'val/2.jpg')],
+    ['no-images', { 'readme.md': 'hello' }],
+    ['no-images', {}],
+    ['unsupported-annotations', pictures('images/1.jpg', 'masks/1.png')],
+    ['unsupported-annotations', { ...pictures('1.jpg'), '1.json': { version: '5', shapes: [] } }],
+    ['bad-archive', { 'photos.rar': 'Rar!' }],
+    ['no-usable-images', { 'cat/1.jpg': '<html>', 'dog/1.jpg': '' }],
+  ])('fails with %s', async (code, files) => expect((await failureOf(files)).code).toBe(code));
+
+  it('reads only dataDir, and says when the task is another', async () => {
+    const files = pictures('a/cat/1.jpg', 'a/dog/1.jpg', 'b/oak/1.jpg', 'b/elm/1.jpg');
+    expect((await open(files, { dataDir: './data/b' })).classes).toEqual(['elm', 'oak']);
+    expect((await failureOf(files, { task: 'detection' })).message).toMatch(/Expected data for detection.*no boxes/);
+  });
+});
+
+describe('the health report', () => {
+  it('skips and lists unreadable pictures', async () => {
+    const dataset = await open({ ...pictures('cat/1.jpg', 'dog/1.jpg'), 'cat/2.jpg': '<html>', 'dog/2.png': '' });
+    expect(dataset.splits.train).toHaveLength(2);
+    expect(problemsOf(dataset)).toEqual(['unreadable-image cat/2.jpg', 'unreadable-image dog/2.png']);
+  });
+
+  it('tells duplicates in a class from those across classes and splits', async () => {
+    const marks = { 'train/a/1': 1, 'train/a/2': 1, 'train/a/3': 2, 'train/b/3': 2, 'train/b/4': 3, 'val/b/5': 3 };
+    const dataset = await open(Object.fromEntries(Object.entries(marks).map(([path, mark]) => [path, picture(mark)])));
+    expect(problemsOf(dataset)).toEqual([
+      'duplicate train/a/1',
+      'duplicate-across-classes train/a/3',
+      'duplicate-across-splits train/b/4',
+    ]);
+    expect(dataset.problems[1].related).toEqual(['train/b/3']);
+  });
+
+  it('does not take large files that differ only in the middle for duplicates', async () => {
+    const [frame, next] = [picture('frame', 400, 400), picture('frame', 400, 400)];
+    next[200_000] = 1;
+    expect(problemsOf(await open({ 'a/1': frame, 'a/2': next, 'b/3': frame }))).toEqual([
+      'duplicate-across-classes a/1',
+    ]);
+  });
+
+  it('remarks on tiny classes, imbalance and names that look alike', async () => {
+    const many = Array.from({ length: 20 }, (_, index) => `cat/${index}.jpg`);
+    const { problems } = await open(pictures(many, 'Cat/1.jpg'));
+    expect(problems.map(({ kind }) => kind)).toEqual(['tiny-class', 'imbalance', 'similar-classes']);
+    expect(problems[0].message).toContain('Cat has 1 picture');
+  });
+});
