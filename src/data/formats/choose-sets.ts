@@ -56,7 +56,7 @@ export function chooseSets(candidates: AnnotationSet[], failures: Failure[]): Ch
   }
 
   for (const failure of failures) {
-    const { path, split, error } = failure;
+    const { split, error } = failure;
     const isQuestion = error instanceof DatasetQuestionError;
     const replacement = sets.find((set) => (set.split ?? 'train') === (split ?? 'train'));
     if (isQuestion && replacement?.isInferred) throw askBetween([failure, replacement], [...candidates, ...failures]);

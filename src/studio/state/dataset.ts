@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { DatasetOptions, DatasetQuestion, Progress } from '../../index';
+import type { DatasetEdit, DatasetOptions, DatasetQuestion, Progress } from '../../index';
 import type { SourceItem } from '../../common/data-source';
 import type { DatasetSummary } from '../screens/data/data.service';
 import { service } from '../worker/client';
@@ -79,4 +79,25 @@ export async function openSource(source: Source, options: DatasetOptions = {}): 
 export function dropAttempt(): void {
   opening?.abort();
   useDataset.setState({ attempt: undefined });
+}
+
+let lastEdit: Promise<unknown> = Promise.resolve();
+
+/** Replaces the open dataset's edits by what `change` makes of them. Changes apply in order; one that fails is lost. */
+export function changeEdits(change: (edits: DatasetEdit[]) => DatasetEdit[]): Promise<void> {
+  const { source } = useDataset.getState();
+  const isCurrent = (): boolean => useDataset.getState().source === source;
+  const result = lastEdit.then(async () => {
+    if (!source || !isCurrent()) return;
+    const { edits: earlier, ...options } = useDataset.getState().options;
+    const edits = { version: 1 as const, edits: change(earlier?.edits ?? []) };
+    const summary = await worker.setEdits(edits);
+    if (!isCurrent()) return;
+    useDataset.setState({
+      summary: { ...summary, name: source.name, revision: ++revision },
+      options: edits.edits.length > 0 ? { ...options, edits } : options,
+    });
+  });
+  lastEdit = result.catch(() => undefined);
+  return result;
 }

@@ -1,48 +1,160 @@
-import type { ReactNode } from 'react';
-import type { OpenDataset } from '../../state/dataset';
+import { Camera, ImagePlus } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import type { SourceItem } from '../../../common/data-source';
+import type { ProblemKind } from '../../../index';
+import { useDataset, type OpenDataset } from '../../state/dataset';
+import { useNextConfig } from '../../state/draft';
+import { useDropHandler } from '../../state/intake';
 import { goTo } from '../../state/navigation';
+import { areLoosePictures, pathOf } from '../../state/sort-files';
+import { reportError } from '../../state/toasts';
+import { Badge } from '../../ui/badge';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
+import { EmptyState } from '../../ui/empty-state';
 import { NeedsDataset } from '../../ui/prerequisites';
-import { Thumbnail } from '../../ui/sample-picture';
 import { Screen } from '../../ui/screen';
-import { countOf } from '../../utilities/format';
+import { Stat, Stats } from '../../ui/stats';
+import { Tabs } from '../../ui/tabs';
+import { countOf, formatCount } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
 import { StartButton } from '../train/start-button';
+import { AddPicturesDialog } from './add-pictures-dialog';
+import { AugmentationTab } from './augmentation-tab';
+import type { Holdout } from './browse.service';
+import { EDITS_SUFFIX, importEdits, type NewPicture } from './editing';
+import { EditsTab } from './edits-tab';
+import { HealthTab } from './health-tab';
+import { browser, useLatest } from './listed-pictures';
 import { OpeningStatus } from './opening-status';
+import { PicturesTab } from './pictures-tab';
+import { PROBLEM_KINDS } from './problem-kinds';
+import './data.css';
 
-const worker = service<typeof import('./data.service')>('data');
+const FORMAT_TITLES: Record<string, string> = {
+  folders: 'class folders',
+  table: 'a table',
+  coco: 'COCO JSON',
+  voc: 'Pascal VOC',
+  yolo: 'YOLO labels',
+  createml: 'Create ML JSON',
+  archive: 'its archives',
+  edits: 'added pictures',
+};
 
-function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
-  const examples = useQuery(() => worker.classExamples(9), dataset.revision);
-  const { train, val, test } = dataset.images;
-  const actions = (
+function Figures({ dataset, holdout }: { dataset: OpenDataset; holdout: Holdout }): ReactNode {
+  const { images, task, multiLabel, format, revision } = dataset;
+  const sizes = useLatest(useQuery(() => browser.splitSizes(holdout), [holdout, revision])) ?? images;
+  const kind = task === 'detection' ? 'Detection' : multiLabel ? 'Multi-label' : 'Classification';
+  return (
+    <Card>
+      <Stats>
+        <Stat label="Training" value={formatCount(sizes.train)} />
+        <Stat
+          label="Validation"
+          value={formatCount(sizes.val)}
+          note={sizes.val > images.val && 'Held out automatically'}
+        />
+        {sizes.test > 0 && <Stat label="Test" value={formatCount(sizes.test)} />}
+        <Stat label="Task" value={kind} note={`From ${FORMAT_TITLES[format] ?? format}`} />
+      </Stats>
+    </Card>
+  );
+}
+
+function Contents({ dataset }: { dataset: OpenDataset }): ReactNode {
+  const { data } = useNextConfig();
+  const holdout: Holdout = { valSplit: data?.valSplit, seed: data?.splitSeed };
+  const editCount = useDataset((state) => state.options.edits?.edits.length ?? 0);
+  const findings = Object.entries(dataset.problemCounts).reduce(
+    (sum, [kind, count]) => sum + (PROBLEM_KINDS[kind as ProblemKind].isMinor ? 0 : count),
+    0,
+  );
+  const tabs = [
+    { title: 'Pictures', content: <PicturesTab dataset={dataset} holdout={holdout} /> },
+    {
+      title: 'Health',
+      badge: findings > 0 && <Badge tone="warning">{formatCount(findings)}</Badge>,
+      content: <HealthTab dataset={dataset} />,
+    },
+    { title: 'Augmentation', content: <AugmentationTab dataset={dataset} /> },
+    {
+      title: 'Edits',
+      badge: editCount > 0 && <Badge>{formatCount(editCount)}</Badge>,
+      content: <EditsTab name={dataset.name} />,
+    },
+  ];
+  return (
     <>
-      <Button onPress={() => goTo('model')}>Choose a model</Button>
-      <StartButton />
+      <Figures dataset={dataset} holdout={holdout} />
+      <Tabs label="Dataset" tabs={tabs} />
     </>
   );
+}
+
+const blobOf = (item: SourceItem): Blob => ('file' in item ? item.file : (item as File));
+
+function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
+  const { name, images, classes, task, problemCounts } = dataset;
+  const [waiting, setWaiting] = useState<NewPicture[]>();
+  const hasEdits = useDataset((state) => state.options.edits !== undefined);
+  const total = images.train + images.val + images.test;
+
+  useDropHandler((items) => {
+    if (items.length === 1 && pathOf(items[0]).endsWith(EDITS_SUFFIX)) {
+      importEdits(blobOf(items[0]), pathOf(items[0])).catch(reportError);
+      return true;
+    }
+    // Otherwise loose pictures are more likely ones that the annotations miss, or ones to try a detector on.
+    const areNew = waiting !== undefined || (task === 'classification' && !problemCounts['missing-image']);
+    if (!areNew || !areLoosePictures(items)) return false;
+    setWaiting([...(waiting ?? []), ...items.map((item) => ({ blob: blobOf(item), name: pathOf(item) }))]);
+    return true;
+  });
+
+  const isTrainable = images.train > 0 && classes.length >= (task === 'classification' && !dataset.multiLabel ? 2 : 1);
+  const actions = (
+    <>
+      <Button icon={ImagePlus} onPress={() => setWaiting([])}>
+        Add pictures
+      </Button>
+      <Button onPress={() => goTo('model')}>Choose a model</Button>
+      <StartButton isDisabled={!isTrainable} />
+    </>
+  );
+  const lead = `${countOf(total, 'picture')} in ${countOf(classes.length, 'class', 'classes')}`;
   return (
     <Screen
-      title={dataset.name}
-      lead={`${countOf(train + val + test, 'picture')} in ${countOf(dataset.classes.length, 'class', 'classes')}`}
+      title={name}
+      lead={
+        isTrainable
+          ? lead
+          : `${lead}. Training needs pictures of at least ${task === 'detection' ? 'one class' : 'two classes'}.`
+      }
       actions={actions}
     >
       <OpeningStatus />
-      {dataset.classes.slice(0, 20).map((name, label) => (
-        <Card key={name} title={name} description={dataset.classCounts[label]}>
-          <div className="tiles">
-            {examples.value?.[label].map((path) => (
-              <Thumbnail key={path} path={path} />
-            ))}
-          </div>
+      {total > 0 || hasEdits ? (
+        <Contents dataset={dataset} />
+      ) : (
+        <Card>
+          <EmptyState icon={Camera} title="No pictures yet">
+            Press Add pictures, name a class, and take 20 or more pictures of it. Then do the same for the next class.
+          </EmptyState>
         </Card>
-      ))}
+      )}
+      {waiting && (
+        <AddPicturesDialog
+          dataset={dataset}
+          waiting={waiting}
+          onTaken={() => setWaiting([])}
+          onClose={() => setWaiting(undefined)}
+        />
+      )}
     </Screen>
   );
 }
 
 export default function DataScreen(): ReactNode {
-  return <NeedsDataset title="Data">{(dataset) => <Overview dataset={dataset} />}</NeedsDataset>;
+  return <NeedsDataset title="Data">{(dataset) => <Overview key={dataset.name} dataset={dataset} />}</NeedsDataset>;
 }

@@ -1,6 +1,18 @@
-import { applyEdits, countClasses, DatasetQuestionError, generateSampleDataset, openDataset } from '../../../index';
-import type { Dataset, DatasetOptions, DatasetQuestion, DataSource, JobOptions, SplitName } from '../../../index';
-import { currentDataset, setDataset } from '../../worker/session';
+import { csvText, type CsvCell } from '../../../common/csv';
+import { messageOf, TabtrainError } from '../../../common/errors';
+import {
+  applyEdits,
+  countClasses,
+  createThumbnail,
+  DatasetQuestionError,
+  generateSampleDataset,
+  inspectDataset,
+  openDataset,
+  restoreEdits,
+} from '../../../index';
+import type { Dataset, DatasetEdits, DatasetOptions, DatasetQuestion, DataSource, JobOptions } from '../../../index';
+import type { ProblemKind, SplitName } from '../../../index';
+import { currentDataset, setDataset, uneditedDataset } from '../../worker/session';
 
 /** What the page knows of the open dataset. */
 export interface DatasetSummary extends Pick<Dataset, 'task' | 'multiLabel' | 'format' | 'classes'> {
@@ -10,13 +22,20 @@ export interface DatasetSummary extends Pick<Dataset, 'task' | 'multiLabel' | 'f
   classCounts: number[];
   /** The median of the pictures' longer sides, in pixels. */
   typicalSide: number;
+  problemCounts: Partial<Record<ProblemKind, number>>;
 }
+
+/** Added pictures travel inside a run's config, so they are kept no larger than training has use for. */
+const ADDED_SIDE = 512;
+const USUAL_SIDE = 224;
 
 export { generateSampleDataset };
 
-function summarize({ task, multiLabel, format, classes, splits }: Dataset): DatasetSummary {
+function summarize({ task, multiLabel, format, classes, splits, problems }: Dataset): DatasetSummary {
   const samples = Object.values(splits).flat();
   const sides = Float64Array.from(samples, ({ width, height }) => Math.max(width, height)).sort();
+  const problemCounts: DatasetSummary['problemCounts'] = {};
+  for (const { kind } of problems) problemCounts[kind] = (problemCounts[kind] ?? 0) + 1;
   return {
     task,
     multiLabel,
@@ -24,7 +43,8 @@ function summarize({ task, multiLabel, format, classes, splits }: Dataset): Data
     classes,
     images: { train: splits.train.length, val: splits.val.length, test: splits.test.length },
     classCounts: countClasses(samples, classes.length),
-    typicalSide: sides[sides.length >> 1],
+    typicalSide: sides[sides.length >> 1] ?? USUAL_SIDE,
+    problemCounts,
   };
 }
 
@@ -33,7 +53,8 @@ export async function open(
   options: DatasetOptions & JobOptions,
 ): Promise<{ summary: DatasetSummary } | { question: DatasetQuestion }> {
   try {
-    const unedited = await openDataset(source, { ...options, edits: undefined });
+    // With no source, an empty list of edits opens an empty dataset to add pictures to.
+    const unedited = await openDataset(source, { ...options, edits: source ? undefined : { version: 1, edits: [] } });
     const dataset = options.edits ? await applyEdits(unedited, options.edits) : unedited;
     options.signal?.throwIfAborted();
     setDataset(dataset, unedited);
@@ -44,13 +65,50 @@ export async function open(
   }
 }
 
-/** The paths of the first pictures of each class. */
-export function classExamples(count: number): string[][] {
-  const { classes, splits } = currentDataset();
-  return classes.map((_, label) =>
-    splits.train
-      .filter(({ labels, boxes }) => labels.includes(label) || boxes.some((box) => box.label === label))
-      .slice(0, count)
-      .map(({ file }) => file.path),
+export async function setEdits(edits: DatasetEdits): Promise<DatasetSummary> {
+  const unedited = uneditedDataset();
+  const dataset = await applyEdits(unedited, edits);
+  if (unedited === uneditedDataset()) setDataset(dataset, unedited);
+  return summarize(dataset);
+}
+
+export async function readEdits(file: Blob, name: string): Promise<DatasetEdits> {
+  const stored: unknown = await new Response(file).json().catch((error: unknown) => {
+    throw new TabtrainError('bad-edits', `${name} is not valid JSON: ${messageOf(error)}`);
+  });
+  return restoreEdits(stored, name);
+}
+
+/** A picture as the `data` of an edit that adds it. */
+export async function encodePicture(file: Blob, name: string): Promise<string> {
+  const bytes = new Uint8Array(await (await createThumbnail(file, { maxSide: ADDED_SIDE, name })).arrayBuffer());
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+}
+
+export function reportFile(): Blob {
+  return new Blob([JSON.stringify(inspectDataset(currentDataset()), null, 2)], { type: 'application/json' });
+}
+
+/** The labels with the edits applied, as a table that Tabtrain reads again. */
+export function labelsFile(): Blob {
+  const { task, classes, splits } = currentDataset();
+  const isDetection = task === 'detection';
+  const rows = Object.entries(splits).flatMap(([split, samples]) =>
+    samples.flatMap(({ file: { path }, labels, boxes }): CsvCell[][] => {
+      if (!isDetection) return [[path, labels.map((label) => classes[label]).join('|'), split]];
+      const objects = boxes.filter(({ crowd }) => !crowd);
+      if (objects.length === 0) return [[path, '', '', '', '', '', split]];
+      return objects.map(({ x, y, width, height, label }) => [
+        path,
+        x,
+        y,
+        x + width,
+        y + height,
+        classes[label],
+        split,
+      ]);
+    }),
   );
+  const header = ['image_path', ...(isDetection ? ['x_min', 'y_min', 'x_max', 'y_max'] : []), 'label', 'split'];
+  return new Blob([csvText([header, ...rows])], { type: 'text/csv' });
 }

@@ -1,10 +1,12 @@
 import type { ReactNode } from 'react';
-import { messageOf } from '../../../common/errors';
+import { Button as AriaButton } from 'react-aria-components';
+import { hasCode, messageOf } from '../../../common/errors';
 import { dropAttempt, openSource, useDataset } from '../../state/dataset';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Notice } from '../../ui/notice';
 import { ProgressBar } from '../../ui/progress-bar';
+import './opening-status.css';
 
 /** The progress, question or error of the dataset that is being opened. It is part of the first screen. */
 export function OpeningStatus(): ReactNode {
@@ -26,14 +28,29 @@ export function OpeningStatus(): ReactNode {
   }
   if (question) {
     return (
-      <Card title={question.text} actions={dismiss}>
-        {question.choices.map((choice, index) => (
-          <div key={index} className="row">
-            <Button onPress={() => openSource(source, { ...options, ...choice.options })}>{choice.label}</Button>
-            <span className="muted small">{choice.detail}</span>
-          </div>
-        ))}
+      <Card title="One question first" actions={dismiss}>
+        <p className="question">{question.text}</p>
+        <div className="columns choices">
+          {question.choices.map((choice, index) => (
+            <AriaButton
+              key={index}
+              className="choice"
+              onPress={() => openSource(source, { ...options, ...choice.options })}
+            >
+              <strong>{choice.label}</strong>
+              <span className="muted small">{choice.detail}</span>
+            </AriaButton>
+          ))}
+        </div>
       </Card>
+    );
+  }
+  if (hasCode(error, 'no-images', 'no-labels')) {
+    const lacking = error.code === 'no-images' ? 'pictures' : 'labels';
+    return (
+      <Notice tone="warning" title={`Now drop the ${lacking}`} actions={dismiss}>
+        {error.message}
+      </Notice>
     );
   }
   return (

@@ -1,3 +1,4 @@
+import { Camera } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
 import type { DatasetOptions } from '../../../index';
@@ -41,6 +42,14 @@ export function Starters(): ReactNode {
         ))}
       </div>
       <div className="row built-in">
+        <Button
+          variant="quiet"
+          size="small"
+          icon={Camera}
+          onPress={() => openNew({ name: 'My pictures', items: [] }, {})}
+        >
+          Start with the webcam
+        </Button>
         <span className="muted small">From the hub:</span>
         {BUILT_IN.map((datasetName) => (
           <Button

@@ -1,4 +1,5 @@
 // Every option of a run's config that has no widget of its own. A test holds this against the library's schemas.
+import { AUGMENTATION_TITLES } from '../../utilities/augmentation-presets';
 import type { Control, Option, OptionGroup } from './option-types';
 
 const count = (min = 1): Control => ({ kind: 'number', integer: true, min });
@@ -107,13 +108,7 @@ const AUGMENTATION = [
   option(
     'data.augmentationPreset',
     'Augmentation',
-    choice(
-      ['none', 'None'],
-      ['default', 'Default'],
-      ['strong', 'Strong'],
-      ['randaugment', 'RandAugment'],
-      ['trivialaugment', 'TrivialAugment'],
-    ),
+    choice(...Object.entries(AUGMENTATION_TITLES)),
     'Random changes to training pictures, against overfitting.',
   ),
   option('data.balancedSampling', 'Balanced sampling', toggle, 'Shows every class about equally often.'),

@@ -1,0 +1,114 @@
+import { Camera, ClipboardPaste, FileImage } from 'lucide-react';
+import { useRef, useState, type ReactNode } from 'react';
+import type { OpenDataset } from '../../state/dataset';
+import { Button } from '../../ui/button';
+import { Dialog } from '../../ui/dialog';
+import { FileButton } from '../../ui/file-button';
+import { ErrorNotice } from '../../ui/notice';
+import { captureFrame, Webcam } from '../../ui/webcam';
+import { countOf } from '../../utilities/format';
+import { addPictures, type NewPicture } from './editing';
+import { LabelPicker } from './label-picker';
+
+async function readClipboard(): Promise<NewPicture[]> {
+  const items = await navigator.clipboard.read().catch(() => {
+    throw new Error('This page may not read the clipboard. Press Ctrl+V or ⌘V instead.');
+  });
+  const blobs = items.flatMap((item) =>
+    item.types
+      .filter((type) => type.startsWith('image/'))
+      .slice(0, 1)
+      .map((type) => item.getType(type)),
+  );
+  if (blobs.length === 0) throw new Error('The clipboard holds no picture.');
+  return (await Promise.all(blobs)).map((blob) => ({ blob, name: 'pasted' }));
+}
+
+interface AddPicturesProps {
+  dataset: OpenDataset;
+  /** Dropped or pasted pictures that wait for their class. */
+  waiting: NewPicture[];
+  onTaken: () => void;
+  onClose: () => void;
+}
+
+/** Adds training pictures from the webcam, the clipboard or files. */
+export function AddPicturesDialog({ dataset, waiting, onTaken, onClose }: AddPicturesProps): ReactNode {
+  const { classes, classCounts, multiLabel, task } = dataset;
+  const [labels, setLabels] = useState<string[]>([]);
+  const [camera, setCamera] = useState<'off' | 'starting' | 'on'>('off');
+  const [added, setAdded] = useState(0);
+  const [error, setError] = useState<unknown>();
+  const video = useRef<HTMLVideoElement>(null);
+  const needsClass = task === 'classification' && !multiLabel && labels.length === 0;
+
+  const add = async (pending: NewPicture[] | Promise<NewPicture[]>): Promise<void> => {
+    setError(undefined);
+    try {
+      const pictures = await pending;
+      await addPictures(pictures, labels);
+      setAdded((count) => count + pictures.length);
+    } catch (failure) {
+      setError(failure);
+    }
+  };
+  const capture = async (): Promise<NewPicture[]> => [{ blob: await captureFrame(video.current!), name: 'webcam' }];
+  const size =
+    labels.length === 1 ? ` ${labels[0]} has ${countOf(classCounts[classes.indexOf(labels[0])] ?? 0, 'picture')}.` : '';
+  const actions =
+    waiting.length > 0 ? (
+      <Button
+        variant="primary"
+        isDisabled={needsClass}
+        onPress={() => {
+          onTaken();
+          void add(waiting);
+        }}
+      >
+        Add {countOf(waiting.length, 'picture')}
+      </Button>
+    ) : (
+      <Button onPress={onClose}>Done</Button>
+    );
+
+  return (
+    <Dialog title="Add pictures" actions={actions} onClose={onClose}>
+      {task === 'detection' ? (
+        <p className="muted">They get no boxes, and so teach the detector what an empty scene looks like.</p>
+      ) : (
+        <LabelPicker classes={classes} multiple={multiLabel} value={labels} onChange={setLabels} />
+      )}
+      {camera !== 'off' && (
+        <div className="camera-stage">
+          <Webcam videoRef={video} onReady={() => setCamera('on')} />
+        </div>
+      )}
+      <div className="row">
+        <Button
+          icon={Camera}
+          variant={camera === 'off' ? 'secondary' : 'primary'}
+          isDisabled={camera !== 'off' && (needsClass || camera === 'starting')}
+          onPress={() => (camera === 'off' ? setCamera('starting') : add(capture()))}
+        >
+          {camera === 'off' ? 'Webcam' : 'Take a picture'}
+        </Button>
+        <Button icon={ClipboardPaste} isDisabled={needsClass} onPress={() => add(readClipboard())}>
+          Paste
+        </Button>
+        <FileButton
+          pick="files"
+          accept="image/*,.heic,.heif"
+          icon={FileImage}
+          isDisabled={needsClass}
+          onPick={(files) => add(files.map(({ file, path }) => ({ blob: file, name: path })))}
+        >
+          Files
+        </FileButton>
+      </div>
+      {error !== undefined && <ErrorNotice error={error} />}
+      <p className="muted small" role="status">
+        {needsClass ? 'Choose their class first.' : `Added ${countOf(added, 'picture')}.${size}`}
+      </p>
+    </Dialog>
+  );
+}

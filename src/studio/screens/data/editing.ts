@@ -1,0 +1,59 @@
+import type { DatasetEdit } from '../../../index';
+import { changeEdits } from '../../state/dataset';
+import { reportError } from '../../state/toasts';
+import { service } from '../../worker/client';
+
+const worker = service<typeof import('./data.service')>('data');
+
+/** How exported edits are named, and recognised when they are dropped. */
+export const EDITS_SUFFIX = '.edits.json';
+
+/** Appends edits, and shows a failure as a toast. */
+export function edit(edits: DatasetEdit | DatasetEdit[]): void {
+  changeEdits((earlier) => earlier.concat(edits)).catch(reportError);
+}
+
+export interface NewPicture {
+  blob: Blob;
+  name: string;
+}
+
+export async function addPictures(files: readonly NewPicture[], labels: string[]): Promise<void> {
+  const edits: DatasetEdit[] = [];
+  for (const { blob, name } of files) {
+    const data = await worker.encodePicture(blob, name);
+    const mark = crypto.getRandomValues(new Uint32Array(1))[0].toString(36);
+    edits.push({
+      kind: 'add-image',
+      file: `added/${name.replace(/\.\w+$/, '')}-${mark}.jpg`,
+      labels,
+      split: 'train',
+      data,
+    });
+  }
+  await changeEdits((earlier) => earlier.concat(edits));
+}
+
+/** Applies an exported file of edits after those already made. One that is dropped twice applies once. */
+export async function importEdits(file: Blob, name: string): Promise<void> {
+  const { edits } = await worker.readEdits(file, name);
+  await changeEdits((earlier) => {
+    const known = new Set(earlier.map((item) => JSON.stringify(item)));
+    return earlier.concat(edits.filter((item) => !known.has(JSON.stringify(item))));
+  });
+}
+
+export function describeEdit(item: DatasetEdit): string {
+  switch (item.kind) {
+    case 'rename-class':
+      return `The class ${item.from} becomes ${item.to}`;
+    case 'exclude-class':
+      return `The class ${item.name} is excluded`;
+    case 'relabel-image':
+      return `${item.file} is labelled ${item.labels.join(', ') || 'as nothing'}`;
+    case 'exclude-image':
+      return `${item.file} is excluded`;
+    case 'add-image':
+      return `${item.file} is added${item.labels.length > 0 ? ` to ${item.labels.join(', ')}` : ''}`;
+  }
+}

@@ -1,0 +1,59 @@
+import { useState } from 'react';
+import type { SampleBox, SplitName } from '../../../index';
+import type { OpenDataset } from '../../state/dataset';
+import { seriesColor } from '../../ui/badge';
+import type { DrawnBox } from '../../ui/picture';
+import { countOf } from '../../utilities/format';
+import { useQuery, type Query } from '../../utilities/use-query';
+import { service } from '../../worker/client';
+import type { ListedPicture, PictureFilter } from './browse.service';
+
+export const browser = service<typeof import('./browse.service')>('browse');
+
+export const SPLIT_TITLES: Record<SplitName, string> = { train: 'Training', val: 'Validation', test: 'Test' };
+
+/** A query's value, or while it loads the one before, so that what is shown does not blink. */
+export function useLatest<Value>(query: Query<Value>): Value | undefined {
+  const [kept, keep] = useState<Value>();
+  if (query.status === 'ready' && query.value !== kept) keep(query.value);
+  return query.value ?? kept;
+}
+
+export interface PictureWindow {
+  total: number;
+  start: number;
+  pictures: ListedPicture[];
+  /** The classes that the pictures' labels refer to. */
+  classes: readonly string[];
+}
+
+/** The matching pictures from `start` up to `end`. */
+export function usePictureWindow(
+  { revision, classes }: OpenDataset,
+  filter: PictureFilter,
+  start: number,
+  end: number,
+): PictureWindow | undefined {
+  const load = async (): Promise<PictureWindow> => ({
+    ...(await browser.listPictures(filter, start, end)),
+    start,
+    classes,
+  });
+  return useLatest(useQuery(load, [revision, filter, start, end]));
+}
+
+/** Crowd regions are dashed. With `classes`, boxes carry their names. */
+export function drawnBoxes(boxes: readonly SampleBox[], classes?: readonly string[]): DrawnBox[] {
+  return boxes.map(({ x, y, width, height, label, crowd }) => ({
+    bbox: [x, y, width, height],
+    color: seriesColor(label),
+    label: classes?.[label],
+    dashed: crowd,
+  }));
+}
+
+export function captionOf({ labels, boxes }: ListedPicture, classes: readonly string[], isDetection: boolean): string {
+  return isDetection
+    ? countOf(boxes.length, 'box', 'boxes')
+    : labels.map((label) => classes[label]).join(', ') || 'No class';
+}

@@ -1,0 +1,44 @@
+import type { ProblemKind } from '../../../index';
+
+interface KindText {
+  title: string;
+  advice: string;
+  /** A remark that needs no action. */
+  isMinor?: boolean;
+  /** Keeping any one of its copies settles it. */
+  hasSpareCopies?: boolean;
+}
+
+/** How the health report presents each kind of problem, the gravest first. */
+export const PROBLEM_KINDS: Record<ProblemKind, KindText> = {
+  'duplicate-across-classes': {
+    title: 'Filed under several classes',
+    advice: 'They teach opposite answers. Exclude the wrong copy.',
+  },
+  'duplicate-across-splits': {
+    title: 'In several splits',
+    advice: 'A model is scored on pictures that it trained on.',
+    hasSpareCopies: true,
+  },
+  'unreadable-image': { title: 'Unreadable pictures', advice: 'Skipped. Replace the files to use them.' },
+  'missing-image': { title: 'Missing pictures', advice: 'Annotations name them. Drop them on this page to add them.' },
+  'bad-annotation': { title: 'Faulty annotations', advice: 'The rest of each file is used.' },
+  'empty-box': { title: 'Empty boxes', advice: 'Skipped. The pictures are still used.' },
+  'out-of-range-box': { title: 'Boxes outside their picture', advice: 'Many of them suggest a wrong box format.' },
+  'size-mismatch': {
+    title: 'Pictures of another size than annotated',
+    advice: 'Check that the boxes lie on their objects.',
+  },
+  'unlabelled-image': { title: 'Pictures without a label', advice: 'No annotation in use covers them.' },
+  'tiny-class': { title: 'Tiny classes', advice: 'Add pictures, or merge or exclude the class.' },
+  imbalance: { title: 'Imbalance', advice: 'A model may neglect the small classes.' },
+  'similar-classes': { title: 'Similar class names', advice: 'Merge them if they mean the same.' },
+  'unused-edit': { title: 'Edits that do not apply', advice: 'They were made on other data.' },
+  duplicate: {
+    title: 'Duplicates',
+    advice: 'An automatic split keeps copies on one side.',
+    isMinor: true,
+    hasSpareCopies: true,
+  },
+  'ignored-file': { title: 'Files not used', advice: 'They lie beside the dataset.', isMinor: true },
+};
