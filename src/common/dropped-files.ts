@@ -7,24 +7,9 @@ export function pickedFiles(files: Iterable<File>): LocalFile[] {
 }
 
 /**
- * Everything in a drop or paste, with folders walked to the bottom.
+ * Everything in a drop or paste. A folder comes as a handle where the browser has them, which can be stored to read it
+ * again after a reload, and elsewhere as all the files below it.
  * Call it before the event handler's first `await`: the browser empties the `DataTransfer` after that.
- */
-export async function droppedFiles(transfer: DataTransfer, job: JobOptions = {}): Promise<LocalFile[]> {
-  const items = Array.from(transfer.items)
-    .filter((item) => item.kind === 'file')
-    .map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
-  const found: LocalFile[] = [];
-  for (const { entry, file } of items) {
-    if (entry?.isDirectory) await walk(entry as FileSystemDirectoryEntry, entry.name, found, job);
-    else if (file) found.push({ path: file.name, file });
-  }
-  return found;
-}
-
-/**
- * Like `droppedFiles`, but gives folders as handles where the browser has them. A handle is walked later, by whoever
- * opens the dataset, and can be stored to read the same folder again after a reload.
  */
 export async function droppedItems(transfer: DataTransfer, job: JobOptions = {}): Promise<SourceItem[]> {
   type WithHandle = DataTransferItem & { getAsFileSystemHandle?: () => Promise<FileSystemHandle | null> };

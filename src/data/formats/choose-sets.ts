@@ -3,7 +3,7 @@ import type { Problem } from '../dataset';
 import { DatasetQuestionError } from '../question';
 import { nameOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
-import { isFailure, type AnnotationSet, type Failure } from './reader';
+import { isFailure, type AnnotationSet, type Entry, type Failure } from './reader';
 
 export interface Choice {
   sets: AnnotationSet[];
@@ -15,12 +15,27 @@ function standingOf({ rank = 0, split, path }: AnnotationSet): number {
   return rank * 2 + Number(split !== undefined && !/train[-_]?val/i.test(nameOf(path)));
 }
 
+function lineOf({ file, labels = [], boxes = [] }: Entry): string {
+  const shapes = boxes.map(({ x, y, width, height, label }) => [x, y, width, height, label].join());
+  return [file.path, ...labels.toSorted(), ...shapes.sort()].join('|');
+}
+
 function contentsOf({ entries }: AnnotationSet): string {
-  const lines = entries.map(({ file, labels = [], boxes = [] }) => {
-    const shapes = boxes.map(({ x, y, width, height, label }) => [x, y, width, height, label].join());
-    return [file.path, ...labels.toSorted(), ...shapes.sort()].join('|');
-  });
-  return lines.sort().join('\n');
+  return entries.map(lineOf).sort().join('\n');
+}
+
+/** Where each split counts from 1.jpg and one's folder is absent, its names find the training pictures instead. */
+function borrowsPictures({ split, entries }: AnnotationSet, candidates: AnnotationSet[]): boolean {
+  if (!split || split === 'train') return false;
+  const own = new Map(entries.map((entry) => [entry.file, entry]));
+  const shared = candidates.flatMap((set) =>
+    set.split === 'train' ? set.entries.filter(({ file }) => own.has(file)) : [],
+  );
+  const agreeing = new Set(
+    shared.filter((entry) => lineOf(entry) === lineOf(own.get(entry.file)!)).map(({ file }) => file),
+  );
+  const count = new Set(shared.map(({ file }) => file)).size;
+  return count === own.size && count - agreeing.size > count / 4;
 }
 
 function describe({ task, entries }: AnnotationSet): string {
@@ -40,7 +55,11 @@ export function chooseSets(candidates: AnnotationSet[], failures: Failure[]): Ch
 
   for (const set of ranked) {
     const rival = rivalOf(set, owners) ?? (set.task === ranked[0].task ? undefined : ranked[0]);
-    if (!rival) {
+    if (!rival && borrowsPictures(set, candidates)) {
+      const message =
+        "Its pictures are not among the files: those of the same names are the training split's. It is not used.";
+      problems.push({ kind: 'missing-image', file: set.path, message });
+    } else if (!rival) {
       sets.push(set);
       for (const { file } of set.entries)
         if (owners.get(file)?.at(-1) !== set) owners.set(file, [...(owners.get(file) ?? []), set]);

@@ -63,8 +63,13 @@ export function locateImages(
 ): Located {
   const option = split && options[`${split}ImagesDir`] !== undefined ? (`${split}ImagesDir` as const) : 'imageDir';
   const within = options[option] === undefined ? '' : index.findFolder(options[option], option);
-  const matcher = createMatcher(index, folder, within);
-  const matches = references.map((reference) => matcher(reference.name, reference.split ?? split));
+  const matchAll = (trustsFolders: boolean): (Match | undefined)[] => {
+    const matcher = createMatcher(index, { origin: folder, within, trustsFolders });
+    return references.map((reference) => matcher(reference.name, reference.split ?? split));
+  };
+  // When no name fits with its folder, the pictures have been moved since.
+  const strict = matchAll(true);
+  const matches = strict.some(Boolean) ? strict : matchAll(false);
   const found = references.flatMap((reference, at) =>
     matches[at] ? [{ ...matches[at], split: reference.split }] : [],
   );
@@ -108,8 +113,7 @@ export function locateImages(
 
 function createMatcher(
   index: FileIndex,
-  origin: string,
-  within: string,
+  { origin, within, trustsFolders }: { origin: string; within: string; trustsFolders: boolean },
 ): (name: string, split?: SplitName) => Match | undefined {
   const originParts = partsOf(origin);
   const affinityOf = (image: SourceFile, split?: SplitName): number => {
@@ -123,7 +127,7 @@ function createMatcher(
     const lower = parts.map((part) => part.toLowerCase());
     const lowerParts = (image: SourceFile): string[] => partsOf(folderOf(image.path).toLowerCase());
     // `cat/1.jpg` is never `dog/1.jpg` while there is a folder `cat`.
-    const parent = index.imageFolderNames.has(lower.at(-2) ?? '/') ? lower.at(-2)! : undefined;
+    const parent = trustsFolders && index.imageFolderNames.has(lower.at(-2) ?? '/') ? lower.at(-2)! : undefined;
     let images = named.filter(
       (image) => isInside(image.path, within) && (!parent || lowerParts(image).includes(parent)),
     );

@@ -4,7 +4,7 @@ import type { SourceFile } from '../sources/source-file';
 
 const MASK_FOLDER =
   /^((train|val|test)_)?(masks?|labels?|annotations?|gt|gtfine|ground_?truth|segmentations?|trimaps)$/i;
-const ALWAYS_MASKS = /^(segmentation(class|object)\w*|(panoptic|stuff)_\w+)$/i;
+const ALWAYS_MASKS = /^(segmentation(class|object)\w*|(panoptic|stuff)_(train|val|test)\w*)$/i;
 const IMAGE_FOLDER = /(^|_)(jpeg)?(images?|imgs?)$/i;
 
 /**

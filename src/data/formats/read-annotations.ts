@@ -85,11 +85,13 @@ async function classFolders(context: ReadContext): Promise<AnnotationSet | undef
   return areNumbered(names) && /^\D*(batch|part|shard|images?)\W*_?\d/i.test(names[0]) ? undefined : set;
 }
 
-/** Class folders in which someone began to draw boxes are not yet a detection dataset. */
+/** Class folders with boxes on a few pictures, or in lists with no header, need not be meant for detection. */
 async function checkBoxesAreMeant(sets: AnnotationSet[], context: ReadContext): Promise<void> {
   const boxed = sets.flatMap(({ entries }) => entries.filter(({ boxes }) => boxes?.length));
-  const folders = boxed.length > 0 && boxed.length < context.index.images.length / 2 && (await classFolders(context));
-  if (!folders || boxed.length >= folders.entries.length / 2) return;
+  const areDoubtful = (total: number): boolean =>
+    boxed.length < total / 2 || sets.every(({ isInferred }) => isInferred);
+  const folders = boxed.length > 0 && areDoubtful(context.index.images.length) && (await classFolders(context));
+  if (!folders || !areDoubtful(folders.entries.length)) return;
   throw new DatasetQuestionError({
     text: `The pictures lie in class folders, and ${boxed.length} of them also have boxes. What should the model learn?`,
     choices: [

@@ -41,17 +41,14 @@ export const cocoReader: FormatReader = {
       });
       // Other JSON files lie beside datasets, and need be neither COCO nor valid.
       const isBrokenCoco = failure && (contents.lists.size > 0 || failure.error.code === 'dataset-too-large');
-      if (source.isNamed || STANDARD_NAME.test(nameOf(source.path)) || looksLikeCoco(contents) || isBrokenCoco) {
+      const isCoco = isBrokenCoco || contents.images.length > 0 || contents.boxes.size > 0;
+      if (source.isNamed || STANDARD_NAME.test(nameOf(source.path)) || isCoco) {
         results.push(failure ?? (await attempt(source, () => toSet(contents, source, context))));
       }
     }
     return results;
   },
 };
-
-function looksLikeCoco({ lists, images, boxes }: CocoContents): boolean {
-  return images.length > 0 || boxes.size > 0 || (lists.has('images') && lists.size > 1);
-}
 
 /** COCO's own download has 300 MB of captions and keypoints beside the boxes, which are better left unread. */
 function withoutOtherKinds(files: AnnotationFile[], { options }: ReadContext): AnnotationFile[] {

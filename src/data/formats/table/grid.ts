@@ -63,8 +63,8 @@ export async function readGrid(text: string, index: FileIndex, imageHeader?: str
 
   const { column: imageColumn } = reading;
   const rows = split(reading.delimiter);
-  const isData = (row: string[]): boolean =>
-    row.length > 1 && (isImageName(row[imageColumn] ?? '') || namesPicture(row[imageColumn]));
+  const isPicture = (cell = ''): boolean => isImageName(cell) || (namesPicture(cell) && !isImageHeader(cell));
+  const isData = (row: string[]): boolean => row.length > 1 && isPicture(row[imageColumn]);
   const above = rows.slice(0, Math.max(0, rows.findIndex(isData)) || (isData(rows[0]) ? 0 : 10));
   const wide = above.filter(
     (row) => row.filter((cell) => cell !== '').length > 1 && !/^\d*$/.test(row[imageColumn] ?? ''),

@@ -114,6 +114,21 @@ describe('tables of labels', () => {
     expect(problemsOf(dataset)).toContain('missing-image 3.jpg');
   });
 
+  it('does not give the training pictures to a split whose own are absent', async () => {
+    const files = {
+      ...pictures('train/1.jpg', 'train/2.jpg', 'train/3.jpg'),
+      'train.csv': PLAIN,
+      'val.csv': 'image,label\n1.jpg,dog',
+    };
+    const dataset = await open(files);
+    expect([dataset.splits.val, problemsOf(dataset)]).toEqual([[], ['missing-image val.csv']]);
+  });
+
+  it('finds pictures that were moved, beside one called like the header', async () => {
+    const files = { ...pictures('old/image.jpg'), ...withTable('image,label\nold/1.jpg,a\nold/2.jpg,b\nold/3.jpg,a') };
+    expect(Object.values(await read(files, { format: 'table' }))).toEqual(['a', 'b', 'a']);
+  });
+
   it('asks which folder is meant when two hold the same names', async () => {
     const answers = await answersTo(
       { ...pictures('big/1.jpg', 'big/2.jpg', 'small/1.jpg', 'small/2.jpg'), 'a.csv': PLAIN },

@@ -64,16 +64,14 @@ export function listPictures(
   end: number,
 ): { total: number; pictures: ListedPicture[] } {
   const all = matching(filter);
-  const pictures = all
-    .slice(start, end)
-    .map(({ sample: { file, width, height, labels, boxes }, split }) => ({
-      path: file.path,
-      split,
-      width,
-      height,
-      labels,
-      boxes,
-    }));
+  const pictures = all.slice(start, end).map(({ sample: { file, width, height, labels, boxes }, split }) => ({
+    path: file.path,
+    split,
+    width,
+    height,
+    labels,
+    boxes,
+  }));
   return { total: all.length, pictures };
 }
 

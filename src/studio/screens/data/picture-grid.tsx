@@ -72,6 +72,7 @@ export function PictureGrid({ dataset, filter, onOpen }: GridProps): ReactNode {
 
   const [range, setRange] = useState({ start: 0, end: PAGE });
   const shown = usePictureWindow(dataset, filter, range.start, range.end);
+  // oxlint-disable-next-line react/incompatible-library -- The React Compiler, which it would confuse, is not used.
   const virtualizer = useWindowVirtualizer({
     count: width > 0 ? Math.ceil((shown?.total ?? 0) / columns) : 0,
     estimateSize: () => rowHeight,
