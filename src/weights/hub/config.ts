@@ -36,7 +36,9 @@ export async function parseHubConfig(file: Blob, name: string): Promise<HubConfi
   try {
     json = withoutNulls(JSON.parse(await file.text()));
   } catch (cause) {
-    throw new TabtrainError('hub-bad-config', `${name} is not valid UTF-8 JSON: ${messageOf(cause)}.`, { cause });
+    // The parser quotes a piece of the file, line breaks and all.
+    const reason = messageOf(cause).replace(/[\s\p{Cc}]+/gu, ' ');
+    throw new TabtrainError('hub-bad-config', `${name} is not valid UTF-8 JSON: ${reason}.`, { cause });
   }
   if (!('architecture' in json)) {
     throw new TabtrainError('hub-bad-config', `${name} names no "architecture", so this is not a timm model.`);
