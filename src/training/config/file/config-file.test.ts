@@ -39,9 +39,11 @@ describe('reading', () => {
 
   test.each([
     ['UTF-8 with a mark and CRLF', Buffer.from(`\ufeff${sample.replaceAll('\n', '\r\n')}`)],
+    ['old Mac line ends', Buffer.from(sample.replaceAll('\n', '\r'))],
+    ['no-break spaces', Buffer.from(sample.replaceAll('  lr: ', '\u00a0\u00a0lr:\u00a0'))],
     ['UTF-16', Buffer.from(`\ufeff${sample}`, 'utf16le')],
     ['Windows-1252', Buffer.from(sample, 'latin1')],
-  ])('a file in %s', async (_, bytes) => {
+  ])('a file with %s', async (_, bytes) => {
     expect(await read(new Blob([bytes]))).toEqual(await read(sample));
   });
 
@@ -135,6 +137,7 @@ describe('reading', () => {
     ['version: 2\nfuture: true', 'Update Tabtrain'],
     ['model:\n\tlr: 1', 'line 2'],
     ['model: &a { backbone_args: *a }', 'not valid YAML'],
+    ['data: { data_dir: é\ufffd }', 'not UTF-8'],
     ['', 'Expected a mapping'],
   ])('%j is refused with the cause', async (text, message) => {
     await expect(readConfig(new File([text], 'run.yaml'))).rejects.toThrow(message);

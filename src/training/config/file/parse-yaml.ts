@@ -3,13 +3,23 @@ import { messageOf } from '../../../common/errors';
 import { findSpelling } from '../../../common/spelling';
 import { invalid, isMapping, type Mapping } from './section';
 
+/** Unifies line ends, and undoes the no-break spaces that a web page leaves in indentation and around a key's colon. */
+function tidy(text: string): string {
+  return text
+    .replace(/\r\n?/g, '\n')
+    .replace(/^[ \u00a0-]*(\w+\u00a0*:\u00a0*)?/gm, (start) => start.replaceAll('\u00a0', ' '));
+}
+
 /** YAML as plain data. A number that would not print as it was written, like `2024.10`, stays text until its use is known. */
-function parseYaml(text: string): unknown {
+function parseYaml(given: string): unknown {
+  const text = tidy(given);
   const document = parseDocument(text, { merge: true, logLevel: 'error' });
   const [error] = document.errors;
   if (error) throw invalid(`This is not valid YAML: ${error.message.split('\n')[0].replace(/:$/, '')}.`);
   visit(document, {
     Scalar(_, node) {
+      if (node.source?.includes('\ufffd'))
+        throw invalid(`"${node.source}" has a byte that is not UTF-8: save the file as UTF-8.`);
       if (typeof node.value === 'number' && String(node.value) !== node.source) node.value = node.source;
     },
   });
