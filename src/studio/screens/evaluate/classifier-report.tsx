@@ -1,5 +1,4 @@
 import { type ReactNode, useState } from 'react';
-import { useDataset } from '../../state/dataset';
 import { Card } from '../../ui/card';
 import { Dialog } from '../../ui/dialog';
 import { QueryView } from '../../ui/query-view';
@@ -106,8 +105,7 @@ function Report({ findings, model }: { findings: Findings; model: ReportProps['m
 }
 
 export function ClassifierReport({ model, split }: ReportProps): ReactNode {
-  const datasetRevision = useDataset((state) => state.summary?.revision);
-  const query = useQuery((job) => worker.evaluateClassifier(split, job), [model.revision, datasetRevision, split]);
+  const query = useQuery((job) => worker.evaluateClassifier(split, job), [model.revision, split]);
   return (
     <QueryView query={query} label="Predicting">
       {(findings) => <Report findings={findings} model={model} />}

@@ -1,7 +1,7 @@
 import { Images } from 'lucide-react';
 import { type ComponentType, type ReactNode, useState } from 'react';
 import type { SplitName } from '../../../index';
-import { type OpenDataset, useDataset } from '../../state/dataset';
+import { useDataset } from '../../state/dataset';
 import type { CurrentModel } from '../../state/model';
 import { goTo } from '../../state/navigation';
 import { Button } from '../../ui/button';
@@ -13,6 +13,7 @@ import { Screen } from '../../ui/screen';
 import { Segmented } from '../../ui/segmented';
 import { Stat, Stats } from '../../ui/stats';
 import { countOf } from '../../utilities/format';
+import { identityOf } from '../../utilities/identity';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
@@ -56,8 +57,8 @@ function SavedResult({ model: { result } }: { model: CurrentModel }): ReactNode 
   );
 }
 
-function SplitReports({ model, dataset }: { model: CurrentModel; dataset: OpenDataset }): ReactNode {
-  const sizes = useQuery(() => worker.splitSizes(), [model.revision, dataset.revision]);
+function SplitReports({ model }: { model: CurrentModel }): ReactNode {
+  const sizes = useQuery(() => worker.splitSizes(), model.revision);
   const [chosen, setChosen] = useState<SplitName>();
   const Report = REPORTS[model.task];
   return (
@@ -82,7 +83,7 @@ function SplitReports({ model, dataset }: { model: CurrentModel; dataset: OpenDa
 }
 
 export default function EvaluateScreen(): ReactNode {
-  const dataset = useDataset((state) => state.summary);
+  const source = useDataset((state) => state.source);
   const next = (
     <>
       <Button onPress={() => goTo('try')}>Try it on a picture</Button>
@@ -94,9 +95,10 @@ export default function EvaluateScreen(): ReactNode {
   return (
     <NeedsModel title="Evaluate">
       {(model) => (
-        <Screen title="Evaluate" lead={dataset ? `${model.name} on ${dataset.name}` : model.name} actions={next}>
-          {dataset ? (
-            <SplitReports model={model} dataset={dataset} />
+        <Screen title="Evaluate" lead={source ? `${model.name} on ${source.name}` : model.name} actions={next}>
+          {source ? (
+            // Reports go by the run's own edits, so only another source calls for new ones.
+            <SplitReports key={identityOf(source)} model={model} />
           ) : (
             <>
               <SavedResult model={model} />

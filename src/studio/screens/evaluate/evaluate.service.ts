@@ -1,5 +1,5 @@
 import type { ImageClassifier, JobOptions, SplitName } from '../../../index';
-import { currentDataset, currentModel, sampleAt, withDevice, withModelAndData } from '../../worker/session';
+import { currentModel, sampleAt, uneditedDataset, withDevice, withModelAndData } from '../../worker/session';
 import { inspect, type Inspection } from '../try/inspection';
 import { type Findings, findingsOf } from './classifier-findings';
 
@@ -16,7 +16,7 @@ export function splitSizes(): Promise<Record<SplitName, number>> {
 
 export function evaluateClassifier(split: SplitName, job: JobOptions): Promise<Findings> {
   return withDevice(async () => {
-    const [model, dataset] = [currentModel() as ImageClassifier, currentDataset()];
+    const [model, dataset] = [currentModel() as ImageClassifier, uneditedDataset()];
     if (known.get(model)?.dataset !== dataset) known.set(model, { dataset, splits: {} });
     return (known.get(model)!.splits[split] ??= await withModelAndData(async ({ data, trainer }) => {
       const { classes, multiLabel } = model;

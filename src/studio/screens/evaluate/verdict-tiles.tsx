@@ -10,6 +10,7 @@ import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import { InspectionView } from '../try/inspection-view';
 import type { Verdict } from './classifier-findings';
+import { Correction } from './correction';
 
 const worker = service<typeof import('./evaluate.service')>('evaluate');
 
@@ -18,7 +19,13 @@ const PAGE = 24;
 const namesOf = (labels: readonly number[], { classes }: CurrentModel): string =>
   labels.map((label) => classes[label]).join(', ') || 'nothing';
 
-function VerdictDetails({ verdict: { path, truth }, model }: { verdict: Verdict; model: CurrentModel }): ReactNode {
+function VerdictDetails({
+  verdict: { path, truth, predicted, isRight },
+  model,
+}: {
+  verdict: Verdict;
+  model: CurrentModel;
+}): ReactNode {
   const query = useQuery((job) => worker.inspectSample(path, job), [path, model.revision]);
   return (
     <div className="verdict-details">
@@ -33,6 +40,13 @@ function VerdictDetails({ verdict: { path, truth }, model }: { verdict: Verdict;
             <p>
               Labelled <strong>{namesOf(truth, model)}</strong>
             </p>
+            {!isRight && (
+              <Correction
+                file={path}
+                labels={predicted.map((label) => model.classes[label])}
+                trainedWith={model.config.data.edits?.edits}
+              />
+            )}
           </InspectionView>
         )}
       </QueryView>

@@ -1,6 +1,5 @@
 import { Camera, FolderOpen, ImagePlus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { SourceItem } from '../../../common/data-source';
 import { receiveFiles, useDropHandler, useIntake } from '../../state/intake';
 import type { CurrentModel } from '../../state/model';
 import { Button } from '../../ui/button';
@@ -8,16 +7,9 @@ import { DropZone } from '../../ui/drop-zone';
 import { FileButton } from '../../ui/file-button';
 import { NeedsModel } from '../../ui/prerequisites';
 import { Screen } from '../../ui/screen';
+import { identityOf } from '../../utilities/identity';
 import { FileResults } from './file-results';
 import { LiveCamera } from './live-camera';
-
-const dropNumbers = new WeakMap<SourceItem[], number>();
-let drops = 0;
-
-function numberOf(items: SourceItem[]): number {
-  if (!dropNumbers.has(items)) dropNumbers.set(items, ++drops);
-  return dropNumbers.get(items)!;
-}
 
 function TryModel({ model }: { model: CurrentModel }): ReactNode {
   const items = useIntake((state) => state.toPredict);
@@ -43,7 +35,7 @@ function TryModel({ model }: { model: CurrentModel }): ReactNode {
       </FileButton>
     </>
   );
-  const id = items && `${model.revision}/${numberOf(items)}`;
+  const id = items && `${model.revision}/${identityOf(items)}`;
   return (
     <Screen title="Try it" lead={model.name} actions={(isLive || items) && choosers}>
       {isLive && <LiveCamera key={model.revision} model={model} onClose={() => setLive(false)} />}
