@@ -22,6 +22,8 @@ export class Backend extends StockBackend {
   readonly recorder: Recorder;
   readonly largestTensorBytes: number;
   rehearsal?: Rehearsal;
+  /** The tuner's winning variant for each class of shapes. */
+  choices = new Map<string, string>();
   /** Counts submits, so that the pool knows which buffers unsent commands may still use. */
   private submits = 0;
   private readonly pool: BufferPool;
@@ -58,6 +60,12 @@ export class Backend extends StockBackend {
   /** Sends what has been recorded. */
   flush(): void {
     if (this.commandEncoder) this.submitQueue();
+  }
+
+  /** Waits for all recorded work, and throws if any of it failed. */
+  async finish(): Promise<void> {
+    this.flush();
+    await this.faults.after(this.queue.onSubmittedWorkDone());
   }
 
   /** Gives idle buffers back to the system. */
@@ -163,10 +171,10 @@ export class Backend extends StockBackend {
     return this.withStockCopy(dataId, (copy) => super.readToGPU(copy));
   }
 
-  override memory(): tf.MemoryInfo & { numBytesInGPU: number; numBytesAllocatedInGPU: number } {
+  override memory(): { unreliable: boolean; numBytesInGPU: number; numBytesAllocatedInGPU: number } {
     const stock = this.bufferManager;
     return {
-      ...(super.memory() as tf.MemoryInfo),
+      unreliable: false,
       numBytesInGPU: stock.numBytesUsed + this.pool.usedBytes,
       numBytesAllocatedInGPU: stock.numBytesAllocated + this.pool.allocatedBytes + this.stagingPool.allocatedBytes,
     };
@@ -187,16 +195,16 @@ export class Backend extends StockBackend {
   }
 
   /** The stock readers expect a whole buffer of the tensor's exact size. */
-  private withStockCopy<T>(dataId: object, use: (copy: object) => T): T {
+  private withStockCopy<T>(dataId: object, reader: (copy: object) => T): T {
     const { shape, dtype, pool, parent } = this.tensorMap.get(dataId);
-    if (!pool && !parent) return use(dataId);
+    if (!pool && !parent) return reader(dataId);
     const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
     const resource = this.device.createBuffer({ size: sizeOf(shape) * 4, usage });
     const copy = {};
     this.tensorMap.set(copy, { shape, dtype, resource, refCount: 1 });
     try {
       this.copyOut(dataId, resource);
-      return use(copy);
+      return reader(copy);
     } finally {
       this.tensorMap.delete(copy);
       resource.destroy();

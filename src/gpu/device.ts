@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { TabtrainError } from '../common/errors';
-import { activeBackend, Backend, BACKEND_NAME } from './backend';
+import { activeBackend, Backend, BACKEND_NAME, requireBackend } from './backend';
 import { copyOf } from './tensors';
+import { loadChoices } from './tuning-store';
 
 export type Accelerator = 'auto' | 'webgpu' | 'webgl' | 'cpu';
 
@@ -50,7 +51,9 @@ async function openWebGpu({ limits }: DeviceOptions): Promise<DeviceInfo | undef
     tf.registerBackend(BACKEND_NAME, () => new Backend(device, { info, software }, copyOf), 0);
   }
   await tf.setBackend(BACKEND_NAME);
-  return { kind: 'webgpu', description, software, features, largestTensorBytes: activeBackend()!.largestTensorBytes };
+  const backend = requireBackend();
+  backend.choices = await loadChoices(backend);
+  return { kind: 'webgpu', description, software, features, largestTensorBytes: backend.largestTensorBytes };
 }
 
 async function openWebGl(): Promise<DeviceInfo | undefined> {
@@ -115,10 +118,7 @@ export async function resetDevice(options: DeviceOptions = currentOptions): Prom
 
 /** Waits until the GPU has finished, and throws if it failed: `device-lost`, `out-of-memory` or `gpu-validation`. */
 export async function synchronize(): Promise<void> {
-  const backend = activeBackend();
-  if (!backend) return;
-  backend.flush();
-  await backend.faults.after(backend.queue.onSubmittedWorkDone());
+  await activeBackend()?.finish();
 }
 
 /** Call once a step. It sends the step, and waits only while earlier ones are still queued. Throws as `synchronize`. */

@@ -2,7 +2,8 @@ export { initDevice, kernelStats, resetDevice, synchronize, throttle, trimMemory
 export type { Accelerator, DeviceInfo, DeviceOptions } from './device';
 export { bind, launch } from './launch';
 export type { Binding, Kernel } from './launch';
-export { estimate, isRehearsing, rehearse } from './rehearsal';
+export { estimate, isRehearsing } from './rehearsal';
+export { rehearse } from './rehearse';
 export type { StepCost } from './rehearsal';
 export { withoutGradients } from './tape';
 export { allocate, allocateActivation, uploadBytes, withPrecision } from './tensors';

@@ -6,6 +6,7 @@ import { activeBackend, type Backend, bytesOf } from './backend';
 import { BufferPool } from './buffer-pool';
 import type { Shader } from './pipelines';
 import type { TensorStorage } from './stock-backend';
+import type { Entry } from './tuner';
 
 export interface StepCost {
   /** GPU memory for everything that the step touches: weights, optimizer state and activations. */
@@ -18,8 +19,8 @@ export interface StepCost {
 export class Rehearsal {
   readonly pool = new BufferPool((size) => ({ size, destroy: () => undefined }) as GPUBuffer, Infinity);
   readonly shaders = new Map<string, Shader>();
-  /** Tuning jobs by shape class. */
-  readonly contests = new Map<string, () => Promise<void>>();
+  /** The shape classes that the tuner has not timed yet. */
+  readonly contests = new Map<string, Entry>();
   readonly cleanups: (() => void)[] = [];
   largest = { shape: [0], bytes: 0 };
   private flops = 0;
@@ -85,34 +86,4 @@ export async function compileShaders(backend: Backend, shaders: Iterable<Shader>
     }),
   );
   job.signal?.throwIfAborted();
-}
-
-export interface RehearseOptions extends JobOptions {
-  /** The step's batch size, so that the error for a tensor too large can name one that fits. */
-  batchSize?: number;
-}
-
-/**
- * Tunes and compiles the kernels of `step` in the background. The step is called twice at most, must not read tensors
- * back, and must keep none that it makes. Undefined without WebGPU.
- */
-export async function rehearse(step: () => unknown, options: RehearseOptions = {}): Promise<StepCost | undefined> {
-  const backend = activeBackend();
-  if (!backend) return undefined;
-  let rehearsal = runRehearsal(backend, step);
-  const { shape, bytes } = rehearsal.largest;
-  if (bytes > backend.largestTensorBytes) throw backend.tooLarge(shape, bytes, options.batchSize);
-
-  const contests = [...rehearsal.contests.values()];
-  for (const [done, contest] of contests.entries()) {
-    options.signal?.throwIfAborted();
-    options.onProgress?.({ label: 'Tuning kernels for this GPU', done, total: contests.length });
-    await contest();
-  }
-  if (contests.length > 0) {
-    backend.trim();
-    rehearsal = runRehearsal(backend, step);
-  }
-  await compileShaders(backend, rehearsal.shaders.values(), options);
-  return rehearsal.cost();
 }

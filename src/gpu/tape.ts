@@ -10,17 +10,18 @@ export type Tensors<Name extends string = string> = { [Key in Name]?: tf.Tensor 
 
 /** Where a backward pass puts the gradients of an op's inputs. */
 export interface Gradients<Name extends string> {
+  needs(name: Name): boolean;
   /** A binding for a kernel that writes every value of the gradient, or undefined if nobody needs it. */
   target(name: Name, width: Width): Binding | undefined;
   /** Hands over a finished gradient. The caller keeps its own handle. */
   give(name: Name, gradient: tf.Tensor): void;
 }
 
-export interface Differentiable<Name extends string, Saved extends Tensors = Tensors> {
+export interface Differentiable<Name extends string> {
   output: tf.Tensor;
   /** What `backward` needs. All other tensors may be gone by then. */
-  saved?: Saved;
-  backward(dy: tf.Tensor, saved: Saved, gradients: Gradients<Name>): void;
+  saved?: Tensors;
+  backward(dy: tf.Tensor, saved: Record<string, tf.Tensor>, gradients: Gradients<Name>): void;
 }
 
 /** Collects the gradients of the variables being trained. */
@@ -85,6 +86,7 @@ function stockGradient(node: TapeNode): NonNullable<TapeNode['gradient']> {
     const results = tf.tidy(() => {
       const found: Record<string, tf.Tensor> = {};
       node.fusedBackward!(dy, {
+        needs: (name) => name in node.inputs,
         target: (name, width) =>
           node.inputs[name] && {
             tensor: (found[name] = allocateActivation(node.inputs[name].shape, width)),
@@ -178,6 +180,7 @@ class BackwardPass {
       return { tensor, accumulate: false };
     };
     fusedBackward!(dy, {
+      needs: (name) => name in inputs,
       target: (name, width) => inputs[name] && (inPlace(inputs[name], width) ?? fresh(inputs[name], width)),
       give: (name, gradient) =>
         void (inputs[name] && finished.push([inputs[name], alias(gradient, inputs[name].shape)])),

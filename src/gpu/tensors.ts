@@ -8,6 +8,10 @@ export type Precision = '32' | '16-mixed';
 
 let precision: Precision = '32';
 
+export function currentPrecision(): Precision {
+  return precision;
+}
+
 /** Runs `work` with activations stored at this precision. Arithmetic and weights stay float32. WebGPU only. */
 export function withPrecision<T>(wanted: Precision, work: () => T): T {
   const previous = precision;
@@ -31,6 +35,16 @@ export function allocateActivation(shape: number[], width: Width): tf.Tensor {
   // Two packed halves share a word, so only kernels that write whole vectors can store them.
   if (precision === '16-mixed' && width === 4 && shape.length > 2) requireBackend().storageOf(tensor).half = true;
   return tensor;
+}
+
+/** The access width of kernels that walk a tensor's last axis. */
+export function widthOf({ shape }: tf.TensorInfo): Width {
+  return widthFor(shape.at(-1) ?? 1);
+}
+
+/** An activation of the same shape as `x`, or of another with the same channels. */
+export function allocateLike(x: tf.Tensor, shape: number[] = x.shape): tf.Tensor {
+  return allocateActivation(shape, widthOf(x));
 }
 
 /** Wraps bytes, such as RGBA pixels, as an int32 tensor of one word per four bytes. Bind it as `unsigned`. */

@@ -35,7 +35,7 @@ export abstract class Module<Inputs extends unknown[] = [x: tf.Tensor], Output e
 
   /** Returns the function that removes the hook. */
   onOutput(hook: OutputHook<Output>): () => void {
-    const stored = hook as OutputHook<tf.TensorContainer>;
+    const stored = hook as unknown as OutputHook<tf.TensorContainer>;
     this.hooks.add(stored);
     return () => void this.hooks.delete(stored);
   }

@@ -14,12 +14,14 @@ export interface NormOptions {
 /** A norm with a learnt scale and shift per channel, called as `norm.call(x, residual?)`. */
 export abstract class Norm extends Module<[x: tf.Tensor, residual?: tf.Tensor]> {
   readonly weight: Parameter;
+  readonly bias: Parameter;
   protected readonly eps: number;
   protected readonly activation: ops.Activation;
 
-  constructor(channels: number, { eps = 1e-5, activation = 'identity', weightInit = ones }: NormOptions) {
+  constructor(channels: number, { eps = 1e-5, activation = 'identity', weightInit = ones }: NormOptions = {}) {
     super();
     this.weight = this.parameter('weight', [channels], weightInit);
+    this.bias = this.parameter('bias', [channels], zeros);
     this.eps = eps;
     this.activation = activation;
   }
@@ -30,7 +32,6 @@ export abstract class Norm extends Module<[x: tf.Tensor, residual?: tf.Tensor]> 
 }
 
 export class BatchNorm2d extends Norm {
-  readonly bias: Parameter;
   readonly runningMean: Parameter;
   readonly runningVar: Parameter;
   /** Use the running statistics, and leave them unchanged, in training too. */
@@ -39,7 +40,6 @@ export class BatchNorm2d extends Norm {
 
   constructor(channels: number, options: NormOptions & { momentum?: number } = {}) {
     super(channels, options);
-    this.bias = this.parameter('bias', [channels], zeros);
     this.runningMean = this.parameter('running_mean', [channels], zeros, { buffer: true });
     this.runningVar = this.parameter('running_var', [channels], ones, { buffer: true });
     this.momentum = options.momentum;
@@ -68,33 +68,21 @@ export function freezeBatchNormStatistics(root: AnyModule, frozen = true): void 
     if (module instanceof BatchNorm2d) module.statisticsFrozen = frozen;
 }
 
-/** Normalises the last axis, so it also serves as timm's LayerNorm2d. With `rms` it is RmsNorm, which has no bias. */
+/** Normalises the last axis, so it also serves as timm's LayerNorm2d. */
 export class LayerNorm extends Norm {
-  readonly bias?: Parameter;
-  private readonly rms: boolean;
-
-  constructor(channels: number, options: NormOptions & { rms?: boolean } = {}) {
-    super(channels, options);
-    this.rms = options.rms ?? false;
-    if (!this.rms) this.bias = this.parameter('bias', [channels], zeros);
-  }
-
   forward(x: tf.Tensor, residual?: tf.Tensor): tf.Tensor {
-    const { weight, bias, eps, rms } = this;
-    return this.finish(ops.layerNorm(x, { weight: weight.value, bias: bias?.value, eps, rms }), residual);
+    const { weight, bias, eps } = this;
+    return this.finish(ops.layerNorm(x, { weight: weight.value, bias: bias.value, eps }), residual);
   }
 }
 
 export class GroupNorm extends Norm {
-  readonly bias: Parameter;
-
   constructor(
     private readonly groups: number,
     channels: number,
     options: NormOptions = {},
   ) {
     super(channels, options);
-    this.bias = this.parameter('bias', [channels], zeros);
   }
 
   forward(x: tf.Tensor, residual?: tf.Tensor): tf.Tensor {

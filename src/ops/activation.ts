@@ -1,5 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import type { Activation } from '../gpu/kernels/activations';
+import * as kernels from '../gpu/kernels/elementwise';
+import { allocateLike, widthOf } from '../gpu/tensors';
 import { defineOp } from './op';
 
 export type { Activation };
@@ -29,6 +31,17 @@ export const REFERENCE_ACTIVATIONS: Record<Activation, (z: tf.Tensor) => tf.Tens
 const activateOp = defineOp<{ x: tf.Tensor }, { activation: Activation }>({
   name: 'activate',
   reference: ({ x }, { activation }) => REFERENCE_ACTIVATIONS[activation](x),
+  fused({ x }, { activation }) {
+    const output = allocateLike(x);
+    kernels.activate(activation, x, output);
+    return {
+      output,
+      saved: { x },
+      backward: (dy, saved, gradients) =>
+        kernels.activateGradient(activation, saved.x, dy, gradients.target('x', widthOf(x))!),
+    };
+  },
+  canFuse: ({ x }) => x.rank > 0,
 });
 
 /** Applies an activation, by timm's name for it. `identity` returns `x` itself. */

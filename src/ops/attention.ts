@@ -1,4 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
+import { attend, attentionGradients, headSizeOf, MASKED_SCORE } from '../gpu/kernels/attention';
+import { allocate, allocateActivation } from '../gpu/tensors';
+import { widthFor } from '../gpu/wgsl';
 import { defineOp, expectShape } from './op';
 
 export type AttentionInputs = {
@@ -18,7 +21,7 @@ export interface AttentionAttributes {
   regions?: Int32Array;
 }
 
-export const MASKED_SCORE = -100;
+export { MASKED_SCORE };
 
 /** Queries, keys and values, each [batch, heads, tokens, channels / heads]. */
 function splitHeads(qkv: tf.Tensor, heads: number): tf.Tensor[] {
@@ -54,6 +57,23 @@ const attentionOp = defineOp<AttentionInputs, AttentionAttributes>({
     const [batch, tokens] = inputs.qkv.shape;
     const values = splitHeads(inputs.qkv, attributes.heads)[2];
     return tf.matMul(attentionWeights(inputs, attributes), values).transpose([0, 2, 1, 3]).reshape([batch, tokens, -1]);
+  },
+  fused(inputs, attributes) {
+    const [batch, tokens, packed] = inputs.qkv.shape;
+    const width = widthFor(headSizeOf({ ...inputs, ...attributes }));
+    const output = allocateActivation([batch, tokens, packed / 3], width);
+    return {
+      output,
+      saved: { ...inputs, y: output, logSums: attend({ ...inputs, ...attributes }, output) },
+      backward(dy, { qkv, bias, y, logSums }, gradients) {
+        const dQkv = gradients.target('qkv', width) ?? { tensor: allocate(qkv.shape) };
+        attentionGradients(
+          { qkv, bias, ...attributes },
+          { y, logSums, dy },
+          { dQkv, dBias: gradients.target('bias', 1) },
+        );
+      },
+    };
   },
 });
 

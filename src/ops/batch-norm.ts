@@ -1,5 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
-import { withoutGradients } from '../gpu/tape';
+import { sameShape } from '../common/host-tensor';
+import { batchPulls, batchTerms, runningTerms } from '../gpu/kernels/batch-norm';
+import { normalise, propagate, sumGradients } from '../gpu/kernels/channel-norm';
+import { columnsOf, storeTotals } from '../gpu/kernels/columns';
+import { type Differentiable, withoutGradients } from '../gpu/tape';
+import { allocateLike, widthOf } from '../gpu/tensors';
 import { type Activation, REFERENCE_ACTIVATIONS } from './activation';
 import { defineOp, expectShape } from './op';
 
@@ -37,14 +42,46 @@ function referenceBatchNorm(inputs: BatchNormInputs, attributes: BatchNormAttrib
   return REFERENCE_ACTIVATIONS[activation](residual ? y.add(residual) : y);
 }
 
+function fusedBatchNorm(
+  inputs: BatchNormInputs,
+  attributes: BatchNormAttributes,
+): Differentiable<keyof BatchNormInputs> {
+  const { x, residual, ...state } = inputs;
+  const { training, momentum, eps, activation } = attributes;
+  const [layout, width] = [columnsOf(x), widthOf(x)];
+  const terms = training ? batchTerms(x, state, { eps, momentum }) : runningTerms(x, state, eps);
+  const output = allocateLike(x);
+  normalise({ layout, activation, x, terms, residual }, output);
+  const isLinear = activation === 'identity';
+  return {
+    output,
+    saved: { x, terms, residual: isLinear ? undefined : residual },
+    backward(dy, saved, gradients) {
+      const normalisation = { layout, activation, x: saved.x, terms: saved.terms, residual: saved.residual };
+      if (isLinear) gradients.give('residual', dy);
+      const targets = {
+        dx: gradients.target('x', width),
+        dResidual: isLinear ? undefined : gradients.target('residual', width),
+      };
+      const [dWeight, dBias] = [gradients.target('weight', 1), gradients.target('bias', 1)];
+      if (!training) return storeTotals(sumGradients(normalisation, dy, targets), [dBias, dWeight]);
+      const pulls = batchPulls(saved.x, saved.terms, sumGradients(normalisation, dy), { dWeight, dBias });
+      propagate(normalisation, dy, pulls, targets);
+    },
+  };
+}
+
 const batchNormOp = defineOp<BatchNormInputs, BatchNormAttributes>({
   name: 'batchNorm',
   reference: referenceBatchNorm,
+  fused: fusedBatchNorm,
 });
 
 /** `activation(batchNorm(x) + residual)` over the last axis, with PyTorch's defaults. */
 export function batchNorm(x: tf.Tensor, options: Omit<BatchNormInputs, 'x'> & Partial<BatchNormAttributes>): tf.Tensor {
   const { training = false, momentum = 0.1, eps = 1e-5, activation = 'identity', ...inputs } = options;
   expectShape(x.shape.at(-1) === inputs.weight.size, `${inputs.weight.size} channels on the last axis`, x);
+  if (inputs.residual)
+    expectShape(sameShape(inputs.residual.shape, x.shape), `a residual of shape [${x.shape}]`, inputs.residual);
   return batchNormOp({ x, ...inputs }, { training, momentum, eps, activation });
 }

@@ -1,6 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
+import { columnsOf, storeTotals, sumRows } from '../gpu/kernels/columns';
+import * as depthwise from '../gpu/kernels/depthwise';
+import * as gemm from '../gpu/kernels/gemm';
+import type { Differentiable } from '../gpu/tape';
+import { allocateActivation } from '../gpu/tensors';
+import { widthFor } from '../gpu/wgsl';
 import { defineOp, expectShape } from './op';
-import { type Padding, padImages, resolvePadding, type WindowAttributes } from './window';
+import { type Padding, padImages, resolvePadding, type WindowAttributes, windowOf } from './window';
 
 export type ConvInputs = { x: tf.Tensor; weight: tf.Tensor; bias?: tf.Tensor };
 
@@ -57,9 +63,42 @@ function referenceConv({ x, weight, bias }: ConvInputs, { stride, dilation, pads
   return bias ? y.add(bias) : y;
 }
 
+function fusedConv(
+  { x, weight, bias }: ConvInputs,
+  convolution: gemm.Convolution,
+  shape: number[],
+  needs: (name: keyof ConvInputs) => boolean,
+): Differentiable<keyof ConvInputs> {
+  const { inChannels, outChannels, groups } = convolution;
+  const isDepthwise = groups > 1 && groups === inChannels && groups === outChannels;
+  const kernels = isDepthwise ? depthwise : gemm;
+  const [inWidth, outWidth] = [inChannels, outChannels].map((count) => widthFor(isDepthwise ? count : count / groups));
+  const output = allocateActivation(shape, outWidth);
+  kernels.convolve(convolution, x, weight, bias, output);
+  return {
+    output,
+    saved: { x: needs('weight') ? x : undefined, weight },
+    backward(dy, saved, gradients) {
+      const dWeight = gradients.target('weight', outWidth);
+      if (dWeight) kernels.convolveFilterGradient(convolution, saved.x, dy, dWeight);
+      const dBias = gradients.target('bias', 1);
+      if (dBias) storeTotals(sumRows(dy, columnsOf(dy)), [dBias]);
+      const dx = gradients.target('x', inWidth);
+      if (dx) kernels.convolveInputGradient(convolution, dy, saved.weight, dx);
+    },
+  };
+}
+
 const convOp = defineOp<ConvInputs, ConvAttributes>({
   name: 'conv2d',
   reference: referenceConv,
+  fused(inputs, attributes, needs) {
+    const { x, weight } = inputs;
+    const window = windowOf(x.shape, weight.shape, attributes);
+    const outChannels = weight.shape[3]!;
+    const convolution = { ...window, inChannels: x.shape[3]!, outChannels, groups: attributes.groups };
+    return fusedConv(inputs, convolution, [window.batch, window.outHeight, window.outWidth, outChannels], needs);
+  },
 });
 
 const linearOp = defineOp<ConvInputs>({
@@ -67,6 +106,17 @@ const linearOp = defineOp<ConvInputs>({
   reference({ x, weight, bias }) {
     const y = tf.matMul(x.reshape([-1, weight.shape[0]]), weight);
     return (bias ? y.add(bias) : y).reshape([...x.shape.slice(0, -1), weight.shape[1]!]);
+  },
+  fused(inputs, _attributes, needs) {
+    const { x, weight } = inputs;
+    const [inChannels, outChannels] = weight.shape;
+    const window = windowOf([x.size / inChannels, 1, 1], [1, 1], { stride: 1, dilation: 1, pads: [0, 0, 0, 0] });
+    return fusedConv(
+      inputs,
+      { ...window, inChannels, outChannels, groups: 1 },
+      [...x.shape.slice(0, -1), outChannels],
+      needs,
+    );
   },
 });
 

@@ -1,6 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
+import { normalise, propagate, sumGradients } from '../gpu/kernels/channel-norm';
+import { columnsBySample } from '../gpu/kernels/columns';
+import { groupPulls, groupTerms } from '../gpu/kernels/group-norm';
+import { allocateLike } from '../gpu/tensors';
 import { type Activation, REFERENCE_ACTIVATIONS } from './activation';
-import { defineOp, expectShape } from './op';
+import { affineTargets, defineOp, expectShape } from './op';
 
 export type GroupNormInputs = { x: tf.Tensor; weight: tf.Tensor; bias: tf.Tensor };
 
@@ -17,6 +21,27 @@ const groupNormOp = defineOp<GroupNormInputs, GroupNormAttributes>({
     const centred = grouped.sub(grouped.mean([1, 3], true));
     const normalised = centred.mul(tf.rsqrt(centred.square().mean([1, 3], true).add(eps)));
     return REFERENCE_ACTIVATIONS[activation](normalised.reshape(x.shape).mul(weight).add(bias));
+  },
+  fused({ x, weight, bias }, { groups, eps, activation }) {
+    const layout = columnsBySample(x);
+    const terms = groupTerms(x, { weight, bias }, groups, eps);
+    const output = allocateLike(x);
+    normalise({ layout, activation, x, terms }, output);
+    return {
+      output,
+      saved: { x, terms, weight },
+      backward(dy, saved, gradients) {
+        const normalisation = { layout, activation, x: saved.x, terms: saved.terms };
+        const { dx, ...targets } = affineTargets(gradients, x);
+        const pulls = groupPulls(
+          { ...normalisation, weight: saved.weight },
+          groups,
+          sumGradients(normalisation, dy),
+          targets,
+        );
+        propagate(normalisation, dy, pulls, { dx });
+      },
+    };
   },
 });
 

@@ -1,6 +1,7 @@
 // Ops that move values without changing them.
 import * as tf from '@tensorflow/tfjs';
-import { alias } from '../gpu/tensors';
+import * as kernels from '../gpu/kernels/gather';
+import { alias, allocateLike, widthOf } from '../gpu/tensors';
 import { defineOp, expectShape } from './op';
 
 type OneInput = { x: tf.Tensor };
@@ -31,6 +32,14 @@ const gatherRowsOp = defineOp<OneInput, { rows: Int32Array }>({
       ),
       1,
     );
+  },
+  fused({ x }, { rows }) {
+    const output = allocateLike(x, [x.shape[0], rows.length, x.shape[2]!]);
+    kernels.gatherRows(x, rows, output);
+    return {
+      output,
+      backward: (dy, _saved, gradients) => kernels.gatherRowsGradient(dy, rows, gradients.target('x', widthOf(x))!),
+    };
   },
 });
 

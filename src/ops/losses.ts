@@ -1,13 +1,25 @@
 import * as tf from '@tensorflow/tfjs';
 import { sameShape } from '../common/host-tensor';
+import { type LossInputs, type LossKind, meanLoss, meanLossGradient } from '../gpu/kernels/losses';
+import type { Differentiable } from '../gpu/tape';
 import { defineOp, expectShape } from './op';
-
-type LossInputs = { logits: tf.Tensor; targets: tf.Tensor; classWeights?: tf.Tensor };
 
 export interface LossOptions {
   labelSmoothing?: number;
   /** One weight a class: PyTorch's `weight` for cross-entropy, and its `pos_weight` for the binary kind. */
   classWeights?: tf.Tensor;
+}
+
+function fusedLoss(kind: LossKind, inputs: LossInputs, labelSmoothing: number): Differentiable<keyof LossInputs> {
+  const { loss, ...saved } = meanLoss(kind, inputs, labelSmoothing);
+  return {
+    output: loss,
+    saved,
+    backward(dy, { slopes, divisor }, gradients) {
+      const dLogits = gradients.target('logits', 1);
+      if (dLogits) meanLossGradient({ dy, slopes, divisor }, dLogits);
+    },
+  };
 }
 
 const crossEntropyOp = defineOp<LossInputs, { labelSmoothing: number }>({
@@ -26,6 +38,7 @@ const crossEntropyOp = defineOp<LossInputs, { labelSmoothing: number }>({
     const total = tf.logSoftmax(logits).mul(smoothed.mul(weights)).sum().neg();
     return total.div(hard ? truth.mul(weights).sum().maximum(1e-30) : logits.shape[0]);
   },
+  fused: (inputs, { labelSmoothing }) => fusedLoss('crossEntropy', inputs, labelSmoothing),
 });
 
 const binaryCrossEntropyOp = defineOp<LossInputs, { labelSmoothing: number }>({
@@ -35,6 +48,7 @@ const binaryCrossEntropyOp = defineOp<LossInputs, { labelSmoothing: number }>({
     const positive = tf.softplus(logits.neg()).mul(classWeights ? truth.mul(classWeights) : truth);
     return positive.add(tf.softplus(logits).mul(tf.sub(1, truth))).mean();
   },
+  fused: (inputs, { labelSmoothing }) => fusedLoss('binaryCrossEntropy', inputs, labelSmoothing),
 });
 
 /** PyTorch's mean cross-entropy of logits [N, K] against int32 labels [N] or probabilities [N, K]. */

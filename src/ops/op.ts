@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { usesFusedKernels } from '../gpu/fusion';
-import { type Differentiable, recordFused, type Tensors } from '../gpu/tape';
+import type { Binding } from '../gpu/launch';
+import { type Differentiable, type Gradients, recordFused, type Tensors } from '../gpu/tape';
+import { widthOf } from '../gpu/tensors';
 
 export interface OpDefinition<Inputs extends Tensors, Attributes> {
   name: string;
@@ -47,6 +49,18 @@ export function defineOp<Inputs extends Tensors, Attributes = object>(
         : tf.tidy(() => reference(inputs, attributes));
     listener?.({ op: name, inputs, attributes, output });
     return output;
+  };
+}
+
+/** Where the gradients of a norm's input, scale and shift go. */
+export function affineTargets(
+  gradients: Gradients<'x' | 'weight' | 'bias'>,
+  x: tf.Tensor,
+): { dx?: Binding; dWeight?: Binding; dBias?: Binding } {
+  return {
+    dx: gradients.target('x', widthOf(x)),
+    dWeight: gradients.target('weight', 1),
+    dBias: gradients.target('bias', 1),
   };
 }
 

@@ -1,6 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
+import { columnsBySample, storeTotals, sumRows } from '../gpu/kernels/columns';
+import * as kernels from '../gpu/kernels/pool';
+import type { Window } from '../gpu/kernels/window';
+import { allocate, allocateLike, widthOf } from '../gpu/tensors';
 import { defineOp } from './op';
-import { type Padding, padImages, type Pads, resolvePadding } from './window';
+import { type Padding, padImages, type Pads, resolvePadding, windowOf } from './window';
 
 export interface PoolAttributes {
   kernelSize: number;
@@ -22,10 +26,28 @@ export interface PoolOptions {
 
 const LOWEST_FLOAT = -3e38;
 
+function prepare(x: tf.Tensor, { kernelSize, stride, pads }: PoolAttributes): { window: Window; output: tf.Tensor } {
+  const window = windowOf(x.shape, [kernelSize, kernelSize], { stride, pads, dilation: 1 });
+  return { window, output: allocateLike(x, [window.batch, window.outHeight, window.outWidth, x.shape[3]!]) };
+}
+
 const maxPoolOp = defineOp<{ x: tf.Tensor }, PoolAttributes>({
   name: 'maxPool',
   reference: ({ x }, { kernelSize, stride, pads }) =>
     tf.maxPool(padImages(x, pads, LOWEST_FLOAT), kernelSize, stride, 'valid'),
+  fused({ x }, attributes, needs) {
+    const { window, output } = prepare(x, attributes);
+    const winners = needs('x') ? allocate([output.size / widthOf(x)], 'int32') : undefined;
+    kernels.maxPool(window, x, output, winners);
+    return {
+      output,
+      saved: { winners },
+      backward: (dy, saved, gradients) =>
+        kernels.maxPoolGradient(window, dy, saved.winners, gradients.target('x', widthOf(x))!),
+    };
+  },
+  // The winning tap has to fit a byte.
+  canFuse: (_inputs, { kernelSize }) => kernelSize <= 16,
 });
 
 const avgPoolOp = defineOp<{ x: tf.Tensor }, AvgPoolAttributes>({
@@ -34,11 +56,29 @@ const avgPoolOp = defineOp<{ x: tf.Tensor }, AvgPoolAttributes>({
     const pool = (images: tf.Tensor): tf.Tensor => tf.avgPool(padImages(images, pads), kernelSize, stride, 'valid');
     return countIncludePad ? pool(x) : pool(x).div(pool(tf.ones([1, x.shape[1]!, x.shape[2]!, 1])));
   },
+  fused({ x }, attributes) {
+    const { window, output } = prepare(x, attributes);
+    kernels.avgPool(window, attributes.countIncludePad, x, output);
+    return {
+      output,
+      backward: (dy, _saved, gradients) =>
+        kernels.avgPoolGradient(window, attributes.countIncludePad, dy, gradients.target('x', widthOf(x))!),
+    };
+  },
 });
 
 const globalAvgPoolOp = defineOp<{ x: tf.Tensor }>({
   name: 'globalAvgPool',
   reference: ({ x }) => x.reshape([x.shape[0], -1, x.shape.at(-1)!]).mean(1),
+  fused({ x }) {
+    const layout = columnsBySample(x);
+    const output = allocate([layout.segments, layout.channels]);
+    storeTotals(sumRows(x, layout), [{ tensor: output }], 1 / layout.rows);
+    return {
+      output,
+      backward: (dy, _saved, gradients) => kernels.globalAvgPoolGradient(dy, gradients.target('x', widthOf(x))!),
+    };
+  },
 });
 
 function attributesOf(x: tf.Tensor, { kernelSize, stride = kernelSize, padding = 0 }: PoolOptions): PoolAttributes {

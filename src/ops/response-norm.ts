@@ -1,5 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
-import { defineOp } from './op';
+import * as kernels from '../gpu/kernels/response-norm';
+import { allocateLike } from '../gpu/tensors';
+import { affineTargets, defineOp } from './op';
 
 export type ResponseNormInputs = { x: tf.Tensor; weight: tf.Tensor; bias: tf.Tensor };
 
@@ -10,6 +12,15 @@ const responseNormOp = defineOp<ResponseNormInputs, { eps: number }>({
     const norms = tf.maximum(x.square().sum([1, 2], true), 1e-24).sqrt();
     const response = norms.div(norms.mean(-1, true).add(eps));
     return x.mul(response.mul(weight).add(1)).add(bias);
+  },
+  fused(inputs, { eps }) {
+    const output = allocateLike(inputs.x);
+    return {
+      output,
+      saved: { x: inputs.x, weight: inputs.weight, ...kernels.responseNorm(inputs, eps, output) },
+      backward: (dy, { x, weight, norms, gains }, gradients) =>
+        kernels.responseNormGradients({ x, weight, norms, gains, dy }, eps, affineTargets(gradients, x)),
+    };
   },
 });
 

@@ -1,6 +1,6 @@
 import type * as tf from '@tensorflow/tfjs';
+import { TabtrainError } from '../common/errors';
 import type { Pads, Window } from '../gpu/kernels/window';
-import { expectShape } from './op';
 
 export type { Pads };
 
@@ -23,18 +23,17 @@ export function resolvePadding(padding: Padding, x: tf.Tensor, kernel: number[],
   }) as Pads;
 }
 
-export function windowOf(x: tf.Tensor, [kernelHeight, kernelWidth]: number[], attributes: WindowAttributes): Window {
+export function windowOf(shape: number[], [kernelHeight, kernelWidth]: number[], attributes: WindowAttributes): Window {
   const { stride, dilation, pads } = attributes;
-  const [batch, inHeight, inWidth] = x.shape;
+  const [batch, inHeight, inWidth] = shape;
   const steps = (padded: number, kernel: number): number =>
     Math.floor((padded - (kernel - 1) * dilation - 1) / stride) + 1;
   const outHeight = steps(inHeight + pads[0] + pads[1], kernelHeight);
   const outWidth = steps(inWidth + pads[2] + pads[3], kernelWidth);
-  expectShape(
-    x.rank === 4 && outHeight > 0 && outWidth > 0,
-    `NHWC images that a ${kernelHeight} x ${kernelWidth} window fits`,
-    x,
-  );
+  if (outHeight < 1 || outWidth < 1) {
+    const problem = `A ${kernelHeight} x ${kernelWidth} window does not fit a ${inHeight} x ${inWidth} feature map`;
+    throw new TabtrainError('image-too-small', `${problem}. Use a larger image size.`);
+  }
   return {
     batch,
     inHeight,

@@ -1,0 +1,145 @@
+// The template behind norms, broadcasts and bias gradients. A tensor is seen as [segments, rows, channels]. Each thread
+// keeps one column of one segment, so it loads what belongs to that column once, and walks a chunk of the rows.
+import type * as tf from '@tensorflow/tfjs';
+import { sizeOf } from '../../common/host-tensor';
+import { architecture, chunksFor } from '../architecture';
+import { type Binding, launch, type Launch } from '../launch';
+import { allocate } from '../tensors';
+import { unroll, vectorType, widthFor } from '../wgsl';
+import { launchTeams } from './teams';
+
+export interface Columns {
+  segments: number;
+  rows: number;
+  channels: number;
+}
+
+export interface ColumnKernel {
+  name: string;
+  variant?: string;
+  /** Functions that the snippets call. `V` is the vector type. */
+  helpers?: string;
+  /** Runs once a thread, and sees `segment` and `column`. */
+  setup?: string;
+  /** Runs once a row, and also sees `row` and the element's `index`. It may add to `sum0`, `sum1` and so on. */
+  each: string;
+}
+
+type Operands = Partial<Pick<Launch, 'reads' | 'writes' | 'integers' | 'floats'>>;
+
+/** All rows of the last axis as one segment. */
+export function columnsOf({ shape }: tf.TensorInfo): Columns {
+  const channels = shape.at(-1)!;
+  return { segments: 1, rows: sizeOf(shape) / channels, channels };
+}
+
+/** One segment a sample. */
+export function columnsBySample(x: tf.TensorInfo): Columns {
+  const { rows, channels } = columnsOf(x);
+  return { segments: x.shape[0], rows: rows / x.shape[0], channels };
+}
+
+function walk(kernel: ColumnKernel, layout: Columns, operands: Operands, sums: number): tf.Tensor | undefined {
+  const { segments, rows, channels } = layout;
+  const width = widthFor(channels);
+  const columns = channels / width;
+  const chunks = chunksFor(rows, segments * columns, sums > 0 ? 16 : 4);
+  const span = Math.ceil(rows / chunks);
+  const partials = sums > 0 ? allocate([segments, chunks, sums, channels]) : undefined;
+  // On a GPU neighbouring threads take neighbouring rows, so that their loads coalesce.
+  const steps =
+    architecture() === 'gpu' ? { chunkStep: 1, rowStep: chunks, span: rows } : { chunkStep: span, rowStep: 1, span };
+  const code = (): string => /* wgsl */ `
+    alias V = ${vectorType(width)};
+    ${kernel.helpers ?? ''}
+    fn run(thread: i32) {
+      let column = thread % u.columns;
+      let part = thread / u.columns;
+      let segment = part / u.chunks;
+      let firstRow = (part - segment * u.chunks) * u.chunkStep;
+      let endRow = min(firstRow + u.span, u.rows);
+      ${unroll(sums, (sum) => `var sum${sum} = V(0);`)}
+      ${kernel.setup ?? ''}
+      for (var row = firstRow; row < endRow; row += u.rowStep) {
+        let index = (segment * u.rows + row) * u.columns + column;
+        ${kernel.each}
+      }
+      ${unroll(sums, (sum) => `set_partials((part * ${sums} + ${sum}) * u.columns + column, sum${sum});`)}
+    }`;
+  launch(
+    { name: kernel.name, variant: kernel.variant, code },
+    {
+      ...operands,
+      writes: { ...operands.writes, partials },
+      integers: { rows, columns, chunks, ...steps, ...operands.integers },
+      width,
+      threads: segments * chunks * columns,
+    },
+  );
+  return partials;
+}
+
+/** Visits every element. */
+export function mapColumns(kernel: ColumnKernel, layout: Columns, operands: Operands): void {
+  walk(kernel, layout, operands, 0);
+}
+
+/** Visits every element and returns each thread's sums, [segments, chunks, sums, channels], for `finishColumns`. */
+export function sumColumns(kernel: ColumnKernel & { sums: number }, layout: Columns, operands: Operands): tf.Tensor {
+  return walk(kernel, layout, operands, kernel.sums)!;
+}
+
+/** Adds up the chunks of `partials`, then runs `each` once a column with the totals in `sum0`, `sum1` and so on. */
+export function finishColumns(kernel: Omit<ColumnKernel, 'setup'>, partials: tf.Tensor, operands: Operands): void {
+  const [segments, chunks, sums, channels] = partials.shape;
+  const width = widthFor(channels);
+  const code = (): string => /* wgsl */ `
+    ${kernel.helpers ?? ''}
+    fn work(item: i32, lane: i32) {
+      let column = item % u.columns;
+      let segment = item / u.columns;
+      ${unroll(sums, (sum) => `var sum${sum} = V(0);`)}
+      for (var chunk = lane; chunk < u.chunks; chunk += TEAM) {
+        let start = (segment * u.chunks + chunk) * ${sums} * u.columns + column;
+        ${unroll(sums, (sum) => `sum${sum} += partials(start + ${sum} * u.columns);`)}
+      }
+      ${unroll(sums, (sum) => `sum${sum} = teamSum(sum${sum}, lane);`)}
+      if (lane == 0) { ${kernel.each} }
+    }`;
+  const items = (segments * channels) / width;
+  launchTeams(
+    { name: kernel.name, variant: `${kernel.variant ?? ''} ${sums}`, code },
+    {
+      ...operands,
+      reads: { partials, ...operands.reads },
+      writes: operands.writes ?? {},
+      integers: { chunks, columns: channels / width, ...operands.integers },
+      width,
+      items,
+      // Thousands of columns fill the device without teams, and their loads coalesce.
+      terms: items < 2048 ? chunks : 1,
+    },
+  );
+}
+
+/** Writes the totals of each of the partial sums to its target, [segments, channels], unless that is undefined. */
+export function storeTotals(partials: tf.Tensor, targets: (Binding | undefined)[], factor = 1): void {
+  if (!targets.some(Boolean)) return;
+  const each = targets.map((target, sum) => (target ? `set_totals${sum}(item, sum${sum} * u.factor);` : '')).join('\n');
+  const writes = Object.fromEntries(targets.map((target, sum) => [`totals${sum}`, target]));
+  finishColumns({ name: 'totals', each }, partials, { writes, floats: { factor } });
+}
+
+/** The partial sums of `x` itself. */
+export function sumRows(x: tf.Tensor, layout: Columns): tf.Tensor {
+  return sumColumns({ name: 'rowSums', sums: 1, each: 'sum0 += x(index);' }, layout, { reads: { x } });
+}
+
+/** Lets `fill` write a result as partial sums, [chunks, size], and adds those up. A single chunk goes straight there. */
+export function inChunks(target: Binding, chunks: number, fill: (partials: Binding) => void): void {
+  if (chunks === 1) return fill(target);
+  const partials = allocate([1, chunks, 1, sizeOf(target.tensor.shape)]);
+  fill({ tensor: partials, accumulate: false });
+  storeTotals(partials, [target]);
+  partials.dispose();
+}

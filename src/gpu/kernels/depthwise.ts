@@ -1,0 +1,179 @@
+// Depthwise convolution. A thread takes a strip of neighbouring pixels, whose windows share most of their loads.
+import type * as tf from '@tensorflow/tfjs';
+import { chunksFor } from '../architecture';
+import { type Binding, launch } from '../launch';
+import { range, unroll, vectorType, widthFor } from '../wgsl';
+import { inChunks } from './columns';
+import type { Convolution } from './gemm';
+
+/** Pixel `pixel` of a strip meets tap `tap` at `offset` columns from the strip's origin in the source. */
+interface Meeting {
+  pixel: number;
+  tap: number;
+  offset: number;
+}
+
+interface Strip {
+  length: number;
+  meetings: Meeting[];
+  offsets: number[];
+  variant: string;
+}
+
+function stripOf({ kernelWidth, stride, dilation, padLeft }: Convolution, width: number, backward: boolean): Strip {
+  const wanted = width <= 2 ? 2 : 4;
+  // Going backward, every strip has to start in the same phase of the stride.
+  const length = backward ? stride * Math.ceil(wanted / stride) : wanted;
+  const meetings = range(length)
+    .flatMap((pixel) =>
+      range(kernelWidth).map((tap) => {
+        const reach = tap * dilation - padLeft;
+        return { pixel, tap, offset: backward ? (pixel - reach) / stride : pixel * stride + reach };
+      }),
+    )
+    .filter(({ offset }) => Number.isInteger(offset));
+  const offsets = [...new Set(meetings.map(({ offset }) => offset))];
+  return { length, meetings, offsets, variant: [kernelWidth, stride, dilation, padLeft, length].join(' ') };
+}
+
+/** Loads the strip's source pixels from the row at `rowStart`, as zeros past its ends. */
+function loadStrip({ offsets }: Strip): string {
+  return offsets
+    .map((offset, index) => `let source${index} = loadColumn(rowStart, origin + ${offset}, column);`)
+    .join('\n');
+}
+
+function helpers(channels: number): string {
+  return /* wgsl */ `
+    alias V = ${vectorType(widthFor(channels))};
+    fn loadColumn(rowStart: i32, x: i32, column: i32) -> V {
+      let safeX = clamp(x, 0, u.sourceWidth - 1);
+      return source((rowStart + safeX) * u.columns + column) * f32(safeX == x);
+    }`;
+}
+
+function flopsOf({ batch, outHeight, outWidth, outChannels, kernelHeight, kernelWidth }: Convolution): number {
+  return 2 * batch * outHeight * outWidth * outChannels * kernelHeight * kernelWidth;
+}
+
+function slide(
+  convolution: Convolution,
+  backward: boolean,
+  reads: { source: tf.Tensor; weight: tf.Tensor; bias?: tf.Tensor },
+  result: Binding,
+): void {
+  const { batch, kernelHeight, kernelWidth, stride, dilation, padTop, inChannels } = convolution;
+  const [, sourceHeight, sourceWidth] = reads.source.shape;
+  const [, height, rowLength] = result.tensor.shape;
+  const strip = stripOf(convolution, rowLength, backward);
+  const width = widthFor(inChannels);
+  const columns = inChannels / width;
+  const strips = Math.ceil(rowLength / strip.length);
+  const code = (): string => /* wgsl */ `
+    ${helpers(inChannels)}
+    fn run(thread: i32) {
+      let column = thread % u.columns;
+      let strip = thread / u.columns;
+      let row = strip / u.strips;
+      let firstX = (strip - row * u.strips) * ${strip.length};
+      let image = row / u.height;
+      let y = row - image * u.height;
+      let origin = firstX ${backward ? '/' : '*'} ${stride};
+      let start = ${reads.bias ? 'bias(column)' : 'V(0)'};
+      ${unroll(strip.length, (pixel) => `var sum${pixel} = start;`)}
+      for (var tapY = 0; tapY < u.kernelHeight; tapY++) {
+        let reach = tapY * ${dilation} - u.padTop;
+        let sourceY = ${backward ? `(y - reach) / ${stride}` : `y * ${stride} + reach`};
+        if (sourceY >= 0 && sourceY < u.sourceHeight ${backward ? `&& sourceY * ${stride} == y - reach` : ''}) {
+          let rowStart = (image * u.sourceHeight + sourceY) * u.sourceWidth;
+          ${unroll(kernelWidth, (tap) => `let w${tap} = weight((tapY * ${kernelWidth} + ${tap}) * u.columns + column);`)}
+          ${loadStrip(strip)}
+          ${strip.meetings.map(({ pixel, tap, offset }) => `sum${pixel} += source${strip.offsets.indexOf(offset)} * w${tap};`).join('\n')}
+        }
+      }
+      let first = (row * u.rowLength + firstX) * u.columns + column;
+      ${unroll(strip.length, (pixel) => `if (firstX + ${pixel} < u.rowLength) { set_result(first + ${pixel} * u.columns, sum${pixel}); }`)}
+    }`;
+  launch(
+    { name: backward ? 'depthwiseInputGradient' : 'depthwise', variant: strip.variant, code },
+    {
+      reads,
+      writes: { result },
+      width,
+      integers: { columns, strips, height, rowLength, sourceHeight, sourceWidth, kernelHeight, padTop },
+      threads: batch * height * strips * columns,
+      flops: flopsOf(convolution),
+    },
+  );
+}
+
+export function convolve(
+  convolution: Convolution,
+  x: tf.Tensor,
+  weight: tf.Tensor,
+  bias: tf.Tensor | undefined,
+  y: tf.Tensor,
+): void {
+  slide(convolution, false, { source: x, weight, bias }, { tensor: y });
+}
+
+export function convolveInputGradient(convolution: Convolution, dy: tf.Tensor, weight: tf.Tensor, dx: Binding): void {
+  slide(convolution, true, { source: dy, weight }, dx);
+}
+
+/** A thread sums one row of taps over a chunk of the output's rows. */
+export function convolveFilterGradient(convolution: Convolution, x: tf.Tensor, dy: tf.Tensor, dWeight: Binding): void {
+  const {
+    batch,
+    inHeight,
+    inWidth,
+    outHeight,
+    outWidth,
+    kernelHeight,
+    kernelWidth,
+    stride,
+    dilation,
+    padTop,
+    inChannels,
+  } = convolution;
+  const strip = stripOf(convolution, outWidth, false);
+  const width = widthFor(inChannels);
+  const columns = inChannels / width;
+  const rows = batch * outHeight;
+  const chunks = chunksFor(rows, kernelHeight * columns, Math.ceil(32 / outWidth));
+  const code = (): string => /* wgsl */ `
+    ${helpers(inChannels)}
+    fn run(thread: i32) {
+      let column = thread % u.columns;
+      let tapRow = thread / u.columns;
+      let chunk = tapRow / u.kernelHeight;
+      let reach = (tapRow - chunk * u.kernelHeight) * ${dilation} - u.padTop;
+      ${unroll(kernelWidth, (tap) => `var sum${tap} = V(0);`)}
+      for (var row = chunk; row < u.rows; row += u.chunks) {
+        let image = row / u.outHeight;
+        let sourceY = (row - image * u.outHeight) * ${stride} + reach;
+        let rowStart = (image * u.inHeight + sourceY) * u.sourceWidth;
+        let endX = select(0, u.outWidth, sourceY >= 0 && sourceY < u.inHeight);
+        for (var firstX = 0; firstX < endX; firstX += ${strip.length}) {
+          let origin = firstX * ${stride};
+          ${unroll(strip.length, (pixel) => `let dy${pixel} = dy((row * u.outWidth + min(firstX + ${pixel}, endX - 1)) * u.columns + column) * f32(firstX + ${pixel} < endX);`)}
+          ${loadStrip(strip)}
+          ${strip.meetings.map(({ pixel, tap, offset }) => `sum${tap} += source${strip.offsets.indexOf(offset)} * dy${pixel};`).join('\n')}
+        }
+      }
+      ${unroll(kernelWidth, (tap) => `set_result((tapRow * ${kernelWidth} + ${tap}) * u.columns + column, sum${tap});`)}
+    }`;
+  inChunks(dWeight, chunks, (result) =>
+    launch(
+      { name: 'depthwiseFilterGradient', variant: strip.variant, code },
+      {
+        reads: { source: x, dy },
+        writes: { result },
+        width,
+        integers: { columns, rows, chunks, kernelHeight, padTop, inHeight, sourceWidth: inWidth, outHeight, outWidth },
+        threads: chunks * kernelHeight * columns,
+        flops: flopsOf(convolution),
+      },
+    ),
+  );
+}
