@@ -71,6 +71,8 @@ export abstract class TaskModule<
   abstract readonly preferredMonitors: readonly string[];
   /** The names under which the steps give `logs`, so that they can be monitored. */
   readonly logNames: readonly string[] = [];
+  /** Applies unless the trainer sets `gradientClipVal`. */
+  readonly defaultGradientClipVal?: number;
   readonly config: Config;
   /** What `predict` applies after preprocessing: those of the data that the model was built for. */
   evalTransforms: TransformList = NO_TRANSFORMS;

@@ -16,7 +16,7 @@ export function optimizerFor(model: TaskModule, trainer: TrainerConfig, lr: numb
       weightDecay: decays ? undefined : 0,
     })),
   );
-  const { gradientClipVal, emaDecay } = trainer;
+  const { gradientClipVal = model.defaultGradientClipVal, emaDecay } = trainer;
   return createOptimizer(
     optimizer,
     groups.filter(({ parameters }) => parameters.length > 0),

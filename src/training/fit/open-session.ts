@@ -28,6 +28,7 @@ export async function startSession(parts: FitParts, { id, name }: { id: string; 
   const { signal } = control;
   const seed = config.seed ?? model.config.seed;
   const runConfig = runConfigOf(parts);
+  checkImageSize(parts);
   await data.setup({
     signal,
     onProgress: reporter.progress('data'),
@@ -102,6 +103,16 @@ function differentData({ name }: RunRecord, difference: string): TabtrainError {
   return new TabtrainError(
     'different-data',
     `This is not the data that the run "${name}" was started on: ${difference}.`,
+  );
+}
+
+function checkImageSize({ model, data }: FitParts): void {
+  const wanted = data.config.imageSize;
+  if (!model.isBuilt || wanted === undefined || wanted === model.preprocessing.imageSize) return;
+  throw new TabtrainError(
+    'invalid-config',
+    `The model was built for ${model.preprocessing.imageSize} px, but the data's imageSize is ${wanted}. ` +
+      'To train at another size, give its checkpoint to a new model as "weights".',
   );
 }
 

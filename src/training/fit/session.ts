@@ -182,7 +182,7 @@ export class Session implements FitParts {
     const { lr } = this.stages.findLast(({ firstEpoch }) => firstEpoch <= state.epoch)!;
     const remedies = [
       `a lower lr than ${Number(lr.toPrecision(2))}`,
-      !config.gradientClipVal && 'gradientClipVal: 1',
+      !(config.gradientClipVal ?? model.defaultGradientClipVal) && 'gradientClipVal: 1',
       !model.config.schedulerKwargs && 'a warm-up',
       config.precision !== 32 && 'precision: 32',
     ];

@@ -17,7 +17,8 @@ export interface Snapshot {
  */
 export class RunKeeper {
   private latest?: Snapshot;
-  private stored: RunFiles = {};
+  /** Unknown until the first write or load, as a new run may replace an old one of the same id. */
+  private stored?: RunFiles;
   private writing: Promise<void> = Promise.resolve();
   private failure?: string;
 
@@ -36,10 +37,11 @@ export class RunKeeper {
     const stored = await store?.read(id);
     if (!store || !stored) throw new TabtrainError('run-not-found', `There is no saved run "${id}" to resume.`);
     const record = restoreRunRecord(stored);
-    for (const file of RUN_FILES) this.stored[file] = await store.readFile(id, file);
-    if (!this.stored.last)
-      throw new TabtrainError('run-damaged', `The saved run "${record.name}" has lost its weights.`);
-    return (this.latest = { record, files: { ...this.stored } });
+    const files: RunFiles = {};
+    for (const file of RUN_FILES) files[file] = await store.readFile(id, file);
+    if (!files.last) throw new TabtrainError('run-damaged', `The saved run "${record.name}" has lost its weights.`);
+    this.stored = files;
+    return (this.latest = { record, files });
   }
 
   /** Files that are not named stay; `undefined` removes one. It waits only for the save before this one. */
@@ -62,7 +64,8 @@ export class RunKeeper {
   private async write({ record, files }: Snapshot): Promise<void> {
     if (!this.store) return;
     const changes: RunFileChanges = {};
-    for (const file of RUN_FILES) if (files[file] !== this.stored[file]) changes[file] = files[file] ?? null;
+    for (const file of RUN_FILES)
+      if (!this.stored || files[file] !== this.stored[file]) changes[file] = files[file] ?? null;
     try {
       await this.store.write(record, changes);
     } catch (error) {
@@ -76,7 +79,7 @@ export class RunKeeper {
     const code = hasCode(error, 'storage-full') ? 'storage-full' : 'storage-failed';
     if (code === this.failure) return;
     this.failure = code;
-    const kept = this.stored.last ? 'Its previous save is intact.' : 'Nothing of it is stored yet.';
+    const kept = this.stored ? 'Its previous save is intact.' : 'Nothing of it is stored yet.';
     this.reporter.notice(
       code,
       `The run could not be saved. ${messageOf(error)} ${kept} Download the checkpoint, or make room.`,
