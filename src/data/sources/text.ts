@@ -14,28 +14,35 @@ export function utf16Encoding(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | unde
   return zeros(0) > start.length / 8 ? 'utf-16be' : undefined;
 }
 
-/** The text of bytes that are UTF-16, or UTF-8 but for a few strays. */
+/** The text of bytes that are UTF-16 or valid UTF-8. */
 export function decodeUnicode(bytes: Uint8Array): string | undefined {
   const utf16 = utf16Encoding(bytes);
-  const text = new TextDecoder(utf16).decode(bytes);
-  if (utf16 || !text.includes('\ufffd')) return text;
-  const invalid = text.match(/\ufffd/g)!.length;
-  return (text.match(/[\u0080-\ufffc]/g)?.length ?? 0) >= invalid ? text : undefined;
+  try {
+    return new TextDecoder(utf16, { fatal: !utf16 }).decode(bytes);
+  } catch {
+    return undefined;
+  }
 }
+
+/** How a UTF-8 character of two, three or four bytes looks when it is read as Windows-1252. */
+const MISREAD_UTF8 = /[Â-ß]\P{ASCII}|[à-ï]\P{ASCII}{2}|[ð-ô]\P{ASCII}{3}/gu;
 
 /** Text as people save it: Unicode, or else `legacyEncoding`, an XML file's declared one, or Windows-1252. */
 export function decodeText(bytes: Uint8Array, legacyEncoding?: string): string {
   const unicode = decodeUnicode(bytes);
-  if (unicode !== undefined && !(legacyEncoding && unicode.includes('\ufffd'))) return unicode;
+  if (unicode !== undefined) return unicode;
   const start = new TextDecoder().decode(bytes.subarray(0, SAMPLE_BYTES));
-  const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1];
-  const encoding = legacyEncoding ?? declared ?? 'windows-1252';
+  const encoding = legacyEncoding ?? /^\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1];
+  let text: string;
   try {
     // Node 20 takes Windows-1252 for Latin-1 unless it is streaming.
-    return new TextDecoder(encoding).decode(bytes, { stream: true });
+    text = new TextDecoder(encoding ?? 'windows-1252').decode(bytes, { stream: true });
   } catch {
     throw new TabtrainError('bad-option', `Expected an encoding such as shift_jis, but received "${encoding}".`);
   }
+  // A file that two programs wrote to may be UTF-8 in places.
+  const repair = (run: string, at: number): string => decodeUnicode(bytes.subarray(at, at + run.length)) ?? run;
+  return encoding ? text : text.replace(MISREAD_UTF8, repair);
 }
 
 /** A text file with `\n` line ends and without the marks that editors leave at its ends. */

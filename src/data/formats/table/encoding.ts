@@ -21,10 +21,12 @@ const CODE_PAGES = {
 export async function checkEncoding(file: SourceFile): Promise<void> {
   const bytes = await readBytes(file);
   if (decodeUnicode(bytes) !== undefined) return;
+  const lenient = new TextDecoder().decode(bytes);
+  const isMostlyUtf8 = lenient.split('\ufffd').length <= (lenient.match(/[\u0080-\ufffc]/g)?.length ?? 0) / 2;
   const start = bytes.findIndex((byte, at) => byte > 0x7f && bytes[at + 1] > 0x7f && bytes[at + 2] > 0x7f);
   const high = bytes.filter((byte) => byte > 0x7f).length;
   const followed = bytes.filter((byte, at) => byte > 0x7f && bytes[at + 1] > 0x7f).length;
-  if (start < 0 || followed < high * 0.4) return;
+  if (isMostlyUtf8 || start < 0 || followed < high * 0.4) return;
   const lineStart = bytes.lastIndexOf(0x0a, start) + 1;
   const line = bytes.subarray(lineStart, start + 200);
   throw new DatasetQuestionError({

@@ -24,7 +24,7 @@ import { boxParser, type BoxColumns } from './box-columns';
 import { checkEncoding } from './encoding';
 import { readGrid, type Grid } from './grid';
 import { cleanLabel, labelSplitter } from './label-lists';
-import { findLayout, isFlagSet, type Layout } from './layout';
+import { findLayout, isFlag, isFlagSet, type Layout } from './layout';
 
 interface Table {
   source: AnnotationFile;
@@ -94,7 +94,13 @@ function toSet(table: Table, tables: Table[], context: ReadContext): AnnotationS
     const entries = boxEntries(table, pictures, boxFormatOf(table, alike, context), problems);
     return { ...common, task: 'detection', entries, rank: 1 };
   }
-  return { ...common, task: 'classification', ...labelEntries(table, pictures, alike, context) };
+  const clear = pictures.filter(({ file, rows }) => {
+    const stray = layout.flags?.flatMap((column) => rows.map((row) => row[column] ?? '')).find((cell) => !isFlag(cell));
+    const message = `${source.path} has "${stray}" for it where 0 or 1 is expected. It is skipped.`;
+    if (stray) problems.push({ kind: 'bad-annotation', file: file.path, message });
+    return !stray;
+  });
+  return { ...common, task: 'classification', ...labelEntries(table, clear, alike, context) };
 }
 
 function labelEntries(

@@ -30,7 +30,8 @@ export function isFlagSet(cell = ''): boolean {
   return FLAG_ON.test(cell) || parseNumber(cell) === 1;
 }
 
-const isFlag = (cell: string): boolean => isFlagSet(cell) || FLAG_OFF.test(cell) || [0, -1].includes(parseNumber(cell));
+export const isFlag = (cell: string): boolean =>
+  isFlagSet(cell) || FLAG_OFF.test(cell) || [0, -1].includes(parseNumber(cell));
 
 /** Works out the layout, or asks. A table with nothing but file names has none. */
 export function findLayout(grid: Grid, path: string, options: DatasetOptions): Layout | undefined {
@@ -70,7 +71,12 @@ export function findLayout(grid: Grid, path: string, options: DatasetOptions): L
       `the row of ${row[imageColumn]} has more cells than the header. Put quotes around a cell that holds the delimiter`,
     );
   }
-  const flags = box ? [] : open.filter((column) => values[column].every(isFlag));
+  // A stray "n/a" does not unmake a column of 0 and 1, but a 2 does.
+  const holdsFlags = (column: number): boolean =>
+    values[column].every((cell) => isFlag(cell) || Number.isNaN(parseNumber(cell))) &&
+    (values[column].every(isFlag) ||
+      rows.filter((row) => row[column] && isFlag(row[column])).length > rows.length * 0.7);
+  const flags = box ? [] : open.filter(holdsFlags);
   const labels = sameLabelsOnce(
     open.filter((column) => LABEL_HEADER.test(headerKey(columns[column]))),
     rows,

@@ -16,6 +16,10 @@ describe('tables of labels', () => {
       'UTF-16 with tabs': Buffer.from(`\ufeff${PLAIN.replaceAll(',', '\t')}`, 'utf16le'),
       'big-endian UTF-16 without a mark': Buffer.from(PLAIN, 'utf16le').swap16(),
       'Windows-1252': Buffer.from(PLAIN.replace('€', '\x80'), 'latin1'),
+      'UTF-8 with a stray Windows-1252 byte': Buffer.from(
+        PLAIN.replace('ä', '\xc3\xa4').replace('€', '\x80'),
+        'latin1',
+      ),
       'semicolons, a title and empty rows':
         'sep=;\nMy labels, 2024;\n;\nBild;Klasse\n1.jpg;cat\n\n2.jpg;Bär €\n3.jpg;cat\n;\nTotal;3',
       'no header': '1.jpg,cat\n2.jpg,Bär €\n3.jpg,cat',
@@ -57,6 +61,15 @@ describe('tables of labels', () => {
     'image,labels\n1.jpg,"a, b"\n2.jpg,b\n3.jpg,',
     `image,label\n1.jpg,"['a', 'b']"\n2.jpg,"[""b""]"\n3.jpg,[]`,
   ])('reads several labels from %j', async (table) => expect(await labelsOf(table)).toEqual(['a; b', 'b', '']));
+
+  it('skips and lists a picture whose 0 or 1 is neither', async () => {
+    const files = {
+      ...pictures('img/4.jpg'),
+      ...withTable('image,a,b\n1.jpg,1,1\n2.jpg,0,1\n3.jpg,#REF!,0\n4.jpg,1,0'),
+    };
+    expect(Object.values(await read(files))).toEqual(['a; b', 'b', 'a']);
+    expect(problemsOf(await open(files))).toEqual(['bad-annotation img/3.jpg']);
+  });
 
   it('tells names with spaces from lists with spaces, and asks when it cannot', async () => {
     const table = (header, ...cells) =>
