@@ -84,7 +84,7 @@ export class Backend extends StockBackend {
 
   override uploadToGPU(dataId: object): void {
     const storage = this.tensorMap.get(dataId);
-    if (this.rehearsal) this.rehearsal.touch(storage);
+    this.rehearsal?.touch(storage.parent ? this.tensorMap.get(storage.parent) : storage);
     if (storage.resource || (this.rehearsal && storage.values)) return;
     const bytes = bytesOf(storage);
     if (bytes > this.largestTensorBytes && !this.rehearsal) throw this.tooLarge(storage.shape, bytes);

@@ -59,8 +59,9 @@ describe.each([
     padding: fc.constantFrom(0, 1, 'same'),
     countIncludePad: fc.boolean(),
   });
-  test.each(['maxPool', 'avgPool', 'globalAvgPool'])('%s', (name) =>
-    holds(fc.tuple(images, pools), ([x, options]) => [{ x }, (inputs) => ops[name](inputs.x, options)]),
+  test.each(Object.entries({ maxPool: ops.maxPool, avgPool: ops.avgPool, globalAvgPool: ops.globalAvgPool }))(
+    '%s',
+    (_, pool) => holds(fc.tuple(images, pools), ([x, options]) => [{ x }, (inputs) => pool(inputs.x, options)]),
   );
 
   test('scaleAdd with every broadcast', async () => {
