@@ -77,7 +77,7 @@ export abstract class TaskModule<
   /** What `predict` applies after preprocessing: those of the data that the model was built for. */
   evalTransforms: TransformList = NO_TRANSFORMS;
   private readonly extras: TaskExtras;
-  private parts?: { description: TaskDescription; backbone: Backbone; metrics: MetricManager };
+  private parts?: { description: TaskDescription; backbone: Backbone; metrics?: MetricManager };
 
   /** A subclass passes the result of `splitTaskOptions`. */
   constructor({ config, extras }: { config: Config; extras: TaskExtras }) {
@@ -99,7 +99,7 @@ export abstract class TaskModule<
   }
 
   get metrics(): MetricManager {
-    return this.built.metrics;
+    return this.built.metrics!;
   }
 
   get classes(): string[] {
@@ -199,8 +199,8 @@ export abstract class TaskModule<
   /** Lets a task check or measure the data, each time it is set up with some. */
   protected prepare(_data: DataModule): void {}
 
-  protected metricContext(description: TaskDescription): MetricContext {
-    return { numClasses: description.classes.length };
+  protected metricContext(): MetricContext {
+    return { numClasses: this.classes.length };
   }
 
   private get built(): NonNullable<TaskModule['parts']> {
@@ -209,12 +209,20 @@ export abstract class TaskModule<
   }
 
   private assemble(backbone: Backbone, description: TaskDescription): void {
-    const given = this.extras.metrics ?? this.defaultMetrics();
-    const configs = given instanceof MetricManager ? given.configs : given;
-    this.parts = { description, backbone, metrics: new MetricManager(configs, this.metricContext(description)) };
-    this.child('backbone', backbone);
-    if (this.config.freezeBackbone) backbone.freeze();
-    this.buildHead();
-    this.eval();
+    // The subclass's hooks read the description, so it comes first, and goes again if one of them refuses it.
+    this.parts = { description, backbone };
+    try {
+      const given = this.extras.metrics ?? this.defaultMetrics();
+      const configs = given instanceof MetricManager ? given.configs : given;
+      this.parts.metrics = new MetricManager(configs, this.metricContext());
+      this.child('backbone', backbone);
+      if (this.config.freezeBackbone) backbone.freeze();
+      this.buildHead();
+      this.eval();
+    } catch (error) {
+      this.parts = undefined;
+      backbone.dispose();
+      throw error;
+    }
   }
 }

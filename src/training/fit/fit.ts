@@ -2,6 +2,7 @@ import { messageOf, TabtrainError } from '../../common/errors';
 import { initDevice, synchronize, trimMemory } from '../../gpu';
 import { setCheckpointInfo } from '../checkpoint';
 import type { FitResult } from '../events';
+import { resolveOptimizer } from '../optimizers';
 import { bestOf, type RunRecord } from '../runs/run-record';
 import { resolveScheduler } from '../schedulers';
 import { runFinetune } from './finetune-stage';
@@ -9,7 +10,6 @@ import { resumeSession, startSession } from './open-session';
 import { runProbe } from './probe-stage';
 import { isDeviceFault, Recovery, replaceDevice } from './recovery';
 import type { FitParts, Session } from './session';
-import { checkOptimizer } from './stepper';
 
 const STAGE_RUNNERS = { probe: runProbe, finetune: runFinetune };
 
@@ -42,7 +42,7 @@ export async function fit(parts: FitParts, run: { id: string; name?: string; res
 /** Checks what needs no data or download, and makes sure that the device works. */
 async function prepare({ model, config }: FitParts): Promise<void> {
   resolveScheduler(model.config.scheduler, model.config.schedulerKwargs);
-  checkOptimizer(model.config);
+  resolveOptimizer(model.config.optimizer, model.config.optimizerKwargs);
   await initDevice({ accelerator: config.accelerator });
   if (!model.isBuilt) await mendDevice(model);
 }
