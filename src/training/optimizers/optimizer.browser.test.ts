@@ -1,0 +1,128 @@
+import * as tf from '@tensorflow/tfjs';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { createOptimizer } from '.';
+import { initDevice, kernelStats, rehearse, withPrecision } from '../../gpu';
+import { forceArchitecture } from '../../gpu/architecture';
+import { Linear } from '../../nn';
+import * as ops from '../../ops';
+import { expectClose } from '../../ops/testing/check-op';
+import trajectories from './fixtures/trajectories.json';
+
+const wave = (size, step) => Float32Array.from({ length: size }, (_, index) => Math.sin(index * step + 1));
+
+/** The problem of scripts/fixtures/optimizers.py. */
+function setUp(name, options) {
+  const layer = new Linear(15, 5);
+  layer.weight.write(wave(75, 0.7));
+  layer.bias.write(wave(5, 1.3));
+  const groups = [{ parameters: [layer.weight] }, { parameters: [layer.bias], lrScale: 3, weightDecay: 0 }];
+  const optimizer = createOptimizer(name, groups, options);
+  const loss = (step, first = 0, count = 6) => {
+    const x = tf.tensor(wave(90, 0.37 + step), [6, 15]).slice(first, count);
+    return ops.crossEntropy(layer.call(x), tf.tensor1d([0, 1, 2, 3, 4, 0].slice(first, first + count), 'int32'));
+  };
+  const train = (from, to) => {
+    for (let step = from; step < to; step++) {
+      optimizer.backward(() => loss(step)).dispose();
+      optimizer.step({ lr: 0.01 });
+    }
+  };
+  const values = async () => [...(await layer.stateDict()).values()].flatMap(({ data }) => [...data]);
+  return { layer, optimizer, loss, train, values };
+}
+
+describe.each([
+  ['cpu', undefined],
+  ['webgpu', 'cpu'],
+  ['webgpu', 'gpu'],
+])('on %s, tuned for %s', (accelerator, architecture) => {
+  beforeAll(async () => {
+    await initDevice({ accelerator });
+    forceArchitecture(architecture);
+  });
+
+  test.each(trajectories)('$name with $options follows PyTorch', async ({ name, options, final }) => {
+    const { train, values } = setUp(name, options);
+    train(0, 12);
+    expectClose(await values(), final, 2e-5);
+    if (accelerator === 'webgpu') expect(kernelStats()[name]).toBeGreaterThan(0);
+  });
+
+  test('accumulated parts equal the whole batch, whatever is rehearsed between them', async () => {
+    const { name, options, final } = trajectories[4];
+    const { optimizer, loss, train, values } = setUp(name, options);
+    for (let step = 0; step < 12; step++) {
+      optimizer.backward(() => loss(step, 0, 2), { weight: 1 / 3 });
+      if (step === 3) await rehearse(() => train(0, 1));
+      optimizer.backward(() => loss(step, 2, 4), { weight: 2 / 3 });
+      optimizer.step({ lr: 0.01 });
+    }
+    expectClose(await values(), final, 2e-5);
+  });
+
+  test('a saved state continues bit for bit, and steps leak nothing', async () => {
+    const [unbroken, resumed] = [0, 1].map(() => setUp('adamw', { emaDecay: 0.9 }));
+    unbroken.train(0, 5);
+    resumed.optimizer.loadStateDict(await unbroken.optimizer.stateDict());
+    resumed.layer.loadStateDict(await unbroken.layer.stateDict());
+    resumed.train(5, 9);
+    const { numTensors } = tf.memory();
+    unbroken.train(5, 9);
+    expect(tf.memory().numTensors).toBe(numTensors);
+    expect(await resumed.values()).toEqual(await unbroken.values());
+    expect(await resumed.optimizer.withAveragedWeights(resumed.values)).toEqual(
+      await unbroken.optimizer.withAveragedWeights(unbroken.values),
+    );
+  });
+
+  test('the running average warms up, and the weights return after use', async () => {
+    const { optimizer, train, values } = setUp('sgd', { emaDecay: 0.3 });
+    let [expected, current] = [await values(), []];
+    for (const [step, decay] of [2 / 11, 3 / 12, 0.3, 0.3].entries()) {
+      train(step, step + 1);
+      current = await values();
+      expected = expected.map((average, index) => average * decay + current[index] * (1 - decay));
+    }
+    expectClose(await optimizer.withAveragedWeights(values), expected, 1e-6);
+    optimizer.dispose();
+    expect(await values()).toEqual(current);
+  });
+
+  test('non-finite gradients and missing ones change nothing', async () => {
+    const { layer, optimizer, loss, values } = setUp('adamw', { weightDecay: 0.5 });
+    const before = await values();
+    optimizer.backward(() => loss(0).mul(Infinity));
+    optimizer.step({ lr: 1 });
+    expect(await values()).toEqual(before);
+    expect(await optimizer.health()).toMatchObject({ steps: 0, skippedSteps: 1 });
+    optimizer.backward(() => layer.bias.value.sum());
+    optimizer.step({ lr: 1 });
+    const after = await values();
+    expect(after.slice(0, 75)).toEqual(before.slice(0, 75));
+    expect(after[75]).toBeCloseTo(before[75] - 3, 4);
+  });
+});
+
+test('the loss scale falls until half-precision gradients fit, and is divided out again', async () => {
+  await initDevice({ accelerator: 'webgpu' });
+  const layer = new Linear(4, 4, { bias: false });
+  layer.weight.write(new Float32Array(16));
+  const optimizer = createOptimizer('sgd', [{ parameters: [layer.weight] }], { precision: '16-mixed' });
+  // The gradient of the half-precision activation is 512 times the scale, and halves end at 65,504.
+  const loss = () =>
+    ops
+      .globalAvgPool(layer.call(tf.ones([1, 1, 4])))
+      .sum()
+      .mul(512);
+  for (let step = 0; step < 5; step++) {
+    withPrecision('16-mixed', () => optimizer.backward(loss));
+    optimizer.step({ lr: 1 });
+  }
+  expect(await optimizer.health()).toEqual({ steps: 1, skippedSteps: 4, lossScale: 64 });
+  expect([...(await layer.weight.read()).data]).toEqual(Array(16).fill(-512));
+});
+
+test('a wrong name or option is an error that says so', () => {
+  expect(() => createOptimizer('adamx', [])).toThrow(/no optimizer 'adamx'.*adamw/);
+  expect(() => createOptimizer('SGD', [], { momentun: 0.9 })).toThrow(/momentun/);
+});
