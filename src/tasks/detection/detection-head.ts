@@ -13,7 +13,7 @@ export interface DetectionHeadOptions {
 /** How likely each class is at first, so that the background does not swamp the first steps. */
 const CLASS_PRIOR = 0.01;
 /** In strides. From zero, half of the distances would start behind their ReLU with no gradient. */
-const FIRST_DISTANCE = 1;
+const FIRST_DISTANCE = 2;
 
 function conv(channels: number, outputs: number, bias = 0): Conv2d {
   return new Conv2d(channels, outputs, 3, { padding: 1, weightInit: init.normal(0.01), biasInit: init.constant(bias) });
