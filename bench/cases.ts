@@ -1,0 +1,33 @@
+export interface BenchCase {
+  /** The row's name. */
+  model: string;
+  backbone: string;
+  task: 'classification' | 'detection';
+  batch: number;
+  size: number;
+  /** What stock TF.js runs: a `tf.layers` model, or Tabtrain's own model on plain TF.js ops. */
+  baseline: 'layers' | 'ops';
+}
+
+export const CLASS_COUNT = 10;
+export const LEARNING_RATE = 1e-3;
+export const WEIGHT_DECAY = 1e-4;
+
+function classifier(model: string, baseline: BenchCase['baseline']): BenchCase {
+  return { model, backbone: model, task: 'classification', batch: 8, size: 64, baseline };
+}
+
+export const CASES: BenchCase[] = [
+  classifier('resnet18', 'layers'),
+  classifier('mobilenetv2_100', 'layers'),
+  classifier('convnext_atto', 'ops'),
+  classifier('vit_tiny_patch16_224', 'ops'),
+  {
+    model: 'fcos_mobilenetv2_035',
+    backbone: 'mobilenetv2_035',
+    task: 'detection',
+    batch: 8,
+    size: 256,
+    baseline: 'ops',
+  },
+];

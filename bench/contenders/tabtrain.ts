@@ -1,0 +1,22 @@
+import type * as tf from '@tensorflow/tfjs';
+import { initDevice, type Precision, rehearse, synchronize, withPrecision } from '../../src/gpu';
+import { createOptimizer } from '../../src/training/optimizers';
+import { type BenchCase, LEARNING_RATE, WEIGHT_DECAY } from '../cases';
+import type { Contender } from '../timing';
+import { createWorkload } from './workload';
+
+export async function tabtrainContender(benchCase: BenchCase, precision: Precision = '32'): Promise<Contender> {
+  await initDevice({ accelerator: 'webgpu' });
+  const { model, computeLoss } = await createWorkload(benchCase);
+  const optimizer = createOptimizer('adamw', [{ parameters: model.namedParameters().values() }], {
+    weightDecay: WEIGHT_DECAY,
+    precision,
+  });
+  let loss: tf.Scalar | undefined;
+  const step = (): void => {
+    loss?.dispose();
+    loss = withPrecision(precision, () => optimizer.backward(computeLoss));
+    optimizer.step({ lr: LEARNING_RATE });
+  };
+  return { prepare: () => rehearse(step), step, flush: synchronize, loss: async () => (await loss!.data())[0] };
+}

@@ -1,0 +1,41 @@
+import * as tf from '@tensorflow/tfjs';
+import { createBackbone, ImageClassifier, ObjectDetector, type TaskModule } from '../../src';
+import { type ClassificationBatch, createBatch } from '../../src/data/loading/batch';
+import { createPreprocessing } from '../../src/data/transforms/preprocessing';
+import { syntheticBatch } from '../../src/tasks/detection/testing/synthetic';
+import { type BenchCase, CLASS_COUNT } from '../cases';
+
+export interface Workload {
+  model: TaskModule;
+  computeLoss(): tf.Scalar;
+}
+
+export function classificationBatch({ batch, size }: BenchCase): ClassificationBatch {
+  const labels = Array.from({ length: batch }, (_, index) => index % CLASS_COUNT);
+  const oneHot = labels.map((label) => Array.from({ length: CLASS_COUNT }, (_, index) => Number(index === label)));
+  const images = tf.randomNormal<tf.Rank.R4>([batch, size, size, 3], 0, 1, 'float32', 1);
+  return createBatch({ images, targets: tf.tensor2d(oneHot), samples: [], index: 0 });
+}
+
+/** Tabtrain's own model with random weights, and one batch for it. `chooseBackend` runs before any tensor is made. */
+export async function createWorkload(benchCase: BenchCase, chooseBackend?: () => Promise<void>): Promise<Workload> {
+  const { backbone, size: imageSize, task } = benchCase;
+  const options = { backbone, pretrained: false };
+  const detects = task === 'detection';
+  const model: TaskModule = detects
+    ? new ObjectDetector({ ...options, fpnChannels: 64, headNumConvs: 2 })
+    : new ImageClassifier(options);
+  const { spec } = await createBackbone(backbone, { pretrained: false, imageSize });
+  const classes = Array.from({ length: detects ? 3 : CLASS_COUNT }, (_, index) => String(index));
+  await model.build({ classes, multiLabel: false, preprocessing: createPreprocessing(imageSize, {}), backbone: spec });
+  await chooseBackend?.();
+  const batch = detects ? syntheticBatch({ imageSize, batchSize: benchCase.batch }) : classificationBatch(benchCase);
+  model.reseed(1).train();
+  return {
+    model,
+    computeLoss() {
+      const output = model.trainingStep(batch);
+      return output instanceof tf.Tensor ? output : output.loss;
+    },
+  };
+}

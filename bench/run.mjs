@@ -1,0 +1,52 @@
+// Builds the benchmark and runs it in headless Chromium.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { program } from 'commander';
+import { chromium } from 'playwright';
+import { build, preview } from 'vite';
+import { launchOptions } from '../scripts/chromium.mjs';
+
+const { json, training, ...options } = program
+  .option('--json <file>', 'also write the rows as JSON')
+  .option('--models <names...>', 'only these rows')
+  .option('--no-baselines', 'time Tabtrain alone')
+  .option('--batch <count>', "instead of each row's batch size", Number)
+  .option('--size <pixels>', "instead of each row's image size", Number)
+  .option('--precision <32|16-mixed>', "Tabtrain's precision")
+  .option('--by-variant', 'profile each variant of a kernel apart')
+  .option('--training [parts...]', 'measure whole runs instead of steps: epoch, growth, memory')
+  .parse()
+  .opts();
+
+const outDir = mkdtempSync(path.join(tmpdir(), 'tabtrain-bench-'));
+const config = {
+  configFile: false,
+  logLevel: 'error',
+  worker: { format: 'es' },
+  build: { outDir, rolldownOptions: { input: 'bench.html' } },
+};
+await build(config);
+const server = await preview({ ...config, preview: { host: '127.0.0.1', port: 0 } });
+const browser = await chromium.launch(launchOptions);
+try {
+  const page = await browser.newPage();
+  await page.exposeFunction('onStatus', (status) => console.error(status));
+  await page.goto(`${server.resolvedUrls.local[0]}bench.html`);
+  if (training) {
+    console.log(
+      await page.evaluate((parts) => window.benchmark.training(parts), training === true ? undefined : training),
+    );
+  } else {
+    const { rows, text } = await page.evaluate(
+      (given) => window.benchmark.steps({ ...given, onStatus: (status) => window.onStatus(status) }),
+      options,
+    );
+    console.log(text);
+    if (json) writeFileSync(path.resolve(process.env.INIT_CWD ?? '.', json), `${JSON.stringify(rows, null, 2)}\n`);
+  }
+} finally {
+  await browser.close();
+  await server.close();
+  rmSync(outDir, { recursive: true });
+}

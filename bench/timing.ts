@@ -1,0 +1,61 @@
+import { type Counts, counts, countsSince, devices, memory } from './counters';
+
+export interface Contender {
+  /** Anything done once before the first step, such as tuning and compiling. It counts toward that step. */
+  prepare?(): Promise<unknown>;
+  /** Records a whole training step. */
+  step(): void;
+  /** Sends whatever is still unsent. */
+  flush?(): unknown;
+  /** The last step's loss, read after the timing. */
+  loss(): Promise<number>;
+}
+
+export interface StepTiming extends Counts {
+  milliseconds: number;
+  hostMs: number;
+  firstStepMs: number;
+  peakBytes: number;
+}
+
+const MOST_STEPS = 30;
+const FEWEST_STEPS = 2;
+const BUDGET_MILLISECONDS = 12_000;
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+async function timeStep(contender: Contender): Promise<{ total: number; host: number; counted: Counts }> {
+  const before = { ...counts };
+  const start = performance.now();
+  contender.step();
+  const sent = contender.flush?.();
+  const host = performance.now() - start;
+  await Promise.all([sent, ...devices.map(({ queue }) => queue.onSubmittedWorkDone())]);
+  return { total: performance.now() - start, host, counted: countsSince(before) };
+}
+
+/** The median of the steps after the first, each from an idle GPU to an idle GPU. Counts are the last step's. */
+export async function timeSteps(contender: Contender): Promise<StepTiming> {
+  const start = performance.now();
+  await contender.prepare?.();
+  await timeStep(contender);
+  const firstStepMs = performance.now() - start;
+  const steps = [];
+  const end = performance.now() + BUDGET_MILLISECONDS;
+  while (steps.length < FEWEST_STEPS || (steps.length < MOST_STEPS && performance.now() < end))
+    steps.push(await timeStep(contender));
+  const { peakBytes } = memory;
+  const loss = await contender.loss();
+  // WebGPU drops faulty commands, which would look like speed.
+  if (!(loss > 0 && loss < Infinity)) throw new Error(`The loss is ${loss}, so the steps did not run as they should.`);
+  return {
+    milliseconds: median(steps.map(({ total }) => total)),
+    hostMs: median(steps.map(({ host }) => host)),
+    firstStepMs,
+    peakBytes,
+    ...steps.at(-1)!.counted,
+  };
+}
