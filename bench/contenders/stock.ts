@@ -34,8 +34,8 @@ function layersLoss(benchCase: BenchCase): () => tf.Scalar {
 }
 
 export async function stockContender(benchCase: BenchCase): Promise<Contender> {
-  const workload = benchCase.baseline === 'ops' ? await createWorkload(benchCase, useStockBackend) : undefined;
-  await useStockBackend();
+  const workload = benchCase.baseline === 'ops' ? await createWorkload(benchCase, startStockBackend) : undefined;
+  await startStockBackend();
   const computeLoss = workload?.computeLoss ?? layersLoss(benchCase);
   const optimizer = tf.train.adam(LEARNING_RATE);
   const variables = workload?.model.trainableVariables();
@@ -55,6 +55,6 @@ export async function stockContender(benchCase: BenchCase): Promise<Contender> {
   };
 }
 
-async function useStockBackend(): Promise<void> {
+async function startStockBackend(): Promise<void> {
   if (!(await tf.setBackend('webgpu'))) throw new Error("TF.js's WebGPU backend did not start.");
 }

@@ -1,8 +1,8 @@
 // Depthwise convolution. A thread takes a strip of neighbouring pixels, whose windows share most of their loads.
 import type * as tf from '@tensorflow/tfjs';
-import { chunksFor } from '../architecture';
+import { architecture, chunksFor } from '../architecture';
 import { type Binding, launch } from '../launch';
-import { range, unroll, vectorType, widthFor } from '../wgsl';
+import { range, repeat, unroll, vectorType, widthFor } from '../wgsl';
 import { inChunks } from './columns';
 import type { Convolution } from './gemm';
 
@@ -21,7 +21,7 @@ interface Strip {
 }
 
 function stripOf({ kernelWidth, stride, dilation, padLeft }: Convolution, width: number, backward: boolean): Strip {
-  const wanted = width <= 2 ? 2 : 4;
+  const wanted = width <= 2 ? 2 : width >= 8 && architecture() === 'cpu' ? 8 : 4;
   // Going backward, every strip has to start in the same phase of the stride.
   const length = backward ? stride * Math.ceil(wanted / stride) : wanted;
   const meetings = range(length)
@@ -69,6 +69,13 @@ function slide(
   const width = widthFor(inChannels);
   const columns = inChannels / width;
   const strips = Math.ceil(rowLength / strip.length);
+  const tapStep = backward ? range(stride + 1).find((step) => step > 0 && (step * dilation) % stride === 0) : 1;
+  const tapRow = (): string => /* wgsl */ `
+    let sourceY = ${backward ? `(top - tapY * ${dilation}) / ${stride}` : `top + tapY * ${dilation}`};
+    let rowStart = (image * u.sourceHeight + clamp(sourceY, 0, u.sourceHeight - 1)) * u.sourceWidth;
+    ${unroll(kernelWidth, (tap) => `let w${tap} = weight((tapY * ${kernelWidth} + ${tap}) * u.columns + column) * reached;`)}
+    ${loadStrip(strip)}
+    ${strip.meetings.map(({ pixel, tap, offset }) => `sum${pixel} += source${strip.offsets.indexOf(offset)} * w${tap};`).join('\n')}`;
   const code = (): string => /* wgsl */ `
     ${helpers(inChannels)}
     fn run(thread: i32) {
@@ -81,16 +88,14 @@ function slide(
       let origin = firstX ${backward ? '/' : '*'} ${stride};
       let start = ${reads.bias ? 'bias(column)' : 'V(0)'};
       ${unroll(strip.length, (pixel) => `var sum${pixel} = start;`)}
-      for (var tapY = 0; tapY < u.kernelHeight; tapY++) {
-        let reach = tapY * ${dilation} - u.padTop;
-        let sourceY = ${backward ? `(y - reach) / ${stride}` : `y * ${stride} + reach`};
-        if (sourceY >= 0 && sourceY < u.sourceHeight ${backward ? `&& sourceY * ${stride} == y - reach` : ''}) {
-          let rowStart = (image * u.sourceHeight + sourceY) * u.sourceWidth;
-          ${unroll(kernelWidth, (tap) => `let w${tap} = weight((tapY * ${kernelWidth} + ${tap}) * u.columns + column);`)}
-          ${loadStrip(strip)}
-          ${strip.meetings.map(({ pixel, tap, offset }) => `sum${pixel} += source${strip.offsets.indexOf(offset)} * w${tap};`).join('\n')}
-        }
-      }
+      // Only the rows of taps that land inside the source, and going backward, in phase with the stride.
+      let top = y ${backward ? '+ u.padTop' : `* ${stride} - u.padTop`};
+      let outside = ${backward ? `top - (u.sourceHeight - 1) * ${stride}` : '-top'};
+      var firstTap = (max(outside, 0) + ${dilation - 1}) / ${dilation};
+      ${backward ? unroll(stride - 1, () => `firstTap += i32((top - firstTap * ${dilation}) % ${stride} != 0);`) : ''}
+      let endTap = min(u.kernelHeight, (${backward ? 'top' : 'u.sourceHeight - 1 - top'} + ${dilation}) / ${dilation});
+      let reached = f32(firstTap < endTap${backward ? ` && (top - firstTap * ${dilation}) % ${stride} == 0` : ''});
+      ${repeat('tapY', { from: 'min(firstTap, u.kernelHeight - 1)', below: 'endTap', step: String(tapStep) }, tapRow())}
       let first = (row * u.rowLength + firstX) * u.columns + column;
       ${unroll(strip.length, (pixel) => `if (firstX + ${pixel} < u.rowLength) { set_result(first + ${pixel} * u.columns, sum${pixel}); }`)}
     }`;
@@ -141,6 +146,19 @@ export function convolveFilterGradient(convolution: Convolution, x: tf.Tensor, d
   const columns = inChannels / width;
   const rows = batch * outHeight;
   const chunks = chunksFor(rows, kernelHeight * columns, Math.ceil(32 / outWidth));
+  const oneStrip = (): string => /* wgsl */ `
+    let origin = firstX * ${stride};
+    ${unroll(strip.length, (pixel) => `let dy${pixel} = dy(dyStart + min(firstX + ${pixel}, u.outWidth - 1) * u.columns) * f32(firstX + ${pixel} < endX);`)}
+    ${loadStrip(strip)}
+    ${strip.meetings.map(({ pixel, tap, offset }) => `sum${tap} += source${strip.offsets.indexOf(offset)} * dy${pixel};`).join('\n')}`;
+  const oneRow = (): string => /* wgsl */ `
+    let image = row / u.outHeight;
+    let sourceY = (row - image * u.outHeight) * ${stride} + reach;
+    let safeY = clamp(sourceY, 0, u.inHeight - 1);
+    let rowStart = (image * u.inHeight + safeY) * u.sourceWidth;
+    let dyStart = row * u.outWidth * u.columns + column;
+    let endX = select(0, u.outWidth, safeY == sourceY);
+    ${repeat('firstX', { below: 'endX', step: String(strip.length) }, oneStrip())}`;
   const code = (): string => /* wgsl */ `
     ${helpers(inChannels)}
     fn run(thread: i32) {
@@ -149,18 +167,7 @@ export function convolveFilterGradient(convolution: Convolution, x: tf.Tensor, d
       let chunk = tapRow / u.kernelHeight;
       let reach = (tapRow - chunk * u.kernelHeight) * ${dilation} - u.padTop;
       ${unroll(kernelWidth, (tap) => `var sum${tap} = V(0);`)}
-      for (var row = chunk; row < u.rows; row += u.chunks) {
-        let image = row / u.outHeight;
-        let sourceY = (row - image * u.outHeight) * ${stride} + reach;
-        let rowStart = (image * u.inHeight + sourceY) * u.sourceWidth;
-        let endX = select(0, u.outWidth, sourceY >= 0 && sourceY < u.inHeight);
-        for (var firstX = 0; firstX < endX; firstX += ${strip.length}) {
-          let origin = firstX * ${stride};
-          ${unroll(strip.length, (pixel) => `let dy${pixel} = dy((row * u.outWidth + min(firstX + ${pixel}, endX - 1)) * u.columns + column) * f32(firstX + ${pixel} < endX);`)}
-          ${loadStrip(strip)}
-          ${strip.meetings.map(({ pixel, tap, offset }) => `sum${tap} += source${strip.offsets.indexOf(offset)} * dy${pixel};`).join('\n')}
-        }
-      }
+      ${repeat('row', { from: 'chunk', below: 'u.rows', step: 'u.chunks' }, oneRow())}
       ${unroll(kernelWidth, (tap) => `set_result((tapRow * ${kernelWidth} + ${tap}) * u.columns + column, sum${tap});`)}
     }`;
   inChunks(dWeight, chunks, (result) =>

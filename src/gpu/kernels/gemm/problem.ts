@@ -156,7 +156,7 @@ function gatherIndexing({ pass, pointwise, sourceWidth, columnWidth }: Problem):
     }
     fn store(pixel: i32, group: i32, column: i32, sum: C) {
       if (pixel >= 0 && column < u.columnUnits) {
-        set_result((pixel * u.groups + group) * u.columnUnits + column, sum + offsetOf(group * u.columnUnits + column));
+        set_result((pixel * u.groups + group) * u.columnUnits + column, sum);
       }
     }`;
 }
@@ -202,7 +202,9 @@ export function indexingCode(problem: Problem, hasBias: boolean): string {
   return /* wgsl */ `
     alias S = ${vectorType(problem.sourceWidth)};
     alias C = ${vectorType(problem.columnWidth)};
-    fn offsetOf(unit: i32) -> C { return ${hasBias ? 'bias(unit)' : 'C(0)'}; }
+    fn biasOf(group: i32, column: i32) -> C {
+      return ${hasBias ? 'bias(group * u.columnUnits + min(column, u.columnUnits - 1))' : 'C(0)'};
+    }
     ${problem.pass === 'filter' ? filterIndexing(problem) : gatherIndexing(problem)}`;
 }
 

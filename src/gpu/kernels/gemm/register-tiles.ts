@@ -1,6 +1,6 @@
 // Each thread keeps a tile of the product in registers, with no barriers. With `quad`, four neighbouring threads work
 // on the same rows: each loads a quarter of the source and hands it round by subgroup broadcast.
-import { unroll } from '../../wgsl';
+import { range, repeat, unroll } from '../../wgsl';
 import { component, type Problem } from './problem';
 
 export interface RegisterTile {
@@ -29,7 +29,8 @@ function prologue({ rows, quad }: RegisterTile, units: number): string {
       // Interleaved, so that neighbouring threads load neighbouring columns.
       ${unroll(units, (j) => `let column${j} = columnTile + ${j} * u.columnTiles;`)}
       ${unroll(units, (j) => `let safeColumn${j} = min(column${j}, u.columnUnits - 1);`)}
-      ${unroll(rows, (i) => unroll(units, (j) => `var sum${i}_${j} = C(0);`))}`;
+      ${unroll(units, (j) => `let bias${j} = biasOf(group, column${j});`)}
+      ${unroll(rows, (i) => unroll(units, (j) => `var sum${i}_${j} = bias${j};`))}`;
 }
 
 /** An RGB image is too shallow for a loop over its channels to pay. */
@@ -66,28 +67,39 @@ function gatherCode(problem: Problem, tile: RegisterTile): string {
     pass === 'forward' ? `0, safeColumn${j}` : `safeColumn${j} * ${columnWidth}, 0`;
   const oneTap = /* wgsl */ `
     ${unroll(ownRows, (i) => `let offset${i} = (max(pixel${i}, 0) * u.groups + group) * u.sourceUnits;`)}
-    ${unroll(ownRows, (i) => `let mask${i} = f32(pixel${i} >= 0);`)}
+    ${unroll(ownRows, (i) => `let mask${i} = f32(pixel${i} >= 0) * f32(shift.z);`)}
     ${unroll(units, (j) => `let start${j} = weightIndex(tap, group, ${weightStart(j)});`)}
-    ${depth ? unroll(depth, (k) => `{ let k = ${k}; ${step} }`) : `for (var k = 0; k < units; k++) { ${step} }`}`;
+    ${depth ? unroll(depth, (k) => `{ let k = ${k}; ${step} }`) : repeat('k', { below: 'units' }, step)}`;
   const pixels = unroll(ownRows, (i) => `let pixel${i} = sourcePixel(row${i}, shift.xy);`);
-  const allTaps = /* wgsl */ `
-    for (var tap = 0; tap < u.taps; tap++) {
-      let shift = tapShift(tap, phase);
-      ${pixels}
-      let reached = quadAny(shift.z != 0 && (${unroll(ownRows, (i) => `pixel${i}`, ' & ')}) >= 0);
-      let units = select(0, u.sourceUnits, reached);
-      ${depth ? `if (reached) { ${oneTap} }` : oneTap}
-    }`;
+  const eachTap = /* wgsl */ `
+    let shift = tapShift(tap, phase);
+    ${pixels}
+    // A tap that reaches no row gets one round of zeros.
+    let units = u.sourceUnits * shift.z * i32(quadAny((${unroll(ownRows, (i) => `pixel${i}`, ' & ')}) >= 0));
+    ${oneTap}`;
   return /* wgsl */ `
     ${prologue(tile, units)}
       let phase = phaseOf(slice);
       let weightStep = u.groups * ${pass === 'forward' ? 'u.columnUnits' : 'u.sourceUnits'};
       ${unroll(ownRows, (i) => `let row${i} = locate(firstRow + ${tile.quad ? `${4 * i} + lane` : i}, phase);`)}
-      ${pointwise ? `let tap = 0; let shift = vec3i(0); let units = u.sourceUnits; ${pixels} ${oneTap}` : allTaps}
+      ${pointwise ? `let tap = 0; let shift = vec3i(0, 0, 1); let units = u.sourceUnits; ${pixels} ${oneTap}` : repeat('tap', { below: 'u.taps' }, eachTap)}
       ${unroll(tile.rows, (i) => `let resultPixel${i} = ${ofRow('row', i, '.pixel')};`)}
       ${unroll(tile.rows, (i) => unroll(units, (j) => `store(resultPixel${i}, group, column${j}, sum${i}_${j});`))}
     }`;
 }
+
+/** Skips the positions at which all of a tile's taps, whose shifts lie within `shifts`, fall on padding. */
+const NEXT_REACHED = /* wgsl */ `
+  fn nextReached(start: i32, end: i32, shifts: vec4i) -> i32 {
+    var position = start - 1;
+    loop {
+      position++;
+      let origin = originOf(position);
+      let reached = all(origin + shifts.zw >= vec2i(0)) && all(origin + shifts.xy < vec2i(u.inHeight, u.inWidth));
+      continuing { break if reached || position >= end; }
+    }
+    return position;
+  }`;
 
 function filterCode({ pointwise, sourceWidth, columnWidth }: Problem, tile: RegisterTile): string {
   const units = tile.columns / columnWidth;
@@ -104,27 +116,43 @@ function filterCode({ pointwise, sourceWidth, columnWidth }: Problem, tile: Regi
     ${unroll(units, (j) => `let b${j} = dy(safeImage * dyStep + dyOffset + safeColumn${j}) * f32(image + ${n} < endImage);`)}
     ${unroll(rowUnits, (r) => `let a${r} = ${tile.quad ? `quadBroadcast(loaded${r}, ${n})` : load(r, 'safeImage')};\n${unroll(units, (j) => accumulate(r, j))}`)}
   }`;
-  const onePosition = /* wgsl */ `
+  const fourImages = /* wgsl */ `
     let origin = originOf(position);
     ${unroll(rowUnits, (r) => `let offset${r} = sourceOffset(row${r}, origin);`)}
     let dyOffset = (position * u.groups + group) * u.columnUnits;
-    let reached = (${unroll(rowUnits, (r) => `offset${r}`, ' & ')}) >= 0;
-    let endImage = ${pointwise ? 'min(first + u.splitLength, u.pixels)' : 'select(0, u.batch, reached)'};
-    for (var image = ${pointwise ? 'first' : 0}; image < endImage; image += 4) {
-      ${tile.quad ? unroll(rowUnits, (r) => `let loaded${r} = ${load(r, 'min(image + lane, endImage - 1)')};`) : ''}
-      ${unroll(4, oneImage)}
+    ${tile.quad ? unroll(rowUnits, (r) => `let loaded${r} = ${load(r, 'min(image + lane, endImage - 1)')};`) : ''}
+    ${unroll(4, oneImage)}`;
+  const overPixels = /* wgsl */ `
+    let position = 0;
+    let endImage = min(first + u.splitLength, u.pixels);
+    ${repeat('image', { from: 'first', below: 'endImage', step: '4' }, fourImages)}`;
+  const extreme = (pick: string): string =>
+    range(rowUnits)
+      .map((r) => `row${r}.shift`)
+      .reduce((all, one) => `${pick}(${all}, ${one})`);
+  // One flat loop, since each level of nesting costs a copy of the sums.
+  const overPositions = /* wgsl */ `
+    let shifts = vec4i(${extreme('min')}, ${extreme('max')});
+    let endPosition = min(first + u.splitLength, u.positions);
+    let endImage = u.batch;
+    var position = min(nextReached(first, endPosition, shifts), endPosition - 1);
+    var image = 0;
+    loop {
+      ${fourImages}
+      continuing {
+        image = select(0, image + 4, image + 4 < endImage);
+        position = nextReached(position + i32(image == 0), endPosition, shifts);
+        break if position >= endPosition;
+      }
     }`;
   return /* wgsl */ `
+    ${NEXT_REACHED}
     ${prologue(tile, units)}
       let first = slice * u.splitLength;
       let sourceStep = sourceImageStep();
       let dyStep = dyImageStep();
       ${unroll(rowUnits, (r) => `let row${r} = locate(firstRow / ${sourceWidth} + ${r}, group);`)}
-      ${
-        pointwise
-          ? `let position = 0; ${onePosition}`
-          : `for (var position = first; position < min(first + u.splitLength, u.positions); position++) { ${onePosition} }`
-      }
+      ${pointwise ? overPixels : overPositions}
       ${unroll(tile.rows, (i) => unroll(units, (j) => `store(slice, firstRow + ${i}, group, column${j}, sum${i}_${j});`))}
     }`;
 }

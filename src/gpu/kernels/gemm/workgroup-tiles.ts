@@ -36,7 +36,7 @@ function prologue(tile: WorkgroupTile): string {
       // A thread's rows and columns are interleaved with its neighbours', which avoids bank conflicts.
       let across = lane % ACROSS;
       let down = lane / ACROSS;
-      ${eachSum(tile, (sum) => `var ${sum} = vec4f(0);`)}`;
+      ${eachSum(tile, (sum, _, j) => `var ${sum} = biasOf(group, firstColumn + across + ${j} * ACROSS);`)}`;
 }
 
 function eachSum({ rows, columns }: WorkgroupTile, line: (sum: string, i: number, j: number) => string): string {
