@@ -1,7 +1,7 @@
 // The export checks that need Python, the test data or a build: `npm run test:exports`.
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
-import base from '../vitest.config';
+import base from '../vitest.config.ts';
 
 export default defineConfig({
   root: path.resolve(import.meta.dirname, '..'),

@@ -66,6 +66,6 @@ export function autotimmConfig(
     },
     trainer: { ...pick(checkpointInfo(model).config.trainer, TRAINER_OPTIONS), tuner_config: false },
   };
-  // Python reads YAML 1.1, in which 1e-7 is text.
-  return stringify(config, { version: '1.1', aliasDuplicateObjects: false });
+  // PyYAML takes 1e-7 for text, and 1.0e-7 for a number.
+  return stringify(config, { version: '1.1', aliasDuplicateObjects: false }).replace(/(: \d)(e-\d+)$/gm, '$1.0$2');
 }

@@ -5,6 +5,7 @@ import type { ImageClassifier } from '../../tasks/classification/image-classifie
 import type { TaskModel } from '../../tasks/registry';
 import type { StagePlan } from '../../tasks/task-module';
 import { checkpointInfo, saveCheckpoint } from '../../training/checkpoint';
+import { resolveOptimizer } from '../../training/optimizers/options';
 import { jsonFile, textFile, type ExportedFile, type Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
 import { programFile, pythonProgram } from '../programs';
@@ -24,15 +25,16 @@ function trainingSettings(model: ImageClassifier, data: DataModule): object {
   const { config, classes, isBinary } = model;
   const { trainer, data: dataConfig } = checkpointInfo(model).config;
   const { name, lr, frozenStatistics } = finalStage(model);
-  const optimizer = config.optimizer.toLowerCase();
+  const { rule } = resolveOptimizer(config.optimizer);
   const samples = data.samples('train');
   return {
     epochs: trainer.maxEpochs,
     batchSize: data.batchSize,
     lr,
     backboneLrScale: (config.backboneLr ?? lr) / lr,
-    optimizer,
-    optimizerKwargs: { ...(optimizer === 'sgd' && { momentum: 0.9 }), ...config.optimizerKwargs },
+    // PyTorch has no LAMB.
+    optimizer: rule === 'lamb' ? 'adamw' : rule,
+    optimizerKwargs: rule === 'lamb' ? {} : (config.optimizerKwargs ?? {}),
     weightDecay: config.weightDecay,
     gradientClipVal: trainer.gradientClipVal ?? 0,
     labelSmoothing: config.labelSmoothing,

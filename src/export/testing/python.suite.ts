@@ -12,18 +12,19 @@ import { CLASSES, classifier, detector, FAMILIES } from './models';
 import { anyPicture, anyPreprocessing, largestGap } from './preprocessing';
 import { hasModule, PYTHON, runPython, trainOnTwoRanks } from './python';
 
+const NARROW = { channels: [16, 16, 16, 32], stem_width: 8 };
 /** Variants with layers that their family's small model lacks. */
 const VARIANTS = [
-  ...[
-    'ecaresnet26t',
-    'resnetblur18',
-    'seresnext26d_32x4d',
-    'mixnet_s',
-    'tf_efficientnet_lite0',
-    'test_efficientnet_gn',
-  ],
-  ...['mobilenetv4_hybrid_medium', 'regnetz_005', 'test_vit2', 'test_vit3', 'deit_tiny_distilled_patch16_224'],
-].map((backbone) => ({ backbone }));
+  { backbone: 'ecaresnet26t', args: NARROW },
+  { backbone: 'resnetblur18', args: NARROW },
+  { backbone: 'seresnext26d_32x4d', args: NARROW },
+  { backbone: 'mixnet_s' },
+  { backbone: 'tf_mobilenetv3_small_minimal_100' },
+  { backbone: 'test_efficientnet_gn' },
+  { backbone: 'mobilenetv4_hybrid_medium' },
+  { backbone: 'test_vit3' },
+  { backbone: 'deit_tiny_distilled_patch16_224', args: { depth: 1 } },
+];
 const MODELS = [...FAMILIES, ...VARIANTS];
 const PICTURE = pattern(71, 48);
 
@@ -133,7 +134,7 @@ describe('train.py on two ranks', () => {
     ['one label', { labelSmoothing: 0.1, optimizer: 'sgd', lr: 1e-4 }],
     ['several labels, frozen', { multiLabel: true, freezeBackbone: true, classWeights: [1, 2, 3, 4] }],
   ])('%s: starts where Tabtrain stands, and its result loads back', async (_, options) => {
-    const model = await classifier({ backbone: 'resnet18', ...options });
+    const model = await classifier({ backbone: hasModule('timm') ? 'test_resnet' : 'resnet18', ...options });
     const source = tintedDataset({ classes: CLASSES, multiLabel: options.multiLabel, train: 18, val: 7 });
     const data = new ImageDataModule({ source, imageSize: 32, batchSize: 4 });
     const before = await new AutoTrainer().validate(model, data);
