@@ -42,24 +42,6 @@ export function unroll(count: number, line: (index: number) => string, separator
   return range(count).map(line).join(separator);
 }
 
-/**
- * A counting loop that always runs its first round. It tests at the bottom, because SwiftShader runs the body of a
- * `for` loop once more with every lane masked.
- */
-export function repeat(
-  counter: string,
-  { from = '0', below, step = '1' }: { from?: string; below: string; step?: string },
-  body: string,
-): string {
-  return /* wgsl */ `{
-    var ${counter} = ${from};
-    loop {
-      ${body}
-      continuing { ${counter} += ${step}; break if ${counter} >= ${below}; }
-    }
-  }`;
-}
-
 /** WGSL may assume that floats are finite, so only their bits tell. */
 export const IS_FINITE = /* wgsl */ `
   fn isFinite(value: f32) -> bool { return (bitcast<u32>(value) & 0x7f800000u) != 0x7f800000u; }`;

@@ -5,7 +5,7 @@ import { sizeOf } from '../../common/host-tensor';
 import { architecture, chunksFor } from '../architecture';
 import { type Binding, launch, type Launch } from '../launch';
 import { allocate } from '../tensors';
-import { repeat, unroll, vectorType, widthFor } from '../wgsl';
+import { unroll, vectorType, widthFor } from '../wgsl';
 import { launchTeams } from './teams';
 
 export interface Columns {
@@ -43,8 +43,8 @@ function walk(kernel: ColumnKernel, layout: Columns, operands: Operands, sums: n
   const { segments, rows, channels } = layout;
   const width = widthFor(channels);
   const columns = channels / width;
-  const span = Math.ceil(rows / chunksFor(rows, segments * columns, sums > 0 ? 16 : 4));
-  const chunks = Math.ceil(rows / span);
+  const chunks = chunksFor(rows, segments * columns, sums > 0 ? 16 : 4);
+  const span = Math.ceil(rows / chunks);
   const partials = sums > 0 ? allocate([segments, chunks, sums, channels]) : undefined;
   // On a GPU neighbouring threads take neighbouring rows, so that their loads coalesce.
   const steps =
@@ -60,7 +60,10 @@ function walk(kernel: ColumnKernel, layout: Columns, operands: Operands, sums: n
       let endRow = min(firstRow + u.span, u.rows);
       ${unroll(sums, (sum) => `var sum${sum} = V(0);`)}
       ${kernel.setup ?? ''}
-      ${repeat('row', { from: 'firstRow', below: 'endRow', step: 'u.rowStep' }, `let index = (segment * u.rows + row) * u.columns + column; ${kernel.each}`)}
+      for (var row = firstRow; row < endRow; row += u.rowStep) {
+        let index = (segment * u.rows + row) * u.columns + column;
+        ${kernel.each}
+      }
       ${unroll(sums, (sum) => `set_partials((part * ${sums} + ${sum}) * u.columns + column, sum${sum});`)}
     }`;
   launch(

@@ -2,7 +2,7 @@
 import type * as tf from '@tensorflow/tfjs';
 import { architecture, chunksFor } from '../architecture';
 import { type Binding, launch } from '../launch';
-import { range, repeat, unroll, vectorType, widthFor } from '../wgsl';
+import { range, unroll, vectorType, widthFor } from '../wgsl';
 import { inChunks } from './columns';
 import type { Convolution } from './gemm';
 
@@ -72,8 +72,8 @@ function slide(
   const tapStep = backward ? range(stride + 1).find((step) => step > 0 && (step * dilation) % stride === 0) : 1;
   const tapRow = (): string => /* wgsl */ `
     let sourceY = ${backward ? `(top - tapY * ${dilation}) / ${stride}` : `top + tapY * ${dilation}`};
-    let rowStart = (image * u.sourceHeight + clamp(sourceY, 0, u.sourceHeight - 1)) * u.sourceWidth;
-    ${unroll(kernelWidth, (tap) => `let w${tap} = weight((tapY * ${kernelWidth} + ${tap}) * u.columns + column) * reached;`)}
+    let rowStart = (image * u.sourceHeight + sourceY) * u.sourceWidth;
+    ${unroll(kernelWidth, (tap) => `let w${tap} = weight((tapY * ${kernelWidth} + ${tap}) * u.columns + column);`)}
     ${loadStrip(strip)}
     ${strip.meetings.map(({ pixel, tap, offset }) => `sum${pixel} += source${strip.offsets.indexOf(offset)} * w${tap};`).join('\n')}`;
   const code = (): string => /* wgsl */ `
@@ -94,8 +94,8 @@ function slide(
       var firstTap = (max(outside, 0) + ${dilation - 1}) / ${dilation};
       ${backward ? unroll(stride - 1, () => `firstTap += i32((top - firstTap * ${dilation}) % ${stride} != 0);`) : ''}
       let endTap = min(u.kernelHeight, (${backward ? 'top' : 'u.sourceHeight - 1 - top'} + ${dilation}) / ${dilation});
-      let reached = f32(firstTap < endTap${backward ? ` && (top - firstTap * ${dilation}) % ${stride} == 0` : ''});
-      ${repeat('tapY', { from: 'min(firstTap, u.kernelHeight - 1)', below: 'endTap', step: String(tapStep) }, tapRow())}
+      let inPhase = ${backward ? `(top - firstTap * ${dilation}) % ${stride} == 0` : 'true'};
+      for (var tapY = firstTap; inPhase && tapY < endTap; tapY += ${tapStep}) { ${tapRow()} }
       let first = (row * u.rowLength + firstX) * u.columns + column;
       ${unroll(strip.length, (pixel) => `if (firstX + ${pixel} < u.rowLength) { set_result(first + ${pixel} * u.columns, sum${pixel}); }`)}
     }`;
@@ -154,11 +154,10 @@ export function convolveFilterGradient(convolution: Convolution, x: tf.Tensor, d
   const oneRow = (): string => /* wgsl */ `
     let image = row / u.outHeight;
     let sourceY = (row - image * u.outHeight) * ${stride} + reach;
-    let safeY = clamp(sourceY, 0, u.inHeight - 1);
-    let rowStart = (image * u.inHeight + safeY) * u.sourceWidth;
+    let rowStart = (image * u.inHeight + sourceY) * u.sourceWidth;
     let dyStart = row * u.outWidth * u.columns + column;
-    let endX = select(0, u.outWidth, safeY == sourceY);
-    ${repeat('firstX', { below: 'endX', step: String(strip.length) }, oneStrip())}`;
+    let endX = select(0, u.outWidth, sourceY >= 0 && sourceY < u.inHeight);
+    for (var firstX = 0; firstX < endX; firstX += ${strip.length}) { ${oneStrip()} }`;
   const code = (): string => /* wgsl */ `
     ${helpers(inChannels)}
     fn run(thread: i32) {
@@ -167,7 +166,7 @@ export function convolveFilterGradient(convolution: Convolution, x: tf.Tensor, d
       let chunk = tapRow / u.kernelHeight;
       let reach = (tapRow - chunk * u.kernelHeight) * ${dilation} - u.padTop;
       ${unroll(kernelWidth, (tap) => `var sum${tap} = V(0);`)}
-      ${repeat('row', { from: 'chunk', below: 'u.rows', step: 'u.chunks' }, oneRow())}
+      for (var row = chunk; row < u.rows; row += u.chunks) { ${oneRow()} }
       ${unroll(kernelWidth, (tap) => `set_result((tapRow * ${kernelWidth} + ${tap}) * u.columns + column, sum${tap});`)}
     }`;
   inChunks(dWeight, chunks, (result) =>

@@ -3,7 +3,7 @@
 import type * as tf from '@tensorflow/tfjs';
 import { bind, launch } from '../launch';
 import { allocate } from '../tensors';
-import { IS_FINITE, repeat } from '../wgsl';
+import { IS_FINITE } from '../wgsl';
 import { storeTotals, sumColumns } from './columns';
 import { launchTeams } from './teams';
 
@@ -154,8 +154,10 @@ function sweep(
       let steps = control(0)[${CONTROL.steps}];
       // The average forgets its start quickly, so that short runs profit too.
       let averageRest = max(u.averageRest, 9 / (10 + steps));
-      let start = block * ${BLOCK_VECTORS} + (thread & 3);
-      ${repeat('index', { from: 'start', below: `start + ${BLOCK_VECTORS}`, step: '4' }, `let weight = weights(index); ${each}`)}
+      for (var index = block * ${BLOCK_VECTORS} + (thread & 3); index < (block + 1) * ${BLOCK_VECTORS}; index += 4) {
+        let weight = weights(index);
+        ${each}
+      }
     }`;
   launch(
     { name, code },

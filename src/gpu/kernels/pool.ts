@@ -1,6 +1,6 @@
 import type * as tf from '@tensorflow/tfjs';
 import { bind, type Binding, type Bindings, launch } from '../launch';
-import { repeat, vectorType, widthFor } from '../wgsl';
+import { vectorType, widthFor } from '../wgsl';
 import { columnsBySample, mapColumns } from './columns';
 import type { Window } from './window';
 
@@ -54,36 +54,33 @@ function eachPixel(
   );
 }
 
-function overRectangle(visit: string): string {
-  return repeat(
-    'row',
-    { from: 'first.x', below: 'end.x' },
-    repeat('place', { from: 'first.y', below: 'end.y' }, visit),
-  );
-}
-
 /** Visits the `value` of each input pixel under the window of output `at`. */
 function overWindow(each: string): string {
-  const visit = `let value = x(((image * u.inHeight + row) * u.inWidth + place) * u.columns + column); ${each}`;
   return /* wgsl */ `
     let corner = cornerOf(at);
-    let first = firstInside(corner);
     let end = endInside(corner);
-    ${overRectangle(visit)}`;
+    for (var row = firstInside(corner).x; row < end.x; row++) {
+      for (var place = firstInside(corner).y; place < end.y; place++) {
+        let value = x(((image * u.inHeight + row) * u.inWidth + place) * u.columns + column);
+        ${each}
+      }
+    }`;
 }
 
 /** Sums `term` over the outputs whose windows cover input `at`. */
 function sumOverOutputs(term: string): string {
-  const visit = /* wgsl */ `
-    let index = ((image * u.outHeight + row) * u.outWidth + place) * u.columns + column;
-    let corner = cornerOf(vec2i(row, place));
-    sum += ${term};`;
   return /* wgsl */ `
     let padded = at + vec2i(u.padTop, u.padLeft);
     let first = max(padded - u.kernelWidth + u.stride, vec2i(0)) / u.stride;
-    let end = min(padded / u.stride + 1, vec2i(u.outHeight, u.outWidth));
+    let last = min(padded / u.stride, vec2i(u.outHeight, u.outWidth) - 1);
     var sum = V(0);
-    if (all(first < end)) ${overRectangle(visit)}
+    for (var row = first.x; row <= last.x; row++) {
+      for (var place = first.y; place <= last.y; place++) {
+        let index = ((image * u.outHeight + row) * u.outWidth + place) * u.columns + column;
+        let corner = cornerOf(vec2i(row, place));
+        sum += ${term};
+      }
+    }
     set_result(thread, sum);`;
 }
 

@@ -1,6 +1,6 @@
 // Each thread keeps a tile of the product in registers, with no barriers. With `quad`, four neighbouring threads work
 // on the same rows: each loads a quarter of the source and hands it round by subgroup broadcast.
-import { range, repeat, unroll } from '../../wgsl';
+import { range, unroll } from '../../wgsl';
 import { component, type Problem } from './problem';
 
 export interface RegisterTile {
@@ -69,12 +69,11 @@ function gatherCode(problem: Problem, tile: RegisterTile): string {
     ${unroll(ownRows, (i) => `let offset${i} = (max(pixel${i}, 0) * u.groups + group) * u.sourceUnits;`)}
     ${unroll(ownRows, (i) => `let mask${i} = f32(pixel${i} >= 0) * f32(shift.z);`)}
     ${unroll(units, (j) => `let start${j} = weightIndex(tap, group, ${weightStart(j)});`)}
-    ${depth ? unroll(depth, (k) => `{ let k = ${k}; ${step} }`) : repeat('k', { below: 'units' }, step)}`;
+    ${depth ? unroll(depth, (k) => `{ let k = ${k}; ${step} }`) : `for (var k = 0; k < units; k++) { ${step} }`}`;
   const pixels = unroll(ownRows, (i) => `let pixel${i} = sourcePixel(row${i}, shift.xy);`);
   const eachTap = /* wgsl */ `
     let shift = tapShift(tap, phase);
     ${pixels}
-    // A tap that reaches no row gets one round of zeros.
     let units = u.sourceUnits * shift.z * i32(quadAny((${unroll(ownRows, (i) => `pixel${i}`, ' & ')}) >= 0));
     ${oneTap}`;
   return /* wgsl */ `
@@ -82,7 +81,7 @@ function gatherCode(problem: Problem, tile: RegisterTile): string {
       let phase = phaseOf(slice);
       let weightStep = u.groups * ${pass === 'forward' ? 'u.columnUnits' : 'u.sourceUnits'};
       ${unroll(ownRows, (i) => `let row${i} = locate(firstRow + ${tile.quad ? `${4 * i} + lane` : i}, phase);`)}
-      ${pointwise ? `let tap = 0; let shift = vec3i(0, 0, 1); let units = u.sourceUnits; ${pixels} ${oneTap}` : repeat('tap', { below: 'u.taps' }, eachTap)}
+      ${pointwise ? `let tap = 0; let shift = vec3i(0, 0, 1); let units = u.sourceUnits; ${pixels} ${oneTap}` : `for (var tap = 0; tap < u.taps; tap++) { ${eachTap} }`}
       ${unroll(tile.rows, (i) => `let resultPixel${i} = ${ofRow('row', i, '.pixel')};`)}
       ${unroll(tile.rows, (i) => unroll(units, (j) => `store(resultPixel${i}, group, column${j}, sum${i}_${j});`))}
     }`;
@@ -125,7 +124,7 @@ function filterCode({ pointwise, sourceWidth, columnWidth }: Problem, tile: Regi
   const overPixels = /* wgsl */ `
     let position = 0;
     let endImage = min(first + u.splitLength, u.pixels);
-    ${repeat('image', { from: 'first', below: 'endImage', step: '4' }, fourImages)}`;
+    for (var image = first; image < endImage; image += 4) { ${fourImages} }`;
   const extreme = (pick: string): string =>
     range(rowUnits)
       .map((r) => `row${r}.shift`)
@@ -135,15 +134,12 @@ function filterCode({ pointwise, sourceWidth, columnWidth }: Problem, tile: Regi
     let shifts = vec4i(${extreme('min')}, ${extreme('max')});
     let endPosition = min(first + u.splitLength, u.positions);
     let endImage = u.batch;
-    var position = min(nextReached(first, endPosition, shifts), endPosition - 1);
+    var position = nextReached(first, endPosition, shifts);
     var image = 0;
-    loop {
+    while (position < endPosition) {
       ${fourImages}
-      continuing {
-        image = select(0, image + 4, image + 4 < endImage);
-        position = nextReached(position + i32(image == 0), endPosition, shifts);
-        break if position >= endPosition;
-      }
+      image = select(0, image + 4, image + 4 < endImage);
+      position = nextReached(position + i32(image == 0), endPosition, shifts);
     }`;
   return /* wgsl */ `
     ${NEXT_REACHED}

@@ -25,7 +25,7 @@ export const VARIANTS: Variant[] = [
   register(16, 4, true),
   register(8, 8, true),
   register(16, 8, true),
-  register(32, 8, true),
+  register(8, 16, true),
   workgroup(4, 4, 8),
   workgroup(4, 4, 16),
   workgroup(8, 4, 16),
