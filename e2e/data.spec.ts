@@ -43,6 +43,15 @@ test('the grid filters by class, split and name, and keeps only the rows in view
   await expect(heading(page, 'No picture matches')).toBeVisible();
 });
 
+test('other data can be opened without a drop', async ({ page }) => {
+  await openStudio(page);
+  await openDataset(page, writeClassFolders({ perClass: { '': 2 } }));
+  await button(page, 'Other data').click();
+  await button(page, /Detect shapes/).click();
+  await expect(figure(page, 'Task')).toHaveText('Detection');
+  await expect(page.getByRole('dialog')).toBeHidden();
+});
+
 test('edits change the dataset, can be undone, and come back from their export', async ({ page }) => {
   const folder = writeClassFolders({ perClass: { train: 10, val: 2 } });
   await openStudio(page);

@@ -1,4 +1,4 @@
-import { Camera, ImagePlus } from 'lucide-react';
+import { Camera, FolderOpen, ImagePlus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { SourceItem } from '../../../common/data-source';
 import type { ProblemKind } from '../../../index';
@@ -27,6 +27,7 @@ import { EditsTab } from './edits-tab';
 import { HealthTab } from './health-tab';
 import { browser, useLatest } from './listed-pictures';
 import { OpeningStatus } from './opening-status';
+import { OtherDataDialog } from './other-data-dialog';
 import { PicturesTab } from './pictures-tab';
 import { PROBLEM_KINDS } from './problem-kinds';
 import './data.css';
@@ -97,6 +98,7 @@ const blobOf = (item: SourceItem): Blob => ('file' in item ? item.file : (item a
 function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
   const { name, images, classes, task, problemCounts } = dataset;
   const [waiting, setWaiting] = useState<NewPicture[]>();
+  const [isChoosing, setChoosing] = useState(false);
   const hasEdits = useDataset((state) => state.options.edits !== undefined);
   const total = images.train + images.val + images.test;
 
@@ -108,6 +110,7 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
     // Otherwise loose pictures are more likely ones that the annotations miss, or ones to try a detector on.
     const areNew = waiting !== undefined || (task === 'classification' && !problemCounts['missing-image']);
     if (!areNew || !areLoosePictures(items)) return false;
+    setChoosing(false);
     setWaiting([...(waiting ?? []), ...items.map((item) => ({ blob: blobOf(item), name: pathOf(item) }))]);
     return true;
   });
@@ -115,6 +118,9 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
   const isTrainable = images.train > 0 && classes.length >= (task === 'classification' && !dataset.multiLabel ? 2 : 1);
   const actions = (
     <>
+      <Button variant="quiet" icon={FolderOpen} onPress={() => setChoosing(true)}>
+        Other data
+      </Button>
       <Button icon={ImagePlus} onPress={() => setWaiting([])}>
         Add pictures
       </Button>
@@ -143,6 +149,7 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
           </EmptyState>
         </Card>
       )}
+      {isChoosing && <OtherDataDialog onClose={() => setChoosing(false)} />}
       {waiting && (
         <AddPicturesDialog
           dataset={dataset}

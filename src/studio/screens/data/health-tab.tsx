@@ -21,16 +21,9 @@ const worker = service<typeof import('./data.service')>('data');
 const FIRST_SHOWN = 4;
 const MORE_SHOWN = 20;
 const MOST_COPIES = 6;
-/** So that an empty box can be seen, it is drawn this many pixels larger all round. */
-const MARK_MARGIN = 6;
 
 function Finding({ problem: { file, message, pictures, box } }: { problem: ListedProblem }): ReactNode {
-  const mark = box && [
-    {
-      bbox: [box[0] - MARK_MARGIN, box[1] - MARK_MARGIN, box[2] + 2 * MARK_MARGIN, box[3] + 2 * MARK_MARGIN],
-      color: 'var(--danger)',
-    },
-  ];
+  const mark = box && [{ bbox: box, color: 'var(--danger)' }];
   return (
     <li className="finding">
       <div className="small">
