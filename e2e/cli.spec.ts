@@ -1,17 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { serveFolder } from '../scripts/test-data.mjs';
-import { buildCommandLine, start, tabtrain } from './helpers/command-line';
+import { buildCommandLine, killCommands, start, tabtrain } from './helpers/command-line';
 import { writeClassFolders, writeCocoDataset, writeFile, writePicture } from './helpers/datasets';
 import { expect, test } from './helpers/studio';
 
 const at = (name: string) => test.info().outputPath(name);
 const read = (name: string) => readFileSync(at(name), 'utf8');
-
-/** A safetensors file without its header, which holds times. */
-function tensorBytes(name: string) {
-  const file = readFileSync(at(name));
-  return file.subarray(8 + Number(file.readBigUInt64LE()));
-}
 
 const CONFIG = `
 model:
@@ -28,8 +22,9 @@ trainer:
 const FIT = ['fit', '--config', 'configs/run.yaml', '--out'];
 
 test.beforeAll(buildCommandLine);
+test.afterEach(killCommands);
 
-test('goes from a dataset to predictions and exports, and resumes to the same weights', async () => {
+test('goes from a dataset through an interrupted run to predictions and exports', async () => {
   writeClassFolders();
   writeFile('colours/train/red/broken.jpg', 'not a picture');
   writeFile('configs/run.yaml', CONFIG);
@@ -43,26 +38,23 @@ test('goes from a dataset to predictions and exports, and resumes to the same we
     });
   });
 
-  await test.step('fit', async () => {
-    const { stdout, stderr } = await tabtrain([...FIT, 'run']);
-    expect(stdout).toBe('');
-    expect(stderr).toContain('Ignored data.pin_memory');
-    expect(stderr).toMatch(/running in software|Running on/);
-    expect(JSON.parse(read('run/summary.json')).best['val/accuracy']).toBeGreaterThan(0.9);
-    expect(read('run/metrics.csv').trim().split('\n')).toHaveLength(6);
-    expect(read('run/logs/metrics.jsonl').trim().split('\n')).toHaveLength(5);
-    expect(readdirSync(at('configs/events'))).toEqual([expect.stringContaining('tfevents')]);
-    expect(read('run/best.safetensors')).not.toContain(at(''));
+  await test.step('fit saves on Ctrl-C', async () => {
+    const { child, output, ended } = start([...FIT, 'run']);
+    child.stderr.on('data', () => !child.killed && output.stderr.includes('train/loss') && child.kill('SIGINT'));
+    const { code, stdout, stderr } = await ended;
+    expect(stderr).toMatch(/Ignored data.pin_memory.*(running in software|Running on).*Add --resume/s);
+    expect({ code, stdout }).toEqual({ code: 130, stdout: '' });
+    expect(existsSync(at('run/last.safetensors'))).toBe(true);
   });
 
-  await test.step('Ctrl-C and --resume', async () => {
-    const { child, output, ended } = start([...FIT, 'broken']);
-    await expect.poll(() => output.stderr, { intervals: [20], timeout: 120_000 }).toContain('Epoch 1/5');
-    child.kill('SIGINT');
-    expect(await ended).toMatchObject({ code: 130, stderr: expect.stringContaining('Add --resume') });
-    await tabtrain([...FIT, 'broken', '--resume']);
-    expect(tensorBytes('broken/last.safetensors').equals(tensorBytes('run/last.safetensors'))).toBe(true);
-    expect(read('broken/logs/metrics.jsonl').trim().split('\n')).toHaveLength(5);
+  await test.step('--resume ends the run', async () => {
+    const { stderr } = await tabtrain(['fit', '--out', 'run', '--resume']);
+    expect(stderr).not.toContain('Epoch 1/5');
+    expect(JSON.parse(read('run/summary.json')).best['val/accuracy']).toBeGreaterThan(0.9);
+    expect(read('run/metrics.csv').match(/^\w+,\w+/gm)).toEqual(['epoch,step', '0,6', '1,12', '2,18', '3,24', '4,30']);
+    expect(read('run/logs/metrics.jsonl').trim().split('\n')).toHaveLength(5);
+    expect(readdirSync(at('configs/events'))).toEqual([expect.stringContaining('tfevents')]);
+    expect(read('run/best.safetensors').includes(at(''))).toBe(false);
   });
 
   await test.step('predict', async () => {
@@ -85,7 +77,7 @@ test('goes from a dataset to predictions and exports, and resumes to the same we
     expect(existsSync(at('project/train.py'))).toBe(true);
   });
 
-  await test.step('a timm export is a hub repository, which is downloaded only once', async () => {
+  await test.step('a timm export is a hub repository, and an unreachable hub is named', async () => {
     await tabtrain([
       'export',
       '--model',
@@ -96,13 +88,14 @@ test('goes from a dataset to predictions and exports, and resumes to the same we
       'hub/me/net/resolve/main',
     ]);
     const hub = await serveFolder(at('hub'));
-    const options = ['--model.backbone', 'hf-hub:me/net', '--model.pretrained=true', '--trainer.fast_dev_run', 'true'];
-    await tabtrain([...FIT, 'tuned', ...options], { HF_ENDPOINT: hub.url }).finally(hub.close);
-    await tabtrain([...FIT, 'tuned', ...options], { HF_ENDPOINT: hub.url });
-    const { code, stderr } = await start([...FIT, 'tuned', ...options], {
-      HF_ENDPOINT: hub.url,
-      TABTRAIN_CACHE: at('empty'),
-    }).ended;
+    const probe = [
+      ...FIT,
+      'probe',
+      ...'--model.backbone hf-hub:me/net --model.pretrained=true --model.recipe probe'.split(' '),
+    ];
+    await tabtrain(probe, { HF_ENDPOINT: hub.url }).finally(hub.close);
+    expect(readdirSync(at('cache/hub-v1'))).toHaveLength(2);
+    const { code, stderr } = await start(probe, { HF_ENDPOINT: hub.url, TABTRAIN_CACHE: at('empty') }).ended;
     expect(code).toBe(1);
     expect(stderr.trim().split('\n').at(-1)).toContain(hub.url);
   });

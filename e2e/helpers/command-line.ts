@@ -1,9 +1,14 @@
 // Runs the built command line, as a user does. TABTRAIN_DIST names a build to use instead of a fresh one.
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
 import path from 'node:path';
 import { test } from '@playwright/test';
 
 const dist = path.resolve(process.env.TABTRAIN_DIST ?? 'dist');
+const children: ChildProcess[] = [];
+
+export function killCommands() {
+  for (const child of children.splice(0)) child.kill('SIGKILL');
+}
 
 export function buildCommandLine() {
   if (!process.env.TABTRAIN_DIST) execFileSync(process.execPath, ['scripts/build.mjs', 'lib', 'cli']);
@@ -21,6 +26,7 @@ export function start(args: string[], env: Record<string, string> = {}) {
       ...env,
     },
   });
+  children.push(child);
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
