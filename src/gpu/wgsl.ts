@@ -46,16 +46,15 @@ export function unroll(count: number, line: (index: number) => string, separator
 export const IS_FINITE = /* wgsl */ `
   fn isFinite(value: f32) -> bool { return (bitcast<u32>(value) & 0x7f800000u) != 0x7f800000u; }`;
 
-// Devices may clamp a value too large for a half. Loss scaling has to see the overflow, so store infinity's bits.
-const HALF_STORES = {
-  f16: 'bitcast<vec4<f16>>(withOverflow(bitcast<vec2u>(vec4<f16>(value)), value))',
-  packed: 'withOverflow(vec2u(pack2x16float(value.xy), pack2x16float(value.zw)), value)',
-};
-const WITH_OVERFLOW = /* wgsl */ `
-  fn withOverflow(halves: vec2u, value: vec4f) -> vec2u {
-    let magnitude = bitcast<vec4u>(value) & vec4u(0x7fffffffu);
-    return select(halves, vec2u(0x7c007c00u), any(magnitude > vec4u(0x477fe000u)));
-  }`;
+// Devices may clamp a finite value too large for a half. Loss scaling has to see the overflow, so make it non-finite.
+const HALF_CODE = /* wgsl */ `
+  fn withOverflow(value: vec4f) -> vec4f {
+    let bits = bitcast<vec4u>(value);
+    let overflows = (bits & vec4u(0x7fffffffu)) > vec4u(0x477fe000u);
+    return bitcast<vec4f>(select(bits, bits | vec4u(0x7f800000u), overflows));
+  }
+  fn packHalves(value: vec4f) -> vec2u { return vec2u(pack2x16float(value.xy), pack2x16float(value.zw)); }
+  fn unpackHalves(bits: vec2u) -> vec4f { return vec4f(unpack2x16float(bits.x), unpack2x16float(bits.y)); }`;
 
 function layoutOf({ name, width, format }: BindingDeclaration): { element: string; load: string; store: string } {
   const cell = `${name}_data[index]`;
@@ -63,12 +62,12 @@ function layoutOf({ name, width, format }: BindingDeclaration): { element: strin
     return {
       element: width === 4 ? 'vec4<f16>' : 'f16',
       load: `${vectorType(width)}(${cell})`,
-      store: HALF_STORES.f16,
+      store: 'vec4<f16>(withOverflow(value))',
     };
   }
   if (format !== 'packed') return { element: width === 4 ? `vec4<${format}>` : format, load: cell, store: 'value' };
   return width === 4
-    ? { element: 'vec2u', load: `unpackHalves(${cell})`, store: HALF_STORES.packed }
+    ? { element: 'vec2u', load: `unpackHalves(${cell})`, store: 'packHalves(withOverflow(value))' }
     : { element: 'u32', load: `unpack2x16float(${name}_data[index >> 1])[index & 1]`, store: '' };
 }
 
@@ -99,8 +98,7 @@ export function assembleShader(parts: ShaderParts): string {
     ${subgroups ? 'enable subgroups; diagnostic(off, subgroup_uniformity);' : ''}
     struct Uniforms { firstGroup: i32, endGroup: i32, groupsPerRow: i32, ${fields.join(', ')} }
     @group(0) @binding(0) var<uniform> u: Uniforms;
-    fn unpackHalves(bits: vec2u) -> vec4f { return vec4f(unpack2x16float(bits.x), unpack2x16float(bits.y)); }
-    ${WITH_OVERFLOW}
+    ${HALF_CODE}
     ${bindings.map(declare).join('\n')}
     ${code}
     @compute @workgroup_size(${workgroupSize})
