@@ -1,28 +1,13 @@
 import * as tf from '@tensorflow/tfjs';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { createBackbone } from '../backbones';
-import { fillByFormula, formulaImages, formulaValues } from '../backbones/testing/formula';
-import { createPreprocessing } from '../data/transforms/preprocessing';
 import { initDevice } from '../gpu';
-import { ImageClassifier } from '../tasks/classification/image-classifier';
-import { attentionRollout } from './attention-rollout';
 import { explain } from './explain';
 import cases from './fixtures/maps.json';
-import { gradCam } from './grad-cam';
+import { classifierOf, expectPyTorchMaps } from './testing/pytorch-maps';
+
+const [resnet, vit] = ['test_resnet', 'vit_tiny_patch16_224'].map((name) => cases.find(({ model }) => model === name));
 
 beforeAll(() => initDevice({ accelerator: 'webgpu' }));
-
-async function classifierOf({ model: name, args, size }, cropping = {}) {
-  const { spec } = await createBackbone(name, { pretrained: false, args });
-  const model = new ImageClassifier({ backbone: name });
-  const preprocessing = createPreprocessing(size, cropping);
-  await model.build({ classes: ['ant', 'bee', 'cat', 'dog'], multiLabel: false, preprocessing, backbone: spec });
-  fillByFormula(model.backbone.namedState());
-  for (const [key, parameter] of model.head.fc.namedState()) {
-    parameter.write(formulaValues(`${model.backbone.classifierKeys[0]}.${key}`, parameter.shape));
-  }
-  return model;
-}
 
 function picture(width, height) {
   return new ImageData(
@@ -31,27 +16,9 @@ function picture(width, height) {
   );
 }
 
-it.each(cases)("gives PyTorch's maps for $model", async (reference) => {
-  const model = await classifierOf(reference);
-  const { backbone, head } = model;
-  const image = formulaImages([1, 3, reference.size, reference.size]);
-  const largest = Math.max(...reference.maps.flat());
-  for (const [label, expected] of reference.maps.entries()) {
-    const map = backbone.tokenLayout
-      ? attentionRollout(backbone, backbone.tokenLayout, image)
-      : gradCam(backbone, head, image, label);
-    expect(map.shape).toEqual(reference.shape);
-    const errors = [...(await map.data())].map((value, index) => Math.abs(value - expected[index]));
-    expect(Math.max(...errors) / largest).toBeLessThan(1e-4);
-  }
-  model.dispose();
-});
+it.each([resnet, vit])("gives PyTorch's maps for $model on WebGPU", expectPyTorchMaps);
 
 describe('explain', () => {
-  const [resnet, vit] = ['test_resnet', 'vit_tiny_patch16_224'].map((name) =>
-    cases.find(({ model }) => model === name),
-  );
-
   it('explains the predicted class or the one asked for, and changes nothing', async () => {
     const model = await classifierOf(resnet, { cropPct: 0.75 });
     const image = picture(512, 256);
