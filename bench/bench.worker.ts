@@ -4,6 +4,7 @@ import type { DeviceInfo, Precision } from '../src/gpu';
 import type { BenchCase } from './cases';
 import { installCounters } from './counters';
 import type { KernelRate } from './kernel-rates';
+import type { EpochMemory } from './memory';
 import { type StepTiming, timeSteps } from './timing';
 
 installCounters();
@@ -23,6 +24,12 @@ const measurements = {
       ...timing,
       kernels: await (await import('./kernel-rates')).kernelRates(contender.step, options.byVariant ?? false),
     };
+  },
+  async stepMemory(benchCase: BenchCase, precision: Precision): Promise<number> {
+    return (await import('./memory')).stepMemory(benchCase, precision);
+  },
+  async memoryByEpoch(): Promise<EpochMemory[]> {
+    return (await import('./memory')).memoryByEpoch();
   },
   async tfjs(benchCase: BenchCase): Promise<StepTiming> {
     return timeSteps(await (await import('./contenders/stock')).stockContender(benchCase));

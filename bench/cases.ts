@@ -26,7 +26,7 @@ export const CASES: BenchCase[] = [
     model: 'fcos_mobilenetv2_035',
     backbone: 'mobilenetv2_035',
     task: 'detection',
-    batch: 8,
+    batch: 2,
     size: 256,
     baseline: 'ops',
   },

@@ -66,6 +66,10 @@ export function tablesOf({ adapter, results }: Report): { summary: ReportTable[]
   };
 }
 
+export function notesOf({ results }: Report): string[] {
+  return results.flatMap(({ row, notes }) => notes.map((note) => `${row.model}: ${note}`));
+}
+
 export function describeAdapter({ adapter }: Report): string {
   const kind = adapter.software ? 'a software adapter, so these are not the figures of a GPU' : 'a GPU';
   return `${adapter.description}: ${kind}. Its measured peak is ${figure(adapter.peakGflops)} GFLOP/s.`;
@@ -80,8 +84,10 @@ export function tableToMarkdown({ title, header, rows }: ReportTable): string {
 
 export function reportToMarkdown(report: Report): string {
   const { summary, kernels } = tablesOf(report);
-  const notes = report.results.flatMap(({ row, notes: own }) => own.map((note) => `${row.model}: ${note}`));
-  return [describeAdapter(report), report.browser, ...[...kernels, ...summary].map(tableToMarkdown), ...notes].join(
-    '\n\n',
-  );
+  return [
+    describeAdapter(report),
+    report.browser,
+    ...[...kernels, ...summary].map(tableToMarkdown),
+    ...notesOf(report),
+  ].join('\n\n');
 }

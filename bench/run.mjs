@@ -7,7 +7,7 @@ import { chromium } from 'playwright';
 import { build, preview } from 'vite';
 import { launchOptions } from '../scripts/chromium.mjs';
 
-const { json, training, ...options } = program
+const { json, memory, ...options } = program
   .option('--json <file>', 'also write the rows as JSON')
   .option('--models <names...>', 'only these rows')
   .option('--no-baselines', 'time Tabtrain alone')
@@ -15,7 +15,7 @@ const { json, training, ...options } = program
   .option('--size <pixels>', "instead of each row's image size", Number)
   .option('--precision <32|16-mixed>', "Tabtrain's precision")
   .option('--by-variant', 'profile each variant of a kernel apart')
-  .option('--training [parts...]', 'measure whole runs instead of steps: epoch, growth, memory')
+  .option('--memory', 'measure memory instead of time')
   .parse()
   .opts();
 
@@ -24,7 +24,7 @@ const config = {
   configFile: false,
   logLevel: 'error',
   worker: { format: 'es' },
-  build: { outDir, rolldownOptions: { input: 'bench.html' } },
+  build: { outDir, cssTarget: 'chrome123', rolldownOptions: { input: 'bench.html' } },
 };
 await build(config);
 const server = await preview({ ...config, preview: { host: '127.0.0.1', port: 0 } });
@@ -33,10 +33,8 @@ try {
   const page = await browser.newPage();
   await page.exposeFunction('onStatus', (status) => console.error(status));
   await page.goto(`${server.resolvedUrls.local[0]}bench.html`);
-  if (training) {
-    console.log(
-      await page.evaluate((parts) => window.benchmark.training(parts), training === true ? undefined : training),
-    );
+  if (memory) {
+    console.log(await page.evaluate(() => window.benchmark.memory()));
   } else {
     const { rows, text } = await page.evaluate(
       (given) => window.benchmark.steps({ ...given, onStatus: (status) => window.onStatus(status) }),

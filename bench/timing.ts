@@ -19,8 +19,7 @@ export interface StepTiming extends Counts {
 }
 
 const MOST_STEPS = 30;
-const FEWEST_STEPS = 2;
-const BUDGET_MILLISECONDS = 12_000;
+const BUDGET_MILLISECONDS = 10_000;
 
 export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
@@ -45,8 +44,8 @@ export async function timeSteps(contender: Contender): Promise<StepTiming> {
   const firstStepMs = performance.now() - start;
   const steps = [];
   const end = performance.now() + BUDGET_MILLISECONDS;
-  while (steps.length < FEWEST_STEPS || (steps.length < MOST_STEPS && performance.now() < end))
-    steps.push(await timeStep(contender));
+  do steps.push(await timeStep(contender));
+  while (steps.length < MOST_STEPS && performance.now() < end);
   const { peakBytes } = memory;
   const loss = await contender.loss();
   // WebGPU drops faulty commands, which would look like speed.

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
-import { createBackbone, ImageClassifier, ObjectDetector, type TaskModule } from '../../src';
-import { type ClassificationBatch, createBatch } from '../../src/data/loading/batch';
+import { createBackbone, ImageClassifier, type LabelledBox, ObjectDetector, type TaskModule } from '../../src';
+import { Random } from '../../src/common/random';
+import { type ClassificationBatch, createBatch, type DetectionBatch } from '../../src/data/loading/batch';
 import { createPreprocessing } from '../../src/data/transforms/preprocessing';
-import { syntheticBatch } from '../../src/tasks/detection/testing/synthetic';
 import { type BenchCase, CLASS_COUNT } from '../cases';
 
 export interface Workload {
@@ -17,6 +17,16 @@ export function classificationBatch({ batch, size }: BenchCase): ClassificationB
   return createBatch({ images, targets: tf.tensor2d(oneHot), samples: [], index: 0 });
 }
 
+function detectionBatch(benchCase: BenchCase): DetectionBatch {
+  const random = new Random(1);
+  const box = (_: unknown, index: number): LabelledBox => {
+    const [x, y, width, height] = [0, 0, 0.1, 0.1].map((least) => benchCase.size * random.uniform(least, 0.5));
+    return { corners: [x, y, x + width, y + height], label: index % CLASS_COUNT };
+  };
+  const targets = Array.from({ length: benchCase.batch }, () => Array.from({ length: 12 }, box));
+  return { ...classificationBatch(benchCase), targets };
+}
+
 /** Tabtrain's own model with random weights, and one batch for it. `chooseBackend` runs before any tensor is made. */
 export async function createWorkload(benchCase: BenchCase, chooseBackend?: () => Promise<void>): Promise<Workload> {
   const { backbone, size: imageSize, task } = benchCase;
@@ -26,10 +36,10 @@ export async function createWorkload(benchCase: BenchCase, chooseBackend?: () =>
     ? new ObjectDetector({ ...options, fpnChannels: 64, headNumConvs: 2 })
     : new ImageClassifier(options);
   const { spec } = await createBackbone(backbone, { pretrained: false, imageSize });
-  const classes = Array.from({ length: detects ? 3 : CLASS_COUNT }, (_, index) => String(index));
+  const classes = Array.from({ length: CLASS_COUNT }, (_, index) => String(index));
   await model.build({ classes, multiLabel: false, preprocessing: createPreprocessing(imageSize, {}), backbone: spec });
   await chooseBackend?.();
-  const batch = detects ? syntheticBatch({ imageSize, batchSize: benchCase.batch }) : classificationBatch(benchCase);
+  const batch = detects ? detectionBatch(benchCase) : classificationBatch(benchCase);
   model.reseed(1).train();
   return {
     model,

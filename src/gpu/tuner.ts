@@ -11,9 +11,9 @@ import { saveChoices } from './tuning-store';
 /** The dearest classes go first. Those left when the time is up keep their first candidate until another run. */
 const BUDGET_MILLISECONDS = 3000;
 const PLANS = {
-  // Repeats fill enough time to rise above the 0.1 ms to which browsers round timestamps.
+  // A trial is cut down or repeated to `trialFlops`: short of any watchdog, and well above timestamps' 0.1 ms steps.
   gpu: { candidates: 5, worthwhileFlops: 2e7, trialFlops: 4e9 },
-  cpu: { candidates: 3, worthwhileFlops: 2e8, trialFlops: 1e8 },
+  cpu: { candidates: 3, worthwhileFlops: 2e8, trialFlops: 1.6e8 },
 };
 const MOST_REPEATS = 32;
 /** A challenger must win by more than noise. */
@@ -28,8 +28,8 @@ export interface Contest<Variant extends Named = Named> {
   flops: number;
   /** The most promising first. */
   candidates: Variant[];
-  /** Allocates blank operands, and returns what launches a variant on them. */
-  prepare(): (variant: Variant) => void;
+  /** Allocates blank operands for about this share of the work, and returns what launches a variant on them. */
+  prepare(share: number): (variant: Variant) => void;
 }
 
 /** A contest that a rehearsal came across, with the work that its class does in a step. */
@@ -81,10 +81,11 @@ async function timeEach(backend: Backend, jobs: (() => void)[]): Promise<number[
 async function decide(backend: Backend, { contest, precision }: Entry): Promise<string> {
   const plan = PLANS[architecture()];
   const candidates = contest.candidates.slice(0, plan.candidates);
-  const repeats = Math.min(Math.ceil(plan.trialFlops / contest.flops), MOST_REPEATS);
+  const share = Math.min(plan.trialFlops / contest.flops, 1);
+  const repeats = Math.min(Math.round(plan.trialFlops / (contest.flops * share)), MOST_REPEATS);
   const trial = (variant: Named, count: number) => (): void =>
     tf.tidy(() => {
-      const run = withPrecision(precision, contest.prepare);
+      const run = withPrecision(precision, () => contest.prepare(share));
       for (let repeat = 0; repeat < count; repeat++) run(variant);
     });
   const warmUp = (): void => candidates.forEach((variant) => trial(variant, 1)());
@@ -95,7 +96,7 @@ async function decide(backend: Backend, { contest, precision }: Entry): Promise<
     candidates.map((variant) => trial(variant, repeats)),
   );
   const best = Math.min(...times);
-  if (best > 0) backend.recorder.noteSpeed((contest.flops * repeats * 1000) / best);
+  if (best > 0) backend.recorder.noteSpeed((contest.flops * share * repeats * 1000) / best);
   return candidates[best < times[0] * MARGIN ? times.indexOf(best) : 0].name;
 }
 

@@ -73,9 +73,11 @@ function multiply(problem: Problem, operands: Operands): void {
     shapeClass: shapeClassOf(problem),
     flops: problem.flops,
     candidates: candidatesFor(problem),
-    prepare: () => {
-      const trial = trialOperands(problem, hasBias);
-      return (candidate) => launchVariant(problem, candidate, trial);
+    prepare(share) {
+      const { pass, convolution } = problem;
+      const smaller = problemFor(pass, { ...convolution, batch: Math.ceil(convolution.batch * share) });
+      const trial = trialOperands(smaller, hasBias);
+      return (candidate) => launchVariant(smaller, candidate, trial);
     },
   });
   launchVariant(problem, variant, operands);
