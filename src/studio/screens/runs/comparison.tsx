@@ -35,6 +35,7 @@ export function Curves({ runs }: { runs: readonly RunSummary[] }): ReactNode {
       <LineChart
         label={`${metricTitle(metric)} of the chosen runs`}
         xLabel="Epoch"
+        xDomain={[0, Math.max(1, ...runs.map(({ config }) => config.trainer.maxEpochs))]}
         height={300}
         logY={log}
         formatY={(value) => formatMetric(metric, value)}

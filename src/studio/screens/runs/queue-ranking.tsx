@@ -4,7 +4,7 @@ import { useTraining } from '../../state/training';
 import { Badge } from '../../ui/badge';
 import { Table } from '../../ui/table';
 import { formatCompact, formatNumber } from '../../utilities/format';
-import { formatMetric, metricTitle } from '../../utilities/metric-names';
+import { formatMetric, metricName } from '../../utilities/metric-names';
 import type { Trial } from './queue';
 import { useRanking } from './use-ranking';
 
@@ -26,7 +26,7 @@ export function QueueRanking({ trials }: { trials: readonly Trial[] }): ReactNod
   const monitor = trials.find((trial) => trial.monitor)?.monitor;
   const { rows, headers } = useRanking(trials, [
     {
-      title: monitor ? metricTitle(monitor.name) : 'Score',
+      title: monitor ? `Best ${metricName(monitor.name)}` : 'Best',
       value: (trial) => trial.score,
       smallestFirst: monitor?.mode === 'min',
     },
@@ -37,7 +37,9 @@ export function QueueRanking({ trials }: { trials: readonly Trial[] }): ReactNod
     <Table label="Ranking">
       <thead>
         <tr>
-          <th scope="col">Rank</th>
+          <th scope="col" aria-label="Rank">
+            #
+          </th>
           <th scope="col">Backbone</th>
           {headers}
         </tr>
@@ -46,9 +48,9 @@ export function QueueRanking({ trials }: { trials: readonly Trial[] }): ReactNod
         {rows.map(({ backbone, state, error, score, parameters, imagesPerSecond }, place) => (
           <tr key={backbone}>
             <td className="run-choice">{state === 'finished' ? place + 1 : '–'}</td>
-            <th scope="row">
+            <th scope="row" className="run-name">
               <div className="run-title">
-                <strong>{backbone}</strong>
+                <strong className="truncate">{backbone}</strong>
                 {BADGES[state]}
               </div>
               {error && <div className="muted small">{error}</div>}

@@ -17,7 +17,7 @@ import './runs.css';
 function describeStorage({ runBytes, usedBytes, quotaBytes, persistent }: StorageUsage): string {
   const share =
     usedBytes !== undefined && quotaBytes
-      ? ` With downloads, the studio uses ${formatBytes(Math.max(usedBytes, runBytes))} of the ${formatBytes(quotaBytes)} it may.`
+      ? ` With downloads, the studio uses ${formatBytes(Math.max(usedBytes, runBytes))} of ${formatBytes(quotaBytes)}.`
       : '';
   const risk = persistent ? '' : ' The browser may clear them when the disk is nearly full.';
   return `Runs take ${formatBytes(runBytes)}.${share}${risk}`;
