@@ -136,6 +136,14 @@ test('trains a detector from a Detectron2 config', async () => {
   });
 });
 
+test('serves the studio, with HF_ENDPOINT as its hub', async ({ page }) => {
+  const { output } = start(['--port', '0']);
+  await expect.poll(() => output.stdout).toMatch(/http:\/\/127\.0\.0\.1:\d+/);
+  await page.goto(/http\S+/.exec(output.stdout)![0]);
+  await expect(page.getByRole('navigation', { name: 'Steps' })).toBeVisible();
+  await expect(page.locator('meta[name=tabtrain-hub]')).toHaveAttribute('content', /no-hub$/);
+});
+
 test('lists backbones, one name a line', async () => {
   const names = (await tabtrain(['backbones', 'resnet1*'])).stdout.trim().split('\n');
   expect(names).toContain('resnet18');

@@ -81,4 +81,7 @@ async function cli() {
 }
 
 const parts = { studio, lib, types, cli };
-for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) await parts[name]();
+const wanted = positionals.length > 0 ? positionals : Object.keys(parts);
+// npx runs `prepare` the first time it is used in a checkout, which needs no second build.
+const isNpx = process.env.npm_lifecycle_event === 'prepare' && process.env.npm_command === 'exec';
+if (!isNpx || !existsSync(out('cli/page'))) for (const name of wanted) await parts[name]();

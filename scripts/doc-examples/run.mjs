@@ -51,13 +51,13 @@ await build({
 const server = await preview({ ...settings, preview: { host: '127.0.0.1' } });
 const browser = await chromium.launch(launchOptions);
 try {
+  // One page for all, so that each kernel compiles once.
+  const page = await browser.newPage();
+  page.on('console', (message) => message.type() === 'log' && console.log(`  ${message.text().slice(0, 200)}`));
+  await page.goto(server.resolvedUrls.local[0]);
   for (const example of examples) {
     console.log(example.name);
-    const page = await browser.newPage();
-    page.on('console', (message) => message.type() === 'log' && console.log(`  ${message.text().slice(0, 200)}`));
-    await page.goto(server.resolvedUrls.local[0]);
     await page.evaluate(async (given) => (await globalThis.setting).runExample(given), example);
-    await page.close();
   }
   console.log(`All ${examples.length} examples ran.`);
 } finally {

@@ -77,7 +77,8 @@ export class Session {
     if (!('failure' in outcome)) return outcome.value;
     const { code, message } = outcome.failure;
     if (BAD_DOWNLOAD.test(code)) await this.hub.forgetServed();
-    throw new TabtrainError(code, message.replaceAll(`${this.server.url}hub`, this.hub.endpoint));
+    const hint = code === 'hub-gated' ? ' The token is read from HF_TOKEN.' : '';
+    throw new TabtrainError(code, message.replaceAll(`${this.server.url}hub`, this.hub.endpoint) + hint);
   }
 
   private stopJob(): void {

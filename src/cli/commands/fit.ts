@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { TabtrainError } from '../../common/errors';
 import { configToYaml, createLogger, type FileLogger, type RunConfig } from '../../index';
@@ -34,13 +35,21 @@ async function countData(dataDir: string | undefined): Promise<DataCounts> {
   return Session.run({}, (session) => session.call('count', session.shareDataset(dataset)));
 }
 
+/** Where a config names no data, AutoTimm reads `./data`, or `./coco` for detection. */
+function withUsualFolder(config: RunConfig, folder: string): RunConfig {
+  const dataDir = path.resolve(folder, config.task === 'detection' ? 'coco' : 'data');
+  const { dataDir: given, datasetName, trainCsv, trainAnnFile, annotationFiles } = config.data;
+  if (given || datasetName || trainCsv || trainAnnFile || annotationFiles || !existsSync(dataDir)) return config;
+  return { ...config, data: { ...config.data, dataDir } } as RunConfig;
+}
+
 async function configOf({ config: file, out, data, resume, overrides }: FitOptions): Promise<RunConfig> {
   if (file === undefined && !resume) throw new TabtrainError('usage', 'fit needs --config FILE, or --resume.');
   const location = file ?? path.join(out, CONFIG_FILE);
   const override = Object.entries(overrides).find(([key]) => /^data\..*data_?dir$/i.test(key))?.[1];
   const dataDir = data ?? (override && path.resolve(path.dirname(location), override));
   const config = await loadConfig(location, { overrides, countData: () => countData(dataDir) });
-  if (data === undefined) return config;
+  if (data === undefined) return withUsualFolder(config, path.dirname(location));
   return { ...config, data: { ...withoutPaths(config.data), dataDir: path.resolve(data) } } as RunConfig;
 }
 
@@ -89,7 +98,8 @@ export async function fit(options: FitOptions): Promise<void> {
     ...config,
     model: { ...config.model, weightsFile: weights?.path },
     data: dataset.options,
-    trainer: { ...config.trainer, logger: undefined },
+    // The session has chosen the device, and the logs are written here.
+    trainer: { ...config.trainer, accelerator: 'auto', logger: undefined },
   } as RunConfig;
   const sessionOptions = {
     accelerator: config.trainer.accelerator,
@@ -104,7 +114,17 @@ export async function fit(options: FitOptions): Promise<void> {
       runId: saved?.id,
     }),
   );
-  if (status === 'stopped') reporter.line(`Stopped and saved in ${out}. Add --resume to go on.`);
-  else if (config.trainer.fastDevRun) reporter.line('The fast_dev_run passed. It saves nothing.');
-  else reporter.line(`Finished. The results are in ${out}.`);
+  if (config.trainer.fastDevRun) return reporter.line('The fast_dev_run has ended. It saves nothing.');
+  // The trainer outlives a save that fails, but here the save is the result.
+  if (folder.record?.status !== status) {
+    throw new TabtrainError(
+      'storage-failed',
+      `The end of the run could not be saved in ${out}; --resume goes on from its last save.`,
+    );
+  }
+  reporter.line(
+    status === 'stopped'
+      ? `Stopped and saved in ${out}. Add --resume to go on.`
+      : `Finished. The results are in ${out}.`,
+  );
 }

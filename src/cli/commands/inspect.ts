@@ -18,7 +18,7 @@ function describe({ task, classes, splits, problems }: DatasetReport): string[] 
       ([name, { images, boxes }]) => `${name}: ${images} images${boxes === undefined ? '' : `, ${boxes} boxes`}`,
     ),
     `Problems: ${problems.length}`,
-    ...problems.map(({ kind, file, message }) => `  [${kind}] ${file && `${file}: `}${message}`),
+    ...problems.map(({ kind, file, message }) => `  [${kind}] ${message.includes(file) ? '' : `${file}: `}${message}`),
   ];
 }
 
