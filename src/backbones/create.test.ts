@@ -37,6 +37,7 @@ describe('names and arguments', () => {
     ['resnet18', { args: { drop_block_rate: 0.1 } }, 'drop_block_rate'],
     ['efficientnet_b0', { args: { global_pool: 'max' } }, 'global_pool'],
     ['convnext_atto', { args: { in_chans: 1 } }, 'in_chans'],
+    ['regnetx_002', { args: { depth: 2 } }, 'has 4 stages'],
     ['test_vit', { args: { num_heads: 5 } }, 'multiple of num_heads'],
     ['test_vit', { imageSize: 8 }, '16 pixels or more'],
     ['swin_tiny_patch4_window7_224', { imageSize: 28 }, '32 pixels or more'],

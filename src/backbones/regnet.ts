@@ -1,10 +1,11 @@
 // RegNet X, Y, V and Z: bottleneck stages whose widths follow one linear rule.
 import { z } from 'zod';
+import { TabtrainError } from '../common/errors';
 import { roundHalfEven } from '../common/rounding';
 import { BatchNorm2d, init, Lambda, type NormOptions, Sequential } from '../nn';
 import * as ops from '../ops';
 import type { Backbone } from './backbone';
-import { activationName, argsSchema, defineFamily } from './family';
+import { activationName, argsSchema, count, defineFamily } from './family';
 import { SqueezeExcite } from './layers/channel-attention';
 import type { Layer, Layers } from './layers/composite';
 import { createConv, halvingPool } from './layers/conv';
@@ -12,11 +13,23 @@ import { ConvBlock } from './layers/residual';
 import { dropPathRates, makeDivisible } from './layers/sizing';
 import { type Stage, StagedBackbone } from './staged-backbone';
 
-const schema = argsSchema({ act_layer: activationName, zero_init_last: z.boolean() });
+const schema = argsSchema({
+  // Block `i` of `depth` wants `w0 + wa * i` channels, snapped to `w0` times a power of `wm`.
+  w0: count,
+  wa: z.number().nonnegative(),
+  wm: z.number().gt(1),
+  depth: count,
+  group_size: count,
+  act_layer: activationName,
+  zero_init_last: z.boolean(),
+});
 
 interface Config extends z.output<typeof schema> {
-  /** Block `i` wants `initial + slope * i` channels, snapped to a power of `factor` times `initial`. */
-  rule: [initial: number, slope: number, factor: number, groupSize: number, depth: number];
+  w0: number;
+  wa: number;
+  wm: number;
+  depth: number;
+  group_size: number;
   se?: boolean;
   /** torchvision never rounds a width down by more than a tenth. */
   roundLimit?: number;
@@ -73,7 +86,7 @@ function bottleneck(config: Config, shape: BlockShape): ConvBlock {
 
 function preActivationBottleneck(config: Config, shape: BlockShape): ConvBlock {
   const { inChannels, channels, inner, groups, stride, dropPathRate } = shape;
-  const norm = (count: number): Layer => new BatchNorm2d(count, { activation: config.act_layer });
+  const norm = (width: number): Layer => new BatchNorm2d(width, { activation: config.act_layer });
   const layers = {
     conv1: createConv(inChannels, inner, 1),
     norm2: norm(inner),
@@ -90,20 +103,21 @@ function preActivationBottleneck(config: Config, shape: BlockShape): ConvBlock {
 }
 
 /** Each stage's width and number of blocks. */
-function stagePlan({ rule: [initial, slope, factor, , depth] }: Config): Map<number, number> {
+function stagePlan({ w0: initial, wa: slope, wm: factor, depth }: Config): Map<number, number> {
   const plan = new Map<number, number>();
   for (let index = 0; index < depth; index++) {
     const power = roundHalfEven(Math.log(1 + (slope * index) / initial) / Math.log(factor));
     const width = 8 * roundHalfEven((initial * factor ** power) / 8);
     plan.set(width, (plan.get(width) ?? 0) + 1);
   }
-  return plan;
+  if (plan.size === 4) return plan;
+  throw new TabtrainError('invalid-config', `A RegNet has 4 stages, but w0, wa, wm and depth give ${plan.size}.`);
 }
 
 /** Adjusts a stage's width so that its inner channels form whole groups. */
 function fitGroups(config: Config, width: number): Pick<BlockShape, 'channels' | 'inner' | 'groups'> {
   const ratio = config.inverted ? 4 : 1;
-  const groupSize = Math.min(config.rule[3], width * ratio);
+  const groupSize = Math.min(config.group_size, width * ratio);
   const inner = config.roundLimit
     ? makeDivisible(width * ratio, groupSize, config.roundLimit)
     : groupSize * roundHalfEven((width * ratio) / groupSize);
@@ -134,44 +148,53 @@ function build(config: Config): Backbone {
   return new StagedBackbone(config, { stages, beforePooling, numFeatures: features, classifierKey: 'head.fc' });
 }
 
-const x004: Config = { rule: [24, 24.48, 2.54, 16, 22] };
-const y008: Config = { rule: [56, 38.84, 2.4, 16, 14], se: true };
-const y040: Config = { rule: [96, 31.41, 2.24, 64, 22], se: true };
-const y064: Config = { rule: [112, 33.22, 2.27, 72, 25], se: true };
-const y080: Config = { rule: [192, 76.82, 2.19, 56, 17], se: true };
-const z040: Config = { rule: [48, 14.5, 2.226, 8, 28], se: true, inverted: true, act_layer: 'silu' };
+const x004: Config = { w0: 24, wa: 24.48, wm: 2.54, group_size: 16, depth: 22 };
+const y008: Config = { w0: 56, wa: 38.84, wm: 2.4, group_size: 16, depth: 14, se: true };
+const y040: Config = { w0: 96, wa: 31.41, wm: 2.24, group_size: 64, depth: 22, se: true };
+const y064: Config = { w0: 112, wa: 33.22, wm: 2.27, group_size: 72, depth: 25, se: true };
+const y080: Config = { w0: 192, wa: 76.82, wm: 2.19, group_size: 56, depth: 17, se: true };
+const z040: Config = {
+  w0: 48,
+  wa: 14.5,
+  wm: 2.226,
+  group_size: 8,
+  depth: 28,
+  se: true,
+  inverted: true,
+  act_layer: 'silu',
+};
 
 const variants: Record<string, Config> = {
-  regnetx_002: { rule: [24, 36.44, 2.49, 8, 13] },
+  regnetx_002: { w0: 24, wa: 36.44, wm: 2.49, group_size: 8, depth: 13 },
   regnetx_004: x004,
   regnetx_004_tv: { ...x004, roundLimit: 0.9 },
-  regnetx_006: { rule: [48, 36.97, 2.24, 24, 16] },
-  regnetx_008: { rule: [56, 35.73, 2.28, 16, 16] },
-  regnetx_016: { rule: [80, 34.01, 2.25, 24, 18] },
-  regnetx_032: { rule: [88, 26.31, 2.25, 48, 25] },
-  regnetx_040: { rule: [96, 38.65, 2.43, 40, 23] },
-  regnetx_064: { rule: [184, 60.83, 2.07, 56, 17] },
-  regnetx_080: { rule: [80, 49.56, 2.88, 120, 23] },
-  regnetx_120: { rule: [168, 73.36, 2.37, 112, 19] },
-  regnetx_160: { rule: [216, 55.59, 2.1, 128, 22] },
-  regnetx_320: { rule: [320, 69.86, 2, 168, 23] },
-  regnety_002: { rule: [24, 36.44, 2.49, 8, 13], se: true },
-  regnety_004: { rule: [48, 27.89, 2.09, 8, 16], se: true },
-  regnety_006: { rule: [48, 32.54, 2.32, 16, 15], se: true },
+  regnetx_006: { w0: 48, wa: 36.97, wm: 2.24, group_size: 24, depth: 16 },
+  regnetx_008: { w0: 56, wa: 35.73, wm: 2.28, group_size: 16, depth: 16 },
+  regnetx_016: { w0: 80, wa: 34.01, wm: 2.25, group_size: 24, depth: 18 },
+  regnetx_032: { w0: 88, wa: 26.31, wm: 2.25, group_size: 48, depth: 25 },
+  regnetx_040: { w0: 96, wa: 38.65, wm: 2.43, group_size: 40, depth: 23 },
+  regnetx_064: { w0: 184, wa: 60.83, wm: 2.07, group_size: 56, depth: 17 },
+  regnetx_080: { w0: 80, wa: 49.56, wm: 2.88, group_size: 120, depth: 23 },
+  regnetx_120: { w0: 168, wa: 73.36, wm: 2.37, group_size: 112, depth: 19 },
+  regnetx_160: { w0: 216, wa: 55.59, wm: 2.1, group_size: 128, depth: 22 },
+  regnetx_320: { w0: 320, wa: 69.86, wm: 2, group_size: 168, depth: 23 },
+  regnety_002: { w0: 24, wa: 36.44, wm: 2.49, group_size: 8, depth: 13, se: true },
+  regnety_004: { w0: 48, wa: 27.89, wm: 2.09, group_size: 8, depth: 16, se: true },
+  regnety_006: { w0: 48, wa: 32.54, wm: 2.32, group_size: 16, depth: 15, se: true },
   regnety_008: y008,
   regnety_008_tv: { ...y008, roundLimit: 0.9 },
-  regnety_016: { rule: [48, 20.71, 2.65, 24, 27], se: true },
-  regnety_032: { rule: [80, 42.63, 2.66, 24, 21], se: true },
+  regnety_016: { w0: 48, wa: 20.71, wm: 2.65, group_size: 24, depth: 27, se: true },
+  regnety_032: { w0: 80, wa: 42.63, wm: 2.66, group_size: 24, depth: 21, se: true },
   regnety_040: y040,
   regnety_064: y064,
   regnety_080: y080,
   regnety_080_tv: { ...y080, roundLimit: 0.9 },
-  regnety_120: { rule: [168, 73.36, 2.37, 112, 19], se: true },
-  regnety_160: { rule: [200, 106.23, 2.48, 112, 18], se: true },
-  regnety_320: { rule: [232, 115.89, 2.53, 232, 20], se: true },
+  regnety_120: { w0: 168, wa: 73.36, wm: 2.37, group_size: 112, depth: 19, se: true },
+  regnety_160: { w0: 200, wa: 106.23, wm: 2.48, group_size: 112, depth: 18, se: true },
+  regnety_320: { w0: 232, wa: 115.89, wm: 2.53, group_size: 232, depth: 20, se: true },
   regnetv_040: { ...y040, preActivation: true, act_layer: 'silu' },
   regnetv_064: { ...y064, preActivation: true, act_layer: 'silu', poolsShortcut: true },
-  regnetz_005: { ...z040, rule: [16, 10.7, 2.51, 4, 21], features: 1024 },
+  regnetz_005: { ...z040, w0: 16, wa: 10.7, wm: 2.51, group_size: 4, depth: 21, features: 1024 },
   regnetz_040: z040,
   regnetz_040_h: { ...z040, features: 1536 },
 };
