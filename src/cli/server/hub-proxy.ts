@@ -35,15 +35,23 @@ async function isWritable(folder: string): Promise<boolean> {
   }
 }
 
-async function* copiedTo(
-  response: ServerResponse,
+/** Stores a download while passing it on. Its last chunk waits, so that a download that has ended is in the cache. */
+async function storeAndSend(
+  file: string,
   chunks: AsyncIterable<Uint8Array>,
+  response: ServerResponse,
   signal: AbortSignal,
-): AsyncIterable<Uint8Array> {
-  for await (const chunk of chunks) {
-    yield chunk;
-    if (!response.write(chunk)) await once(response, 'drain', { signal });
+): Promise<void> {
+  let held: Uint8Array | undefined;
+  async function* copies(): AsyncIterable<Uint8Array> {
+    for await (const chunk of chunks) {
+      if (held && !response.write(held)) await once(response, 'drain', { signal });
+      yield (held = chunk);
+    }
   }
+  response.flushHeaders();
+  await writeAtomically(file, copies());
+  response.end(held);
 }
 
 /** Fetches from the hub for the browser, and keeps what it fetched for later commands. */
@@ -87,7 +95,6 @@ export class HubProxy {
     });
     if (!answer.body) return void response.end();
     if (answer.status !== 200 || !(await isWritable(this.folder))) return pipeline(answer.body, response);
-    await writeAtomically(file, copiedTo(response, answer.body, abort.signal));
-    response.end();
+    await storeAndSend(file, answer.body, response, abort.signal);
   }
 }

@@ -116,6 +116,12 @@ describe('the hub proxy', () => {
     expect(readdirSync(at('hub-v1'))).toEqual([]);
   });
 
+  test('passes on a download of many chunks whole', async () => {
+    const content = 'abcdefg'.repeat(500_000);
+    const { get } = await (await hubWith((_, response) => response.end(content))).command();
+    for (const from of ['hub', 'cache']) expect((await (await get()).text()) === content, from).toBe(true);
+  });
+
   test('works without a cache where none can be made', async () => {
     const { at, command } = await hubWith((_, response) => response.end('content'));
     expect(await (await (await command(at('file'))).get()).text()).toBe('content');
