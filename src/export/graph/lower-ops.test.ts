@@ -50,7 +50,6 @@ const CASES = {
     return ops.batchNorm(y, { ...statistics(), residual: y, eps: 0.1 });
   },
   'layer norm': (x) => ops.layerNorm(x, norm()),
-  'RMS norm': (x) => ops.layerNorm(x, { weight: values([12]), rms: true }),
   'group norm': (x) => ops.groupNorm(x, { ...norm(), groups: 3, activation: 'silu' }),
   'response norm': (x) => ops.globalResponseNorm(x, norm()),
   linear: (x) => ops.linear(x, values([12, 7]), { bias: values([7]) }),

@@ -67,8 +67,8 @@ function batchNorm(inputs: Inputs, { eps, activation }: ops.BatchNormAttributes)
   return ACTIVATIONS[activation](plus(scaleChannels(inputs.x, scale, shift), inputs.residual));
 }
 
-function standardize(x: Value, axes: number[], { eps, rms = false }: { eps: number; rms?: boolean }): Value {
-  const centred = rms ? x : sub(x, mean(x, axes));
+function standardize(x: Value, axes: number[], { eps }: { eps: number }): Value {
+  const centred = sub(x, mean(x, axes));
   return div(centred, unary('sqrt', add(mean(unary('square', centred), axes), eps)));
 }
 

@@ -6,7 +6,8 @@ from PIL import Image, ImageOps
 def open_picture(path):
     """The picture upright, with 8 bits a channel, flattened on white."""
     with Image.open(path) as stored:
-        picture = ImageOps.exif_transpose(stored)
+        # Pillow turns a TIFF as it loads it.
+        picture = stored.copy() if stored.format == "TIFF" else ImageOps.exif_transpose(stored)
     if picture.mode.startswith("I"):
         picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))
     if picture.mode in ("RGB", "L", "CMYK") and "transparency" not in picture.info:

@@ -69,6 +69,7 @@ const CLASSIFIER_USAGE = paragraphs(
   'train.py validates checkpoint.safetensors, trains on with a fresh optimizer and a cosine schedule, and prints one ' +
     'line of JSON an epoch. It writes output/best.safetensors and output/last.safetensors; drop either into the studio. ' +
     'Its settings are in training.json, and `python train.py --help` lists those that a flag changes.',
+  'With PyTorch 1.13 on Python 3.11, as in Debian 12, torchrun starts only if you add `--redirects=2 --tee=2`.',
   'train.csv and val.csv are the exact split. Each label there starts with its class number.',
 );
 

@@ -27,5 +27,7 @@ export async function trainOnTwoRanks(folder, ...flags) {
     '--master_addr=127.0.0.1',
     `--master_port=${await freePort()}`,
   ];
+  // PyTorch 1.13's launcher fails on Python 3.11 with these two at their defaults.
+  launcher.push('--redirects=2', '--tee=2');
   return runProgram(folder, PYTHON, ...launcher, 'train.py', '--workers=0', ...flags);
 }
