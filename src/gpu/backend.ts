@@ -126,6 +126,11 @@ export class Backend extends StockBackend {
     return { buffer: storage.resource as GPUBuffer, offset: storage.offset ?? 0, size: Math.max(bytesOf(storage), 4) };
   }
 
+  /** The stock test takes a tensor without a buffer for one on the host, but ours may just be unwritten yet. */
+  override shouldExecuteOnCPU(inputs: tf.TensorInfo[], sizeThreshold?: number): boolean {
+    return inputs.every((input) => this.storageOf(input).values) && super.shouldExecuteOnCPU(inputs, sizeThreshold);
+  }
+
   override runWebGPUProgram(
     program: StockProgram,
     inputs: tf.TensorInfo[],

@@ -39,6 +39,11 @@ test('backward frees as it goes, so a step holds little more than the 16 activat
   expect(costOf(setUp()).peakBytes).toBeLessThan(19 * ACTIVATION_BYTES);
 });
 
+test('a rehearsal may give stock ops small tensors that nothing has written', () => {
+  const cost = estimate(() => ops.prependRows(allocate([2, 3, 8]), allocate([1, 1, 8])));
+  expect(cost.largestTensorBytes).toBe(2 * 4 * 8 * 4);
+});
+
 test('frozen layers keep no activations and compute no gradients', () => {
   const [whole, frozen] = [setUp(), setUp()];
   frozen.trunk.freeze();

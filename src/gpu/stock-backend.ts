@@ -35,6 +35,7 @@ declare class StockInternals extends tf.KernelBackend {
   uploadToGPU(dataId: object): void;
   releaseResource(dataId: object): void;
   tensorToBinding(tensor: tf.TensorInfo): GPUBindingResource;
+  shouldExecuteOnCPU(inputs: tf.TensorInfo[], sizeThreshold?: number): boolean;
   ensureCommandEncoderReady(): void;
   endComputePassEncoder(): void;
   submitQueue(): void;
