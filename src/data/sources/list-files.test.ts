@@ -45,8 +45,27 @@ describe('zip archives', () => {
     expect(others).not.toContain(folder);
   });
 
-  it('stream their annotations', async () => {
+  it('give back stored and deflated files of any size and name, and name a damaged one', async () => {
+    const contents = {
+      empty: new Uint8Array(),
+      small: picture(1),
+      large: picture(2, 800, 600),
+      ['long'.repeat(200)]: picture(3),
+    };
+    for (const level of [0, 6] as const) {
+      const files = await listFiles(sourceOf({ 'x.zip': zipSync(contents, { level }) }));
+      expect(files).toHaveLength(4);
+      for (const { path, read } of files) {
+        expect(Buffer.from(await (await read()).arrayBuffer()).equals(contents[path.slice(2)])).toBe(true);
+      }
+    }
+    const damaged = zipOf(pictures('cat/0.jpg', 'cat/1.jpg', 'dog/1.jpg')).fill(0xff, 40, 60);
+    expect(problemsOf(await open({ 'x.zip': damaged }))).toEqual(['unreadable-image x/cat/0.jpg']);
+  });
+
+  it('stream large annotation files', async () => {
     const json = {
+      info: 'x'.repeat(2 ** 21),
       images: [{ id: 1, file_name: 'a.jpg' }],
       annotations: [{ image_id: 1, category_id: 3, bbox: [1, 2, 3, 4] }],
     };

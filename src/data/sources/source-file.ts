@@ -5,6 +5,8 @@ export interface SourceFile {
   readonly size: number;
   /** The whole file. */
   read(): Promise<Blob>;
+  /** The whole file, where bytes cost less than a blob. */
+  bytes?(): Promise<Uint8Array<ArrayBuffer>>;
   /** The bytes in [start, end). Absent where a part costs as much as the whole. */
   readRange?(start: number, end: number): Promise<Uint8Array>;
   /** The file piece by piece. Absent where `read()` holds nothing in memory anyway. */
@@ -23,7 +25,7 @@ export function blobFile(path: string, blob: Blob): SeekableFile {
 }
 
 export async function readBytes(file: SourceFile): Promise<Uint8Array<ArrayBuffer>> {
-  return new Uint8Array(await (await file.read()).arrayBuffer());
+  return file.bytes ? file.bytes() : new Uint8Array(await (await file.read()).arrayBuffer());
 }
 
 export async function openStream(file: SourceFile): Promise<ReadableStream<Uint8Array>> {

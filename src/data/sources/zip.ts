@@ -4,6 +4,7 @@ import type { JobOptions } from '../../common/progress';
 import { checkLimit } from '../limits';
 import { cleanPath } from './paths';
 import { seekable, type SourceFile } from './source-file';
+import { isSmallAndPlain, smallEntryFile } from './zip-entry';
 
 const strictUtf8 = new TextDecoder('utf-8', { fatal: true });
 
@@ -37,7 +38,7 @@ export async function openZip(archive: SourceFile, job: JobOptions): Promise<Sou
       if (entry.encrypted) {
         throw new TabtrainError('bad-archive', `${archive.path} is protected by a password. Unpack it first.`);
       }
-      files.push(entryFile(entry));
+      files.push(isSmallAndPlain(entry) ? smallEntryFile(source, entry) : entryFile(entry));
       checkLimit('files', files.length, `The number of files in ${archive.path}`);
       checkLimit('unzippedBytes', (unzipped += entry.uncompressedSize), `The unzipped size of ${archive.path}`);
       if (files.length % 2000 === 0) job.onProgress?.({ label: `Listing ${archive.path}`, done: files.length });
