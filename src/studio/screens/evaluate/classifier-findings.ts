@@ -41,12 +41,15 @@ export interface Findings {
   meanF1: number;
 }
 
+/** Below this, a weak model's usual confidence would cast doubt on most of its own mistakes. */
+const LEAST_CONFIDENCE = 0.8;
+
 const shareOf = (hits: number, total: number): Share => ({ value: hits / total, ...wilsonInterval(hits, total) });
 const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /**
  * Confident learning (Northcutt et al., 2021): a label is in doubt when the model is at least as sure of another
- * answer as it is, on average, where that answer is the label. A guess below even odds never counts.
+ * answer as it is, on average, where that answer is the label.
  */
 function typicalConfidence(
   pictures: readonly ScoredPicture[],
@@ -63,7 +66,7 @@ function typicalConfidence(
   }
   return (label, present) => {
     const { sum, count } = tallies[label][Number(present)];
-    return count > 0 ? Math.max(0.5, sum / count) : Infinity;
+    return count > 0 ? Math.max(LEAST_CONFIDENCE, sum / count) : Infinity;
   };
 }
 

@@ -65,8 +65,7 @@ function ResultList({
               <th scope="row" className="result-file">
                 <button
                   type="button"
-                  className="text-button truncate"
-                  title={row.path}
+                  className="text-button"
                   aria-current={start + offset === chosen}
                   onClick={() => onChoose(start + offset)}
                 >
