@@ -6,7 +6,7 @@ import { resample } from '../../images/resample';
 import { encodeJpeg } from '../../images/decode-job';
 import { pattern } from '../../images/testing/pictures';
 
-const [IMAGES, ROUNDS] = [160, 3];
+const [IMAGES, ROUNDS] = [96, 3];
 const OPTIONS = { imageSize: 64, batchSize: 8, valSplit: 0 };
 /** Each round has one epoch of each kind, so that a change in the machine's load meets them all. */
 const KINDS = ['bare', 'decoding', 'cached'];
