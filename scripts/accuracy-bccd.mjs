@@ -3,7 +3,6 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { findChromium } from './chromium.mjs';
 import { serveFolder, testDataRoot } from './test-data.mjs';
 
 /** What torchvision 0.14's FCOS reaches with the same backbone and settings. */
@@ -29,7 +28,7 @@ const fit = spawn(
   [path.join(build, 'cli/main.js'), 'fit', '--config', configFile, '--out', out, ...process.argv.slice(2)],
   {
     stdio: 'inherit',
-    env: { ...process.env, HF_ENDPOINT: hub.url, CHROME_PATH: findChromium() },
+    env: { ...process.env, HF_ENDPOINT: hub.url },
   },
 );
 const [status] = await once(fit, 'exit');

@@ -57,7 +57,7 @@ class FinetuneLoop {
     const saved = session.keeper.snapshot!.files.optimizer;
     if (saved) await this.stepper.restore(saved);
     try {
-      while (session.state.epoch < this.stage.endEpoch && !session.state.endedEarly) await this.runEpoch();
+      while (session.state.epoch < this.stage.endEpoch && !session.reasonToEnd) await this.runEpoch();
     } catch (error) {
       // A stop is only ever noticed between optimizer steps, so the state is whole.
       if (session.control.isStop(error)) await this.save();
@@ -75,7 +75,7 @@ class FinetuneLoop {
     const { state } = session;
     const group = session.config.accumulateGradBatches;
     await this.betweenSteps();
-    if (state.endedEarly) return;
+    if (session.reasonToEnd) return;
     let pending = false;
     for await (const batch of trainingBatches(session, {
       epoch: state.epoch,
@@ -88,7 +88,7 @@ class FinetuneLoop {
       if (pending) continue;
       await this.update(batch.index + 1);
       await this.betweenSteps();
-      if (state.endedEarly) return;
+      if (session.reasonToEnd) return;
     }
     // The batch that would have closed the group held only unreadable pictures.
     if (pending) await this.update(batchCount);
@@ -158,7 +158,8 @@ class FinetuneLoop {
   }
 
   private async save(): Promise<void> {
-    await this.session.save(await this.capture());
+    const { session } = this;
+    if (session.state.step > session.keeper.snapshot!.record.state.step) await session.save(await this.capture());
   }
 
   private async capture(): Promise<Capture> {

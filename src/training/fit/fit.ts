@@ -15,6 +15,7 @@ const STAGE_RUNNERS = { probe: runProbe, finetune: runFinetune };
 
 /** Trains to the end or to a stop. However that goes, the model is left with the best weights so far. */
 export async function fit(parts: FitParts, run: { id: string; name?: string; resume: boolean }): Promise<FitResult> {
+  parts.control.signal.throwIfAborted();
   await prepare(parts);
   const session = run.resume ? await resumeSession(parts, run.id) : await startSession(parts, run);
   const { reporter, control } = session;
@@ -73,7 +74,7 @@ function announce({ record, stages, reporter }: Session): Promise<void> {
 
 async function trainWithRecovery(session: Session): Promise<void> {
   const recovery = new Recovery(session);
-  while (!session.state.endedEarly) {
+  while (!session.reasonToEnd) {
     const stage = session.stages.find(({ endEpoch }) => session.state.epoch < endEpoch);
     if (!stage) return;
     await STAGE_RUNNERS[stage.name](session, stage).catch((error: unknown) => recovery.from(error));

@@ -3,7 +3,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { deriveSeed } from '../../common/random';
 import { epochOrder } from '../../data/loading/sampler';
-import { throttle } from '../../gpu';
+import { rehearse, throttle } from '../../gpu';
 import type { Stage as MetricStage } from '../../metrics';
 import type { Module } from '../../nn';
 import { ClassificationHead } from '../../tasks/classification/classification-head';
@@ -12,14 +12,14 @@ import { measure } from '../evaluate';
 import type { MetricValues } from '../events';
 import { createOptimizer, type Optimizer } from '../optimizers';
 import { createScheduler, type Scheduler } from '../schedulers';
-import { addOutput } from '../step-output';
+import { addOutput, type Tally } from '../step-output';
 import { cacheFeatures, featureBatch, type FeatureCache } from './feature-cache';
 import type { Session, Stage } from './session';
 import { foldInto, standardise } from './standardise';
 import { StepMeter } from './step-meter';
 
 const BATCH_SIZE = 256;
-const MIN_STEPS = 200;
+const MIN_STEPS = 300;
 const MIN_PASSES = 10;
 /** scikit-learn's 1 / C, for features of unit length. */
 const PENALTY = 0.1;
@@ -45,8 +45,9 @@ export async function runProbe(session: Session, stage: Stage): Promise<void> {
 
   const probe = new Probe(session, stage, train);
   try {
+    await probe.compile();
     // The fit is cheap and seeded, so a resumed run repeats its first epochs instead of storing an optimizer.
-    for (let epoch = stage.firstEpoch; epoch < stage.endEpoch && !state.endedEarly; epoch++) {
+    for (let epoch = stage.firstEpoch; epoch < stage.endEpoch && !session.reasonToEnd; epoch++) {
       const isNew = epoch >= state.epoch;
       reporter.enter('training', 'Training the head');
       const lr = await probe.trainEpoch(epoch, isNew ? imagesPerSecond : undefined);
@@ -98,6 +99,15 @@ class Probe {
     this.rows = drawRows(session, cache);
   }
 
+  async compile(): Promise<void> {
+    const { reporter, control } = this.session;
+    const rows = Array.from({ length: this.batchSize }, (_, row) => row);
+    await rehearse(() => this.trainStep(rows, 0), {
+      onProgress: reporter.progress('compiling'),
+      signal: control.signal,
+    });
+  }
+
   /** Gives the last step's rate. Steps are reported with the pace of the feature pass; without one, not at all. */
   async trainEpoch(epoch: number, imagesPerSecond?: number): Promise<number> {
     const { session, stepsPerEpoch } = this;
@@ -106,7 +116,9 @@ class Probe {
     try {
       for (let done = 1; done <= stepsPerEpoch; done++) {
         ({ lr } = this.scheduler.at(this.step));
-        this.trainStep(meter, lr);
+        this.head.reseed(deriveSeed(session.record.settings.seed, 'probe', this.step++));
+        const rows = Array.from({ length: this.batchSize }, () => this.rows.next().value);
+        this.trainStep(rows, lr, meter.tally);
         if (imagesPerSecond !== undefined) {
           session.state.step++;
           const position = epoch + done / stepsPerEpoch;
@@ -128,20 +140,21 @@ class Probe {
     this.head.dispose();
   }
 
-  private trainStep(meter: StepMeter, lr: number): void {
+  private trainStep(rows: readonly number[], lr: number, tally?: Tally): void {
     const { model, head, cache, optimizer } = this;
-    const count = Math.min(BATCH_SIZE, cache.samples.length);
-    const rows = Array.from({ length: count }, () => this.rows.next().value);
-    head.train().reseed(deriveSeed(this.session.record.settings.seed, 'probe', this.step++));
     const { features, targets } = featureBatch(cache, rows, model.classes.length);
+    let predictions: tf.Tensor | undefined;
     try {
-      let predictions!: tf.Tensor;
-      const loss = optimizer.backward(() => model.loss((predictions = tf.keep(head.call(features))), targets));
-      addOutput(meter.tally, { loss, predictions }, { targets, count });
+      const loss = optimizer.backward(() => model.loss((predictions = tf.keep(head.train().call(features))), targets));
+      if (tally) addOutput(tally, { loss, predictions }, { targets, count: rows.length });
       optimizer.step({ lr });
     } finally {
-      tf.dispose([features, targets]);
+      tf.dispose([features, targets, predictions!]);
     }
+  }
+
+  private get batchSize(): number {
+    return Math.min(BATCH_SIZE, this.cache.samples.length);
   }
 }
 

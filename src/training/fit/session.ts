@@ -79,6 +79,12 @@ export class Session implements FitParts {
     return performance.now() - this.savedAt >= this.config.saveIntervalSeconds * 1000;
   }
 
+  /** Set once early stopping has fired. */
+  get reasonToEnd(): string | undefined {
+    const { earlyStopping } = this.config;
+    return earlyStopping && earlyStoppingReason(this.record.history, earlyStopping, this.record.settings.monitor);
+  }
+
   get stages(): Stage[] {
     let endEpoch = 0;
     return this.model.planStages(this.config.maxEpochs).map((plan) => {
@@ -154,12 +160,10 @@ export class Session implements FitParts {
     this.updateClock();
     const result = { ...outcome, step: state.step, seconds: state.seconds, time: Date.now(), improved };
     record.history.push(result);
-    const reason = config.earlyStopping && earlyStoppingReason(record.history, config.earlyStopping, monitor);
-    state.endedEarly = reason !== undefined;
     await this.keeper.keep(record, { last, optimizer: capture.optimizer, ...(improved && { best: last }) });
     this.savedAt = performance.now();
     await this.reporter.epochEnd(result);
-    if (reason) this.reporter.notice('early-stopping', reason);
+    if (this.reasonToEnd) this.reporter.notice('early-stopping', this.reasonToEnd);
   }
 
   /** Puts saved weights into the model: the best, if asked for and there are any, or else the last. */

@@ -21,7 +21,6 @@ export interface RunState {
   scheduler?: SchedulerState;
   /** The sums behind `train/loss` and the training metrics of an unfinished epoch. */
   partialEpoch?: { count: number; sums: Record<string, number>; metrics: Record<string, unknown> };
-  endedEarly?: boolean;
 }
 
 /** What a run settled on, from its config, the tuner and the device's memory. */
