@@ -13,16 +13,26 @@ data: { class_path: autotimm.ImageDataModule, init_args: { image_size: 128 } }
 trainer: { seed: ${seed}, precision: ${precision} }
 `;
 
-const savedHistories = (page) =>
-  page.evaluate(async () => {
+const savedHistory = (page, seed) =>
+  page.evaluate(async (wanted) => {
     const resultOf = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
     const database = await resultOf(indexedDB.open('tabtrain-runs'));
     const runs = await resultOf(database.transaction('runs').objectStore('runs').getAll());
-    return runs
-      .map(({ record }) => record)
-      .sort((a, b) => a.createdAt - b.createdAt)
-      .map(({ history }) => history);
-  });
+    return runs.find(({ record }) => record.settings.seed === wanted)?.record.history ?? [];
+  }, seed);
+
+/** Prints each epoch as it is saved, until the run has ended. */
+async function logEpochs(page, seed, ending) {
+  let logged = 0;
+  const timer = setInterval(async () => {
+    const history = await savedHistory(page, seed).catch(() => []);
+    for (const { epoch, metrics, seconds } of history.slice(logged)) {
+      console.log(`seed ${seed}, epoch ${epoch}: ${metrics['val/accuracy'].toFixed(3)} after ${Math.round(seconds)} s`);
+    }
+    logged = Math.max(logged, history.length);
+  }, 30_000);
+  await ending.finally(() => clearInterval(timer));
+}
 
 test(`the default recipe reaches ${TARGET} on flowers`, async ({ context }) => {
   test.setTimeout(0);
@@ -36,12 +46,12 @@ test(`the default recipe reaches ${TARGET} on flowers`, async ({ context }) => {
       await drop(page, writeFile('flowers.yaml', configFor(seed)));
       await expect(page.getByRole('textbox', { name: 'Image size', exact: true })).toHaveValue('128');
       await button(page, 'Start training').click();
-      await expectFinished(page, 0);
+      await logEpochs(page, seed, expectFinished(page, 0));
 
       // This screen runs the kept model again, so the figure does not rest on the trainer's own bookkeeping.
       await goTo(page, 'Evaluate');
       const accuracy = parseFloat(await figure(page, 'Accuracy').innerText({ timeout: 600_000 })) / 100;
-      const history = (await savedHistories(page)).at(-1);
+      const history = await savedHistory(page, seed);
       const best = history.findLast(({ improved }) => improved);
       expect(accuracy).toBeCloseTo(best.metrics['val/accuracy'], 2);
       accuracies.push(best.metrics['val/accuracy']);

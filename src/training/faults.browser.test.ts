@@ -60,7 +60,10 @@ it('keeps the previous save when the quota is full, and offers the checkpoint', 
   const run = tinyRun({
     model,
     trainer: { store },
-    onEvent: (event) => event.type === 'saved' && event.epoch === 1 && (fill(), (saved = run.weights())),
+    onEvent(event) {
+      if (event.type === 'epoch-end') saved ??= run.weights();
+      if (event.type === 'saved' && event.epoch === 1) fill();
+    },
   });
   expect((await run.fit({ runId: 'run' })).status).toBe('finished');
   expect(run.eventsOf('notice')).toMatchObject([
