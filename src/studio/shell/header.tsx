@@ -19,7 +19,8 @@ function DeviceBadge(): ReactNode {
       aria-label={`Device: ${deviceName(device)}`}
       onPress={() => openDialog('device')}
     >
-      <span className="truncate">{deviceName(device)}</span>
+      <span className="device-name truncate">{deviceName(device)}</span>
+      <span className="device-kind">{deviceName({ ...device, software: false })}</span>
     </AriaButton>
   );
 }

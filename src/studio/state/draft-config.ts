@@ -19,7 +19,8 @@ export const DETECTOR_PRESETS = {
   full: { fpnChannels: 256, headNumConvs: 4 },
 };
 
-const DEFAULT_BACKBONE = 'mobilenetv3_large_100';
+/** A detector works on larger pictures, so it gets the lighter backbone. */
+const DEFAULT_BACKBONES = { classification: 'efficientnet_b0', detection: 'mobilenetv3_large_100' };
 
 /** The data options that shape batches. All the others say how to read the files, and belong to the dataset. */
 const LOADING_OPTIONS = new Set(
@@ -30,7 +31,7 @@ const LOADING_OPTIONS = new Set(
 
 /** Where the studio starts from, for a laptop. The samples need no network, and train in seconds. */
 export function suggestionsFor({ task, typicalSide, isSample }: DatasetTraits): Draft {
-  const start = isSample ? { backbone: 'test_resnet', pretrained: false } : { backbone: DEFAULT_BACKBONE };
+  const start = isSample ? { backbone: 'test_resnet', pretrained: false } : { backbone: DEFAULT_BACKBONES[task] };
   if (task === 'detection') {
     return {
       model: { ...start, ...DETECTOR_PRESETS.light, lr: 1e-3 },
@@ -38,7 +39,8 @@ export function suggestionsFor({ task, typicalSide, isSample }: DatasetTraits): 
       trainer: {},
     };
   }
-  if (isSample) return { model: { ...start, lr: 5e-3 }, data: { imageSize: 48, batchSize: 16 }, trainer: {} };
+  if (isSample)
+    return { model: { ...start, lr: 5e-3 }, data: { imageSize: 48, batchSize: 16 }, trainer: { maxEpochs: 5 } };
   return { model: start, data: { imageSize: typicalSide <= 96 ? 96 : 224 }, trainer: {} };
 }
 

@@ -24,7 +24,7 @@ export function LoadReport({ report }: { report: WeightsReport }): ReactNode {
     ([, keys]) => keys.length > 0,
   );
   const summary = [
-    `${countOf(loaded, 'tensor')} loaded`,
+    `${countOf(loaded.length, 'tensor')} loaded`,
     ...counts.map(([kind, keys]) => `${keys.length} ${kind}`),
   ].join(', ');
   return (

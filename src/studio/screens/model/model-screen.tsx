@@ -77,9 +77,9 @@ function ModelForm(): ReactNode {
               )}
             </QueryView>
           </Card>
-          <StartingWeights config={config} info={describeBackbone(catalogue.value ?? [], backbone)} />
         </div>
         <div className="stack model-aside">
+          <StartingWeights config={config} info={describeBackbone(catalogue.value ?? [], backbone)} />
           <BasicOptions config={config} resolved={resolved} />
           {!training && !problem && <RunEstimateCard config={config} />}
         </div>

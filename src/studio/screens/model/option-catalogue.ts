@@ -27,7 +27,7 @@ export const BASIC_OPTIONS: Option[] = [
   option('trainer.maxEpochs', 'Epochs', count(), 'Passes over the data. The best one is kept.'),
   option('data.imageSize', 'Image size', count(8), 'In pixels. Larger sees more and takes longer.', 'Automatic'),
   option('data.batchSize', 'Batch size', count(), 'Pictures per step. Lower it to save memory.', 'Automatic'),
-  option('model.lr', 'Learning rate', amount, 'Left empty, the recipe chooses.', 'Automatic'),
+  option('model.lr', 'Learning rate', amount, 'How far each step moves the weights.', 'Automatic'),
 ];
 
 const RECIPE = [

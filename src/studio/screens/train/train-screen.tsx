@@ -101,7 +101,7 @@ export default function TrainScreen(): ReactNode {
   return (
     <Screen
       title={TITLES[status]}
-      lead={`${name} · ${describeRun(config)}`}
+      lead={`${name} (${describeRun(config)})`}
       actions={<RunActions status={status} runId={plan?.runId} />}
     >
       <RunMessages />
