@@ -38,7 +38,6 @@ test('a picked folder opens, and a zip dropped on another screen replaces it or 
   await drop(page, zip);
   await button(page, 'Add to it').click();
   await page.getByRole('button', { name: /blue.*green.*red/ }).click();
-  await button(page, /The inner folders$/).click();
   await expect(page.getByRole('main')).toContainText('27 pictures');
   await drop(page, zip);
   await button(page, 'Replace it').click();
