@@ -35,11 +35,16 @@ class TimedData extends ImageDataModule {
     if (kind === 'decoding') this.dispose();
     await synchronize();
     const start = performance.now();
+    let served = 0;
     try {
-      yield* kind === 'bare' ? this.repeated(resident) : super.batches(split, options);
-      await synchronize();
-      this.milliseconds[kind].push(performance.now() - start);
+      for await (const batch of kind === 'bare' ? this.repeated(resident) : super.batches(split, options)) {
+        served++;
+        yield batch;
+      }
     } finally {
+      // The trainer closes the pass after its last batch, and sooner when it only wants a look at one.
+      await synchronize();
+      if (served === this.batchCount('train')) this.milliseconds[kind].push(performance.now() - start);
       resident.dispose();
     }
   }
@@ -51,7 +56,7 @@ it.each(['resnet18', 'mobilenetv2_100'])('%s', async (backbone) => {
   const model = new ImageClassifier({ backbone, pretrained: false, lr: 1e-4 });
   await new AutoTrainer({ maxEpochs: KINDS.length * ROUNDS }).fit(model, data);
   model.dispose();
-  expect(data.milliseconds.cached).toHaveLength(ROUNDS);
+  for (const kind of KINDS) expect(data.milliseconds[kind]).toHaveLength(ROUNDS);
   const rates = KINDS.map((kind) => (1000 * IMAGES) / data.milliseconds[kind].toSorted((a, b) => a - b)[ROUNDS >> 1]);
   const figures = rates.map(
     (rate, index) => `${KINDS[index]} ${rate.toFixed(1)} (${((100 * rate) / rates[0]).toFixed(0)}%)`,
