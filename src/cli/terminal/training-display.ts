@@ -44,7 +44,8 @@ export class TrainingDisplay {
   }
 
   private describe(metrics: MetricValues): string {
-    const names = new Set(['train/loss', 'val/loss', this.monitor, ...Object.keys(metrics)]);
+    const scores = Object.keys(metrics).filter((name) => !name.endsWith('_loss'));
+    const names = new Set(['train/loss', 'val/loss', this.monitor, ...scores, ...Object.keys(metrics)]);
     const shown = [...names].filter((name) => typeof metrics[name] === 'number').slice(0, METRICS_A_LINE);
     return shown.map((name) => `${name} ${metrics[name].toFixed(4)}`).join('  ');
   }

@@ -1,3 +1,4 @@
+import * as tf from '@tensorflow/tfjs';
 import { beforeAll, expect, it } from 'vitest';
 import { initDevice, kernelStats, withPrecision } from '../../gpu';
 import { createOptimizer } from '../../training/optimizers';
@@ -20,8 +21,14 @@ async function step(accelerator, precision = '32') {
       [32, null],
     ],
   });
+  // The backbones have tests of their own, and their kernels take long to compile.
+  model.backbone.featureMaps = () =>
+    model.backbone.featureInfo.map(({ channels, stride }) =>
+      tf.randomNormal([2, imageSize / stride, imageSize / stride, channels], 0, 1, 'float32', stride),
+    );
+  model.backbone.freeze();
   const before = await model.stateDict();
-  const parameters = [...model.namedParameters().values()];
+  const parameters = [...model.namedParameters().values()].filter(({ trainable }) => trainable);
   const optimizer = createOptimizer('sgd', [{ parameters }], { weightDecay: 0, momentum: 0, precision });
   const batch = syntheticBatch({ imageSize, batchSize: 2, boxesPerImage: 4 });
   const loss = withPrecision(precision, () => optimizer.backward(() => model.train().trainingStep(batch).loss));
