@@ -1,6 +1,6 @@
 import { copyFileSync, readFileSync } from 'node:fs';
 import type { Page } from '@playwright/test';
-import { writeClassFolders, writeCocoDataset, writeFile, writePicture } from './helpers/datasets';
+import { COLOURS, writeClassFolders, writeCocoDataset, writeFile, writePicture } from './helpers/datasets';
 import {
   button,
   downloadWith,
@@ -41,6 +41,13 @@ test('the grid filters by class, split and name, and keeps only the rows in view
   await expect(tiles(page)).toHaveText(Array(15).fill(/greenval$/));
   await page.getByRole('searchbox', { name: 'Search file names' }).fill('nothing');
   await expect(heading(page, 'No picture matches')).toBeVisible();
+});
+
+test('a dropped folder loses no file whose name the browser deems unsafe', async ({ page }) => {
+  const classes = { 'a "b"': COLOURS.red, '12:30': COLOURS.green, plain: COLOURS.blue };
+  await openStudio(page);
+  await openDataset(page, writeClassFolders({ perClass: { '': 2 }, classes }));
+  await expect(page.getByText('6 pictures in 3 classes')).toBeVisible();
 });
 
 test('other data can be opened without a drop', async ({ page }) => {

@@ -1,14 +1,22 @@
 import type { LocalFile, SourceItem } from './data-source';
 import type { JobOptions } from './progress';
 
+interface ListedFile {
+  entry: FileSystemFileEntry;
+  path: string;
+}
+
+const NEVER_DATA = /^(\..*|Thumbs\.db|desktop\.ini)$/i;
+const OPENED_AT_ONCE = 200;
+
 /** The files of an `<input type="file">`, with the paths that a folder picker gave them. */
 export function pickedFiles(files: Iterable<File>): LocalFile[] {
   return Array.from(files, (file) => ({ path: file.webkitRelativePath || file.name, file }));
 }
 
 /**
- * Everything in a drop or paste. A folder comes as a handle where the browser has them, which can be stored to read it
- * again after a reload, and elsewhere as all the files below it.
+ * Everything in a drop or paste. A folder comes as a handle, which can be stored to read it again after a reload, if
+ * the browser has one that lists all its files. Otherwise it comes as those files.
  * Call it before the event handler's first `await`: the browser empties the `DataTransfer` after that.
  */
 export async function droppedItems(transfer: DataTransfer, job: JobOptions = {}): Promise<SourceItem[]> {
@@ -21,10 +29,23 @@ export async function droppedItems(transfer: DataTransfer, job: JobOptions = {})
   }));
   const found: SourceItem[] = [];
   for (const { entry, file, handle } of pending) {
-    const directory = await handle;
-    if (directory) found.push(directory as FileSystemDirectoryHandle);
-    else if (entry?.isDirectory) await walk(entry as FileSystemDirectoryEntry, entry.name, found, job);
-    else if (file) found.push({ path: file.name, file });
+    if (!entry?.isDirectory) {
+      if (file) found.push({ path: file.name, file });
+      continue;
+    }
+    const listed: ListedFile[] = [];
+    await walk(entry as FileSystemDirectoryEntry, entry.name, listed, job);
+    const directory = (await handle) as FileSystemDirectoryHandle | null | undefined;
+    // Chromium's handles pass over names that it deems unsafe, such as those with a colon or a quote.
+    if (directory && (await countFiles(directory).catch(() => 0)) >= listed.length) {
+      found.push(directory);
+      continue;
+    }
+    for (let done = 0; done < listed.length; done += OPENED_AT_ONCE) {
+      job.signal?.throwIfAborted();
+      job.onProgress?.({ label: 'Opening files', done, total: listed.length });
+      found.push(...(await Promise.all(listed.slice(done, done + OPENED_AT_ONCE).map(fileOf))));
+    }
   }
   return found;
 }
@@ -32,7 +53,7 @@ export async function droppedItems(transfer: DataTransfer, job: JobOptions = {})
 async function walk(
   folder: FileSystemDirectoryEntry,
   path: string,
-  found: SourceItem[],
+  listed: ListedFile[],
   job: JobOptions,
 ): Promise<void> {
   const reader = folder.createReader();
@@ -41,18 +62,26 @@ async function walk(
     job.signal?.throwIfAborted();
     const entries = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
     if (entries.length === 0) return;
-    const files = entries.filter((entry) => entry.isFile) as FileSystemFileEntry[];
-    found.push(...(await Promise.all(files.map((entry) => fileOf(entry, `${path}/${entry.name}`)))));
-    job.onProgress?.({ label: 'Listing files', done: found.length });
-    for (const entry of entries) {
-      if (!entry.isDirectory || entry.name.startsWith('.')) continue;
-      await walk(entry as FileSystemDirectoryEntry, `${path}/${entry.name}`, found, job);
+    for (const entry of entries.filter(({ name }) => !NEVER_DATA.test(name))) {
+      const inner = `${path}/${entry.name}`;
+      if (entry.isDirectory) await walk(entry as FileSystemDirectoryEntry, inner, listed, job);
+      else listed.push({ entry: entry as FileSystemFileEntry, path: inner });
     }
+    job.onProgress?.({ label: 'Listing files', done: listed.length });
   }
 }
 
+async function countFiles(folder: FileSystemDirectoryHandle): Promise<number> {
+  let count = 0;
+  for await (const handle of folder.values()) {
+    if (NEVER_DATA.test(handle.name)) continue;
+    count += handle.kind === 'file' ? 1 : await countFiles(handle as FileSystemDirectoryHandle);
+  }
+  return count;
+}
+
 /** A file that cannot be opened, such as a broken link, arrives empty and is listed as unreadable later. */
-function fileOf(entry: FileSystemFileEntry, path: string): Promise<LocalFile> {
+function fileOf({ entry, path }: ListedFile): Promise<LocalFile> {
   return new Promise((resolve) =>
     entry.file(
       (file) => resolve({ path, file }),
