@@ -44,7 +44,9 @@ class TimedData extends ImageDataModule {
     } finally {
       // The trainer closes the pass after its last batch, and sooner when it only wants a look at one.
       await synchronize();
-      if (served === this.batchCount('train')) this.milliseconds[kind].push(performance.now() - start);
+      // Epoch 0 compiles the kernels.
+      if (options.epoch > 0 && served === this.batchCount('train'))
+        this.milliseconds[kind].push(performance.now() - start);
       resident.dispose();
     }
   }
@@ -54,7 +56,7 @@ it.each(['resnet18', 'mobilenetv2_100'])('%s', async (backbone) => {
   const { description } = await initDevice({ accelerator: 'webgpu' });
   const data = new TimedData({ source: await photos(), ...OPTIONS });
   const model = new ImageClassifier({ backbone, pretrained: false, lr: 1e-4 });
-  await new AutoTrainer({ maxEpochs: KINDS.length * ROUNDS }).fit(model, data);
+  await new AutoTrainer({ maxEpochs: 1 + KINDS.length * ROUNDS }).fit(model, data);
   model.dispose();
   for (const kind of KINDS) expect(data.milliseconds[kind]).toHaveLength(ROUNDS);
   const rates = KINDS.map((kind) => (1000 * IMAGES) / data.milliseconds[kind].toSorted((a, b) => a - b)[ROUNDS >> 1]);

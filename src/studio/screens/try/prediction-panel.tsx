@@ -17,13 +17,15 @@ function useShownBoxes(prediction: Prediction | undefined): DetectedBox[] {
   return prediction && 'boxes' in prediction ? prediction.boxes.filter(({ score }) => score >= threshold) : [];
 }
 
-/** A detector's boxes that reach the chosen score; none for a classifier. */
+/** A detector's boxes that reach the chosen score, the best drawn last; none for a classifier. */
 export function useDrawnBoxes(prediction: Prediction | undefined): DrawnBox[] {
-  return useShownBoxes(prediction).map(({ bbox, label, classIndex, score }) => ({
-    bbox,
-    color: seriesColor(classIndex),
-    label: `${label} ${formatPercent(score, 0)}`,
-  }));
+  return useShownBoxes(prediction)
+    .toReversed()
+    .map(({ bbox, label, classIndex, score }) => ({
+      bbox,
+      color: seriesColor(classIndex),
+      label: `${label} ${formatPercent(score, 0)}`,
+    }));
 }
 
 /** The likeliest classes, and at least all those predicted. */
