@@ -42,6 +42,17 @@ describe('a checkpoint', () => {
     expect(fetch).not.toHaveBeenCalled();
   });
 
+  it('leaves out pictures that were added to the run', async () => {
+    const config = JSON.parse(saved.metadata.config);
+    const added = { kind: 'add-image', file: 'webcam/1.jpg', labels: ['red'], split: 'train', data: btoa('a face') };
+    const renamed = { kind: 'rename-class', from: 'rot', to: 'red' };
+    config.data.edits = { version: 1, edits: [added, renamed] };
+    const model = await loadFromCheckpoint(edited({ config: JSON.stringify(config) }));
+    const { metadata } = await readWeights(await saveCheckpoint(model));
+    expect(JSON.parse(metadata.config).data.edits.edits).toEqual([renamed]);
+    expect(checkpointInfo(model).config.data.edits.edits).toHaveLength(2);
+  });
+
   it('loads after PyTorch has wrapped and trained it', async () => {
     const tensors = new Map([...saved.tensors].map(([key, tensor]) => [`module.${key}`, tensor]));
     tensors.set('module.backbone.bn1.num_batches_tracked', { shape: [], data: Float32Array.of(9) });

@@ -47,7 +47,7 @@ export function setCheckpointInfo(model: TaskModule, info: CheckpointInfo): void
 }
 
 /** The safetensors metadata of a model's checkpoint. Every value but `format` is JSON. */
-export function checkpointMetadata(model: TaskModule, info = checkpointInfo(model)): Record<string, string> {
+export function checkpointMetadata(model: TaskModule, info: CheckpointInfo): Record<string, string> {
   const { classes, multiLabel, preprocessing, backbone } = model.description;
   const fields = {
     format_version: CHECKPOINT_VERSION,
@@ -62,9 +62,18 @@ export function checkpointMetadata(model: TaskModule, info = checkpointInfo(mode
   return { format: 'pt', ...Object.fromEntries(entries.map(([key, value]) => [key, JSON.stringify(value)])) };
 }
 
+/** A run's config holds the pictures added by webcam or clipboard. A model that gets passed on must not. */
+function withoutAddedPictures(config: RunConfig): RunConfig {
+  const { edits } = config.data;
+  if (!edits) return config;
+  const kept = { ...edits, edits: edits.edits.filter(({ kind }) => kind !== 'add-image') };
+  return { ...config, data: { ...config.data, edits: kept } } as RunConfig;
+}
+
 /** The model as one safetensors file, which `loadFromCheckpoint` restores with no network. */
 export async function saveCheckpoint(model: TaskModule): Promise<Blob> {
-  const metadata = checkpointMetadata(model);
+  const info = checkpointInfo(model);
+  const metadata = checkpointMetadata(model, { ...info, config: withoutAddedPictures(info.config) });
   return writeSafetensors(await model.stateDict(), metadata);
 }
 

@@ -1,5 +1,5 @@
 import { TabtrainError } from '../../../common/errors';
-import { BrowserRunStore, configToCode, configToYaml } from '../../../index';
+import { BrowserRunStore, configToCode, configToYaml, loadFromCheckpoint, saveCheckpoint } from '../../../index';
 import type { EpochResult, Monitor, RunConfig, StorageUsage, StoredRun } from '../../../index';
 
 export { historyToLog } from '../../../index';
@@ -65,7 +65,9 @@ export function deleteRun(id: string): Promise<void> {
 export async function checkpointOf(id: string): Promise<Blob> {
   const file = (await store.readFile(id, 'best')) ?? (await store.readFile(id, 'last'));
   if (!file) throw new TabtrainError('no-weights', 'This run has no saved weights.');
-  return file;
+  // Saved anew, since the stored file also holds the pictures that were added to the run.
+  const model = await loadFromCheckpoint(file);
+  return saveCheckpoint(model).finally(() => model.dispose());
 }
 
 export async function configTexts(config: RunConfig): Promise<{ yaml: string; code: string }> {
