@@ -42,6 +42,12 @@ export async function loadRun(id: string): Promise<ModelDetails> {
   return loadCheckpoint(file);
 }
 
+/** Saves a run's checkpoint anew, without the pictures that were added to the run. */
+export async function forDownload(stored: Blob): Promise<Blob> {
+  const model = await loadFromCheckpoint(stored);
+  return saveCheckpoint(model).finally(() => model.dispose());
+}
+
 export function checkpoint(): Promise<Blob> {
   return saveCheckpoint(currentModel());
 }

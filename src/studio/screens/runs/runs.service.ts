@@ -1,6 +1,7 @@
 import { TabtrainError } from '../../../common/errors';
-import { BrowserRunStore, configToCode, configToYaml, loadFromCheckpoint, saveCheckpoint } from '../../../index';
+import { BrowserRunStore, configToCode, configToYaml } from '../../../index';
 import type { EpochResult, Monitor, RunConfig, StorageUsage, StoredRun } from '../../../index';
+import { forDownload } from '../../worker/model.service';
 
 export { historyToLog } from '../../../index';
 
@@ -65,9 +66,7 @@ export function deleteRun(id: string): Promise<void> {
 export async function checkpointOf(id: string): Promise<Blob> {
   const file = (await store.readFile(id, 'best')) ?? (await store.readFile(id, 'last'));
   if (!file) throw new TabtrainError('no-weights', 'This run has no saved weights.');
-  // Saved anew, since the stored file also holds the pictures that were added to the run.
-  const model = await loadFromCheckpoint(file);
-  return saveCheckpoint(model).finally(() => model.dispose());
+  return forDownload(file);
 }
 
 export async function configTexts(config: RunConfig): Promise<{ yaml: string; code: string }> {

@@ -8,7 +8,7 @@ import type {
   TrainerEvent,
   WeightsReport,
 } from '../../../index';
-import { describeModel, loadCheckpoint, type ModelDetails } from '../../worker/model.service';
+import { describeModel, forDownload, loadCheckpoint, type ModelDetails } from '../../worker/model.service';
 import { setModel, uneditedDataset, withDevice } from '../../worker/session';
 import { previewPredictions, type SamplePredictions } from './sample-predictions';
 
@@ -109,13 +109,18 @@ export function proceed(): void {
 }
 
 /** The latest run's best weights, or else its last ones. They come from memory, so a full disk does not matter. */
-export async function latestCheckpoint(): Promise<Blob | undefined> {
+async function latestWeights(): Promise<Blob | undefined> {
   return (await latestTrainer?.checkpoint('best')) ?? latestTrainer?.checkpoint('last');
+}
+
+export async function latestCheckpoint(): Promise<Blob | undefined> {
+  const file = await latestWeights();
+  return file && forDownload(file);
 }
 
 /** After a failure, makes the last good weights the current model. */
 export async function recoverModel(): Promise<ModelDetails | undefined> {
-  const file = await latestCheckpoint();
+  const file = await latestWeights();
   return file && loadCheckpoint(file);
 }
 
