@@ -32,6 +32,7 @@ function weightsOf(checkpoint: Buffer, ...omitted: string[]) {
 }
 
 test('the picker, the estimate, the options and the learning-rate finder', async ({ page }) => {
+  await page.addInitScript(() => Object.defineProperty(navigator, 'deviceMemory', { value: 2 }));
   await openStudio(page);
   await openDataset(page, writeClassFolders({ perClass }));
   await goTo(page, 'Model');
@@ -40,7 +41,8 @@ test('the picker, the estimate, the options and the learning-rate finder', async
   await expect(page.getByRole('option', { selected: true })).toContainText(/apache-2.0.*23.5M parameters.*102 MB/);
   await page.getByRole('searchbox').fill('convnextv2_atto');
   await expect(page.getByRole('option').first()).toContainText('Non-commercial');
-  await page.getByRole('searchbox').fill('vit_large');
+  await expect(page.getByRole('option').first()).not.toContainText('May not fit');
+  await page.getByRole('searchbox').fill('convnext_base');
   await expect(page.getByRole('option').first()).toContainText('May not fit');
 
   await configureRun(page);
