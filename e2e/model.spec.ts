@@ -50,11 +50,11 @@ test('the picker, the estimate, the options and the learning-rate finder', async
   await expect(figure(page, 'GPU memory')).toHaveText(/\d MB/);
 
   await button(page, /^Loss/).click();
-  await page.getByLabel('Label smoothing').fill('1');
+  await page.getByRole('textbox', { name: 'Label smoothing' }).fill('1');
   await expect(page.getByRole('alert')).toContainText('labelSmoothing');
   await expect(button(page, 'Start training')).toBeDisabled();
   await expectAccessible(page);
-  await page.getByLabel('Label smoothing').fill('0,1');
+  await page.getByRole('textbox', { name: 'Label smoothing' }).fill('0,1');
   await expect(button(page, 'Start training')).toBeEnabled();
 
   await button(page, 'Find a learning rate').click();
@@ -111,6 +111,7 @@ test('weights come from scratch, a file or a redirecting hub, and never at rando
   await expectFinished(page);
   const path = '/me/tiny/resolve/main/model.safetensors';
   expect(hub.requests.filter((request) => request.path === path)).toEqual([
+    { host: 'hub', path },
     { host: 'hub', path, authorization: 'Bearer hf_example' },
     { host: 'cdn', path },
   ]);

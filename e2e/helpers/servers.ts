@@ -16,7 +16,7 @@ export async function serve(listener: RequestListener) {
 
 const CORS = { 'Access-Control-Allow-Origin': '*', 'Access-Control-Allow-Headers': 'Authorization' };
 
-/** A hub that, like the real one, redirects each download to another origin. It records what it is asked. */
+/** A gated hub that, like the real one, redirects each download to another origin. It records what it is asked. */
 export async function serveHub(files: Record<string, string | Uint8Array>) {
   const requests: { host: 'hub' | 'cdn'; path: string; authorization?: string }[] = [];
   const cdn = await serve(({ url, headers }, response) => {
@@ -26,6 +26,7 @@ export async function serveHub(files: Record<string, string | Uint8Array>) {
   const hub = await serve(({ method, url, headers }, response) => {
     if (method === 'OPTIONS') return void response.writeHead(204, CORS).end();
     requests.push({ host: 'hub', path: url!, authorization: headers.authorization });
+    if (!headers.authorization) return void response.writeHead(401, CORS).end();
     response.writeHead(url! in files ? 302 : 404, { ...CORS, Location: cdn.url + url }).end();
   });
   return { url: hub.url, requests, close: () => [hub, cdn].forEach((server) => server.close()) };
