@@ -77,6 +77,8 @@ async function runCase(
   const ours = await inWorker((measure) => measure.tabtrain(benchCase, { precision, byVariant }));
   const stock = baselines ? await baseline('Stock TF.js', 'tfjs') : undefined;
   const jax = baselines && benchCase.baseline === 'layers' ? await baseline('jax-js', 'jax') : undefined;
+  const times = [ours, stock, jax].flatMap((timing) => (timing ? [`${timing.milliseconds.toFixed(0)} ms`] : []));
+  announce(times.join(' against '));
   const { model, batch, size } = benchCase;
   const { milliseconds: tabtrainMs, dispatches, submits, peakBytes, hostMs, firstStepMs, kernels } = ours;
   const [tfjsMs, jaxMs] = [stock?.milliseconds ?? null, jax?.milliseconds ?? null];

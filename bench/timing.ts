@@ -32,7 +32,8 @@ async function timeStep(contender: Contender): Promise<{ total: number; host: nu
   contender.step();
   const sent = contender.flush?.();
   const host = performance.now() - start;
-  await Promise.all([sent, ...devices.map(({ queue }) => queue.onSubmittedWorkDone())]);
+  await sent;
+  await Promise.all(devices.map(({ queue }) => queue.onSubmittedWorkDone()));
   return { total: performance.now() - start, host, counted: countsSince(before) };
 }
 

@@ -1,5 +1,5 @@
 // jax-js with the whole step under one `jit`. It keeps no running statistics, which spares it a little work.
-import { defaultDevice, init, jit, lax, nn, numpy as np, tree, valueAndGrad } from '@jax-js/jax';
+import { blockUntilReady, defaultDevice, init, jit, lax, nn, numpy as np, tree, valueAndGrad } from '@jax-js/jax';
 import { sizeOf } from '../../src/common/host-tensor';
 import { Random } from '../../src/common/random';
 import { type BenchCase, CLASS_COUNT, LEARNING_RATE, WEIGHT_DECAY } from '../cases';
@@ -113,6 +113,8 @@ export async function jaxContender({ backbone, batch, size }: BenchCase): Promis
       const rate = np.array((LEARNING_RATE * Math.sqrt(1 - 0.999 ** steps)) / (1 - 0.9 ** steps));
       ({ loss, next: state } = update(state, images.ref, targets.ref, rate));
     },
+    // jax-js is lazy, and sends nothing until a result is asked for.
+    flush: () => blockUntilReady([loss!, state]),
     loss: async () => (await loss!.data())[0],
   };
 }
