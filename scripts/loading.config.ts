@@ -1,7 +1,7 @@
 // Runs the benchmark of the image pipeline in Chromium.
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
-import base from '../vitest.config';
+import base from '../vitest.config.ts';
 
 const suite = 'src/data/loading/testing/loading.suite.ts';
 const { browser } = base.test.projects.find(({ test }) => test.name === 'browser').test;
