@@ -117,7 +117,7 @@ export function BenchPage(): ReactNode {
           </div>
           <Switch
             label="Compare with stock TF.js and jax-js"
-            description="They take most of the time, and over a gigabyte of GPU memory."
+            description="They take most of the time, and several times the GPU memory."
             value={baselines}
             onChange={setBaselines}
           />
