@@ -1,4 +1,4 @@
-import { lazy, Suspense, useEffect, useRef, type ComponentType, type ReactNode } from 'react';
+import { lazy, memo, Suspense, useDeferredValue, useEffect, useRef, type ComponentType, type ReactNode } from 'react';
 import { HomeScreen } from '../screens/home/home-screen';
 import { useDataset } from '../state/dataset';
 import { screenLink, useNavigation, type ScreenName } from '../state/navigation';
@@ -37,26 +37,11 @@ function Views({ screen }: { screen: ScreenName }): ReactNode {
   );
 }
 
-/** The screen that the address names. */
-export function CurrentScreen(): ReactNode {
-  const screen = useNavigation((state) => state.screen);
+const ScreenContent = memo(function ScreenContent({ screen }: { screen: ScreenName }): ReactNode {
   const isHome = useDataset((state) => screen === 'data' && !state.summary);
   const Content = isHome ? HomeScreen : SCREENS[screen];
-  const main = useRef<HTMLElement>(null);
-
-  // As on a new page, the keyboard and a screen reader start from the top of the content.
-  useEffect(
-    () =>
-      useNavigation.subscribe((now, before) => {
-        if (now.screen === before.screen) return;
-        main.current!.focus({ preventScroll: true });
-        scrollTo(0, 0);
-      }),
-    [],
-  );
-
   return (
-    <main ref={main} className="page stack" tabIndex={-1}>
+    <>
       <Banners />
       <Views screen={screen} />
       <ErrorBoundary key={screen}>
@@ -64,6 +49,29 @@ export function CurrentScreen(): ReactNode {
           <Content />
         </Suspense>
       </ErrorBoundary>
+    </>
+  );
+});
+
+/** The screen that the address names. */
+export function CurrentScreen(): ReactNode {
+  const wanted = useNavigation((state) => state.screen);
+  // Deferred, so that React builds the next screen in slices.
+  const screen = useDeferredValue(wanted);
+  const main = useRef<HTMLElement>(null);
+  const entered = useRef(screen);
+
+  // As on a new page, the keyboard and a screen reader start from the top of the content.
+  useEffect(() => {
+    if (entered.current === screen) return;
+    entered.current = screen;
+    main.current!.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [screen]);
+
+  return (
+    <main ref={main} className="page stack" tabIndex={-1} aria-busy={screen !== wanted}>
+      <ScreenContent screen={screen} />
     </main>
   );
 }

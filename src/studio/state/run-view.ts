@@ -84,7 +84,7 @@ export function isActive({ status }: Pick<RunView, 'status'>): boolean {
 }
 
 /** Epochs done, with their fraction. */
-export function positionOf({ steps, history }: RunView): number {
+export function positionOf({ steps, history }: Pick<RunView, 'steps' | 'history'>): number {
   return Math.max(steps.at(-1)?.position ?? 0, history.at(-1)?.position ?? 0);
 }
 

@@ -1,3 +1,4 @@
+import { useDeferredValue } from 'react';
 import { create } from 'zustand';
 import { holdWakeLock } from '../../common/wake-lock';
 import type { RunConfigInput } from '../../index';
@@ -18,6 +19,11 @@ export const trainWorker = service<typeof import('../screens/train/train.service
 
 /** The run that is training, or the last one that did. */
 export const useTraining = create<RunView>(() => IDLE_RUN);
+
+/** Whether a run trains. Deferred like the screen, so the screen that Start leaves does not change first. */
+export function useIsTraining(): boolean {
+  return useDeferredValue(useTraining(isActive));
+}
 
 const REDRAW_INTERVAL_MS = 400;
 let stopper: AbortController | undefined;
@@ -101,8 +107,7 @@ export async function runTraining(config = nextConfig(), saved?: SavedRun): Prom
 /** Starts the run that the Model screen describes, and shows it. */
 export function startTraining(): void {
   runTraining().catch(reportError);
-  // Swapping screens in the click's own task would make that the longest of the run.
-  setTimeout(() => goTo('train'));
+  goTo('train');
 }
 
 export function stopTraining(): void {

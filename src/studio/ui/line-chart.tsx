@@ -4,18 +4,7 @@ import { Swatch } from './badge';
 import { useInTurn } from './use-in-turn';
 import './line-chart.css';
 
-const loadPlot = (): Promise<typeof import('./line-plot')> => import('./line-plot');
-const Plot = lazy(loadPlot);
-let warming: Promise<void> | undefined;
-
-/** Loading recharts and drawing its first chart each block the page. This gets both over with before a run. */
-export function warmUpCharts(): void {
-  // A failure shows when a chart is needed.
-  warming ??= loadPlot().then(
-    ({ drawUnseen }) => drawUnseen(),
-    () => undefined,
-  );
-}
+const Plot = lazy(() => import('./line-plot'));
 
 export interface Series {
   name: string;

@@ -1,6 +1,13 @@
 import { useMemo, useState, type ReactNode } from 'react';
-import { createRoot } from 'react-dom/client';
-import { LineChart, ReferenceLine, ResponsiveContainer, usePlotArea, useXAxisInverseScale } from 'recharts';
+import {
+  LineChart,
+  ReferenceLine,
+  ResponsiveContainer,
+  usePlotArea,
+  useXAxisInverseScale,
+  XAxis,
+  YAxis,
+} from 'recharts';
 import { axisFor } from '../utilities/axis';
 import { nearestPoint, thin } from '../utilities/curves';
 import { formatNumber } from '../utilities/format';
@@ -8,10 +15,10 @@ import { Swatch } from './badge';
 import type { LineChartProps } from './line-chart';
 import { PlotFrame } from './plot-frame';
 import { PlotLine } from './plot-line';
-import { useInTurn } from './use-in-turn';
 
-const MARGIN = { top: 18, right: 12, bottom: 0, left: 0 };
-const UNSEEN_MS = 2000;
+const MARGIN = { top: 20, right: 12, bottom: 24, left: 50 };
+// The axes only give scales. recharts is given no data, and then takes a domain only where data may overflow it.
+const AXIS = { type: 'number', hide: true, allowDataOverflow: true, niceTicks: 'none' } as const;
 
 /** Reports the x under the pointer. recharts' own tooltip needs every line to share its x values. */
 function PointerArea({ onMove }: { onMove: (x: number | undefined) => void }): ReactNode {
@@ -30,15 +37,9 @@ function PointerArea({ onMove }: { onMove: (x: number | undefined) => void }): R
   );
 }
 
-/** Mounts its children in a later task than their parent: a chart and its axes each take long to mount. */
-function InNextTurn({ children }: { children: ReactNode }): ReactNode {
-  const [ticket] = useState({});
-  return useInTurn(ticket) && children;
-}
-
 /** The recharts half of `LineChart`. */
 export default function LinePlot(props: Omit<LineChartProps, 'height' | 'placeholder'>): ReactNode {
-  const { series, logX, logY, markers, formatX = formatNumber, formatY = formatNumber } = props;
+  const { series, logX, logY, markers = [], formatX = formatNumber, formatY = formatNumber } = props;
   const [pointer, setPointer] = useState<number>();
   const lines = useMemo(() => {
     const drawable = (value: number, log?: boolean): boolean => Number.isFinite(value) && (!log || value > 0);
@@ -57,9 +58,9 @@ export default function LinePlot(props: Omit<LineChartProps, 'height' | 'placeho
     <>
       <ResponsiveContainer>
         <LineChart margin={MARGIN} accessibilityLayer={false}>
-          <InNextTurn>
-            <PlotFrame {...{ xAxis, yAxis, logX, logY, markers, formatX, formatY }} />
-          </InNextTurn>
+          <XAxis {...AXIS} dataKey="x" domain={xAxis.domain} scale={logX ? 'log' : 'linear'} />
+          <YAxis {...AXIS} domain={yAxis.domain} scale={logY ? 'log' : 'linear'} />
+          <PlotFrame xTicks={xAxis.ticks} yTicks={yAxis.ticks} {...{ markers, formatX, formatY }} />
           {pointer !== undefined && <ReferenceLine x={pointer} stroke="var(--line-strong)" />}
           {lines.map((line, index) => (
             <PlotLine key={index} {...line} />
@@ -85,23 +86,4 @@ export default function LinePlot(props: Omit<LineChartProps, 'height' | 'placeho
       )}
     </>
   );
-}
-
-/** Draws a chart out of sight, so that the browser compiles recharts' code. */
-export function drawUnseen(): void {
-  const host = Object.assign(document.createElement('div'), { className: 'chart-plot chart-unseen' });
-  const root = createRoot(document.body.appendChild(host));
-  const points = [0, 1].map((x) => ({ x, y: x }));
-  root.render(
-    <LinePlot
-      label=""
-      xLabel=""
-      series={[{ name: '', color: 'none', points, style: 'dots' }]}
-      markers={[{ x: 1, label: '1' }]}
-    />,
-  );
-  setTimeout(() => {
-    root.unmount();
-    host.remove();
-  }, UNSEEN_MS);
 }

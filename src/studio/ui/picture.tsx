@@ -64,9 +64,14 @@ interface PictureProps {
 export function Picture({ picture: { blob, width, height }, alt, boxes = [], children }: PictureProps): ReactNode {
   const image = useRef<HTMLImageElement>(null);
   useEffect(() => {
-    const url = URL.createObjectURL(blob);
-    image.current!.src = url;
-    return () => URL.revokeObjectURL(url);
+    const element = image.current!;
+    let url = '';
+    // Making an address waits for the browser's main process, so a grid of pictures must not make them in one task.
+    const timer = setTimeout(() => (element.src = url = URL.createObjectURL(blob)));
+    return () => {
+      clearTimeout(timer);
+      URL.revokeObjectURL(url);
+    };
   }, [blob]);
   return (
     <span className="picture" style={{ '--ratio': width / height } as CSSProperties}>

@@ -6,7 +6,7 @@ export interface Point {
 }
 
 /** How many points of a curve are drawn. */
-const MOST_POINTS = 400;
+export const MOST_POINTS = 400;
 
 /**
  * At most `limit` points with the outline of the values `ys`: both ends, and the lowest and highest of each stretch.
@@ -30,7 +30,8 @@ export function outline(ys: ArrayLike<number>, xAt: (index: number) => number, l
 }
 
 /** The outline of a curve that is given as points. */
-export function thin(points: readonly Point[], limit?: number): Point[] {
+export function thin(points: readonly Point[], limit = MOST_POINTS): readonly Point[] {
+  if (points.length <= limit) return points;
   const ys = points.map(({ y }) => y);
   return outline(ys, (index) => points[index].x, limit);
 }

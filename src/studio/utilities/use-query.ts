@@ -1,4 +1,4 @@
-import { useEffect, useEffectEvent, useState } from 'react';
+import { startTransition, useEffect, useEffectEvent, useState } from 'react';
 import type { JobOptions, Progress } from '../../common/progress';
 
 type Outcome<Value> =
@@ -19,7 +19,8 @@ export function useQuery<Value>(load: (job: JobOptions) => Promise<Value>, key: 
     const controller = new AbortController();
     const { signal } = controller;
     const report = (outcome: Outcome<Value>): void => {
-      if (!signal.aborted) setLatest({ request, outcome });
+      // A transition renders in slices, so a large result does not block the page.
+      if (!signal.aborted) startTransition(() => setLatest({ request, outcome }));
     };
     start({ signal, onProgress: (progress) => report({ status: 'loading', progress }) }).then(
       (value) => report({ status: 'ready', value }),

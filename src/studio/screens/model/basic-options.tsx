@@ -3,8 +3,7 @@ import { useState, type ReactNode } from 'react';
 import type { RunConfigInput } from '../../../index';
 import { setOptions } from '../../state/draft';
 import { DETECTOR_PRESETS } from '../../state/draft-config';
-import { isActive } from '../../state/run-view';
-import { useTraining } from '../../state/training';
+import { useIsTraining } from '../../state/training';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import type { Choice } from '../../ui/field';
@@ -36,10 +35,20 @@ function DetectorPreset({ model = {} }: RunConfigInput<'detection'>): ReactNode 
   );
 }
 
+function FindRateButton({ config }: { config: RunConfigInput }): ReactNode {
+  const [finding, setFinding] = useState(false);
+  return (
+    <>
+      <Button icon={ChartSpline} isDisabled={useIsTraining()} onPress={() => setFinding(true)}>
+        Find a learning rate
+      </Button>
+      {finding && <LrFinder config={config} onClose={() => setFinding(false)} />}
+    </>
+  );
+}
+
 /** The few options that most runs change. */
 export function BasicOptions({ config, resolved }: { config: RunConfigInput; resolved: object }): ReactNode {
-  const [finding, setFinding] = useState(false);
-  const training = useTraining(isActive);
   return (
     <Card title="Training">
       {config.task === 'detection' && <DetectorPreset {...config} />}
@@ -48,10 +57,7 @@ export function BasicOptions({ config, resolved }: { config: RunConfigInput; res
           <OptionField key={option.path} option={option} resolved={resolved} />
         ))}
       </div>
-      <Button icon={ChartSpline} isDisabled={training} onPress={() => setFinding(true)}>
-        Find a learning rate
-      </Button>
-      {finding && <LrFinder config={config} onClose={() => setFinding(false)} />}
+      <FindRateButton config={config} />
     </Card>
   );
 }

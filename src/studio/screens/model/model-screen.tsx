@@ -4,8 +4,7 @@ import { messageOf } from '../../../common/errors';
 import type { RunConfigInput } from '../../../index';
 import { setOptions, useDraft, useNextConfig } from '../../state/draft';
 import { goTo } from '../../state/navigation';
-import { isActive } from '../../state/run-view';
-import { useTraining } from '../../state/training';
+import { useIsTraining } from '../../state/training';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Notice } from '../../ui/notice';
@@ -39,6 +38,10 @@ function ImportedConfig(): ReactNode {
   );
 }
 
+function TrainingNotice(): ReactNode {
+  return useIsTraining() && <Notice>A run is training. What you change here applies to the next one.</Notice>;
+}
+
 /** The config with the library's defaults filled in, or what is wrong with it. The last good one stays meanwhile. */
 function useResolved(config: RunConfigInput): { resolved: object; problem?: string } {
   const withoutEdits = { ...config, data: { ...config.data, edits: undefined } };
@@ -52,7 +55,6 @@ function useResolved(config: RunConfigInput): { resolved: object; problem?: stri
 function ModelForm(): ReactNode {
   const config = useNextConfig();
   const { resolved, problem } = useResolved(config);
-  const training = useTraining(isActive);
   const catalogue = useQuery(() => planning.listBackbones(), []);
   const backbone = config.model!.backbone!;
   return (
@@ -63,7 +65,7 @@ function ModelForm(): ReactNode {
           <Notice tone="danger">{problem}</Notice>
         </div>
       )}
-      {training && <Notice>A run is training. What you change here applies to the next one.</Notice>}
+      <TrainingNotice />
       <div className="model-layout">
         <div className="stack">
           <Card
@@ -89,7 +91,7 @@ function ModelForm(): ReactNode {
         <div className="stack model-aside">
           <StartingWeights config={config} info={describeBackbone(catalogue.value ?? [], backbone)} />
           <BasicOptions config={config} resolved={resolved} />
-          {!training && !problem && <RunEstimateCard config={config} />}
+          {!problem && <RunEstimateCard config={config} />}
         </div>
         <AdvancedOptions task={config.task} resolved={resolved} />
       </div>

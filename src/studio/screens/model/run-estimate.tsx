@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { messageOf } from '../../../common/errors';
 import type { JobOptions, RunConfigInput, RunEstimate } from '../../../index';
 import { useDataset } from '../../state/dataset';
+import { useIsTraining } from '../../state/training';
 import { Card } from '../../ui/card';
 import { Notice } from '../../ui/notice';
 import { ProgressBar } from '../../ui/progress-bar';
@@ -19,8 +20,7 @@ async function estimateSoon(config: RunConfigInput, job: JobOptions): Promise<Ru
   return planning.estimate(config, job);
 }
 
-/** What the next run will take on this device. */
-export function RunEstimateCard({ config }: { config: RunConfigInput }): ReactNode {
+function EstimateCard({ config }: { config: RunConfigInput }): ReactNode {
   const revision = useDataset((state) => state.summary?.revision);
   const query = useQuery(
     (job) => estimateSoon(config, job),
@@ -56,4 +56,9 @@ export function RunEstimateCard({ config }: { config: RunConfigInput }): ReactNo
       )}
     </Card>
   );
+}
+
+/** What the next run will take on this device. It waits while a run has the device. */
+export function RunEstimateCard({ config }: { config: RunConfigInput }): ReactNode {
+  return !useIsTraining() && <EstimateCard config={config} />;
 }

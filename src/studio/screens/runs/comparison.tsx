@@ -6,6 +6,7 @@ import { Notice } from '../../ui/notice';
 import { Select } from '../../ui/select';
 import { Switch } from '../../ui/switch';
 import { Table } from '../../ui/table';
+import { epochDomain } from '../../utilities/axis';
 import { curveOf } from '../../utilities/curves';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';
 import { configDifferences } from './config-differences';
@@ -21,6 +22,8 @@ export function Curves({ runs }: { runs: readonly RunSummary[] }): ReactNode {
   const metrics = [...new Set([monitors[0]?.[0] ?? 'val/loss', ...measured])];
   const metric = metrics.find((name) => name === chosen) ?? metrics[0];
   const lacking = runs.filter(({ history }) => curveOf(history, metric).length === 0).length;
+  const reached = Math.max(0, ...runs.map(({ history }) => history.at(-1)?.position ?? 0));
+  const planned = Math.max(1, ...runs.map(({ config }) => config.trainer.maxEpochs));
   const controls = (
     <>
       <Switch label="Log scale" value={log} onChange={setLog} />
@@ -42,7 +45,7 @@ export function Curves({ runs }: { runs: readonly RunSummary[] }): ReactNode {
       <LineChart
         label={`${metricTitle(metric)} of the chosen runs`}
         xLabel="Epoch"
-        xDomain={[0, Math.max(1, ...runs.map(({ config }) => config.trainer.maxEpochs))]}
+        xDomain={epochDomain(reached, planned)}
         height={300}
         logY={log}
         formatY={(value) => formatMetric(metric, value)}

@@ -9,7 +9,7 @@ export const runsWorker = service<typeof import('./runs.service')>('runs');
 
 const COMPARED_AT_FIRST = 3;
 
-interface HistoryState {
+export interface HistoryState {
   /** Stays in view while it is refreshed. */
   history?: RunHistory;
   error?: unknown;

@@ -1,5 +1,5 @@
 import { History } from 'lucide-react';
-import { useEffect, type ReactNode } from 'react';
+import { memo, useDeferredValue, useEffect, type ReactNode } from 'react';
 import type { StorageUsage } from '../../../index';
 import { useTraining } from '../../state/training';
 import { Card } from '../../ui/card';
@@ -9,7 +9,7 @@ import { Loading } from '../../ui/progress-bar';
 import { Screen } from '../../ui/screen';
 import { countOf, formatBytes } from '../../utilities/format';
 import { Curves, Differences } from './comparison';
-import { comparedRuns, refreshHistory, useHistory } from './history';
+import { comparedRuns, refreshHistory, useHistory, type HistoryState } from './history';
 import { HistoryTable } from './history-table';
 import './runs.css';
 
@@ -32,8 +32,7 @@ function useFreshHistory(): void {
   }, [progress]);
 }
 
-function SavedRuns(): ReactNode {
-  const { history, error, chosenIds } = useHistory();
+const SavedRuns = memo(function SavedRuns({ history, error, chosenIds }: HistoryState): ReactNode {
   if (error !== undefined)
     return <ErrorNotice title="The saved runs could not be read" error={error} onRetry={refreshHistory} />;
   if (!history) return <Loading label="Reading the saved runs" />;
@@ -57,17 +56,20 @@ function SavedRuns(): ReactNode {
       {runs.length > 1 && <Differences runs={compared} />}
     </>
   );
-}
+});
 
 export default function RunsScreen(): ReactNode {
   useFreshHistory();
-  const count = useHistory(({ history }) => history?.runs.length);
+  const { chosenIds, error } = useHistory();
+  // Deferred, so that React builds a long table in slices.
+  const history = useDeferredValue(useHistory((state) => state.history));
+  const count = history?.runs.length;
   return (
     <Screen
       title="Runs"
       lead={count ? `${countOf(count, 'run')} in this browser. Tick the ones to compare.` : undefined}
     >
-      <SavedRuns />
+      <SavedRuns {...{ history, error, chosenIds }} />
     </Screen>
   );
 }

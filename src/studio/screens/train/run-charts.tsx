@@ -1,6 +1,6 @@
 import { memo, useDeferredValue, useMemo, useState, type ReactNode } from 'react';
 import type { EpochResult, StepReport } from '../../../index';
-import { bestResult } from '../../state/run-view';
+import { bestResult, positionOf } from '../../state/run-view';
 import { useTraining } from '../../state/training';
 import { seriesColor } from '../../ui/badge';
 import { Card } from '../../ui/card';
@@ -8,7 +8,8 @@ import { LineChart, type LineChartProps } from '../../ui/line-chart';
 import { Select } from '../../ui/select';
 import { Slider } from '../../ui/slider';
 import { Switch } from '../../ui/switch';
-import { curveOf, outline, smooth, type Point } from '../../utilities/curves';
+import { epochDomain } from '../../utilities/axis';
+import { curveOf, MOST_POINTS, outline, smooth, type Point } from '../../utilities/curves';
 import { formatNumber, formatPercent } from '../../utilities/format';
 import { formatMetric, metricName } from '../../utilities/metric-names';
 
@@ -37,7 +38,7 @@ function LossChart({
   const losses = useMemo(() => steps.map(({ loss }) => loss), [steps]);
   const chart = useMemo(() => {
     // A long curve needs a longer memory to look as smooth.
-    const smoothed = smooth(losses, weight ** Math.min(1, 400 / losses.length));
+    const smoothed = smooth(losses, weight ** Math.min(1, MOST_POINTS / losses.length));
     return (
       <LineChart
         {...frame}
@@ -108,14 +109,15 @@ function useCurves(): { steps: StepReport[]; history: EpochResult[]; frame: Fram
   const steps = useDeferredValue(useTraining((state) => state.steps));
   const history = useDeferredValue(useTraining((state) => state.history));
   const plan = useTraining((state) => state.plan);
+  const [, lastEpoch] = epochDomain(positionOf({ steps, history }), plan?.maxEpochs ?? 1);
   const frame = useMemo((): Frame => {
     const best = bestResult({ history });
     return {
       xLabel: 'Epoch',
-      xDomain: [0, plan?.maxEpochs ?? 1],
+      xDomain: [0, lastEpoch],
       markers: best && [{ x: best.position, label: 'Best' }],
     };
-  }, [history, plan]);
+  }, [history, lastEpoch]);
   return { steps, history, frame, monitor: plan?.monitor.name };
 }
 
