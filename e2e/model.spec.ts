@@ -86,9 +86,17 @@ test('weights come from scratch, a file or a redirecting hub, and never at rando
   await expect(page.getByRole('alert')).toContainText('could not be downloaded');
   await expect(button(page, 'Use a weights file')).toBeVisible();
   await expectAccessible(page);
+  // A remedy repeats the run that failed, and leaves what the user has set since.
+  await goTo(page, 'Model');
+  await page.getByRole('textbox', { name: 'Batch size' }).fill('4');
+  await goTo(page, 'Train');
   await button(page, 'Train from scratch').click();
   await expect(page.getByRole('alert')).toBeHidden();
   await expectFinished(page);
+  await expect(page.getByText('batches of 8')).toBeVisible();
+  await goTo(page, 'Model');
+  await expect(page.getByRole('textbox', { name: 'Batch size' })).toHaveValue('4');
+  await page.getByRole('textbox', { name: 'Batch size' }).fill('8');
   broken.close();
 
   await goTo(page, 'Export');

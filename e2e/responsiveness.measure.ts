@@ -1,12 +1,12 @@
 // Times the page's main thread while a run trains: `npm run measure:studio`.
 import type { Page } from '@playwright/test';
-import { button, configureRun, expect, figure, heading, openStudio, test } from './helpers/studio';
+import { button, configureRun, expect, figure, goTo, heading, openStudio, test } from './helpers/studio';
 
-const WATCH_MS = 30_000;
+const WATCH_MS = 15_000;
 const LIMIT_MS = 100;
 
-/** Reports the tasks over 50 ms, which are the ones that the browser tells of, while `act` runs and for a time after. */
-async function longestTask(page: Page, title: string, act: () => Promise<unknown>) {
+/** Checks the tasks over 50 ms, which are the ones that the browser tells of, while `act` runs and for a time after. */
+async function watchTasks(page: Page, title: string, act: () => Promise<unknown>) {
   const tasks = await page.evaluateHandle(() => {
     const durations: number[] = [];
     new PerformanceObserver((list) => durations.push(...list.getEntries().map(({ duration }) => duration))).observe({
@@ -17,8 +17,9 @@ async function longestTask(page: Page, title: string, act: () => Promise<unknown
   await act();
   await page.waitForTimeout(WATCH_MS);
   const durations = await tasks.jsonValue();
-  console.log(`${title}: ${durations.length} tasks over 50 ms, the longest ${Math.max(0, ...durations)} ms`);
-  return Math.max(0, ...durations);
+  const longest = Math.max(0, ...durations);
+  console.log(`${title}: ${durations.length} tasks over 50 ms${longest ? `, the longest ${longest} ms` : ''}`);
+  expect.soft(longest, title).toBeLessThanOrEqual(LIMIT_MS);
 }
 
 /** Gives the saved run a past of this many step reports. */
@@ -41,27 +42,42 @@ function lengthenSavedRun(count: number) {
   });
 }
 
-test('no main-thread task takes over 100 ms while training', async ({ page }) => {
+/** Presses Start and waits for the first epoch's result. */
+async function start(page: Page) {
+  await button(page, 'Start training').click();
+  await expect(page.getByText(/^best, at epoch/)).toBeVisible({ timeout: 300_000 });
+}
+
+test('no main-thread task takes over 100 ms while a classifier trains', async ({ page }) => {
   await openStudio(page);
   await button(page, /Classify shapes/).click();
   await expect(button(page, 'Start training')).toBeVisible();
   await configureRun(page, { epochs: 200 });
-  const fresh = await longestTask(page, 'A new run, from the click on Start', async () => {
-    await button(page, 'Start training').click();
-    await expect(figure(page, 'Validation accuracy')).toHaveText(/\d%/, { timeout: 300_000 });
+  await watchTasks(page, 'A new run, from the click on Start', () => start(page));
+  await watchTasks(page, 'Opening each other screen', async () => {
+    for (const screen of ['Data', 'Model', 'Try it', 'Export', 'Queue', 'Runs', 'Train'] as const) {
+      await goTo(page, screen);
+      await page.waitForTimeout(2000);
+    }
   });
 
   await button(page, 'Stop and keep the best').click();
   await expect(heading(page, 'Training stopped')).toBeVisible();
   await page.evaluate(lengthenSavedRun, 100_000);
-  await button(page, 'Resume').click();
-  await expect(figure(page, 'Time left')).toHaveText(/\d/);
-  // A real run gathers its points one by one, so taking them all in at once is not timed.
-  await expect(page.getByRole('figure', { name: 'Loss by epoch' }).locator('.chart-line')).toHaveCount(3);
-  const long = await longestTask(page, 'With 100,000 points a curve, moving the smoothing slider', async () => {
+  await watchTasks(page, 'Resuming with 100,000 points a curve, and moving the smoothing slider', async () => {
+    await button(page, 'Resume').click();
+    await expect(figure(page, 'Time left')).toHaveText(/\d/);
+    await expect(page.getByRole('figure', { name: 'Loss by epoch' }).locator('.chart-line')).toHaveCount(3);
     await page.getByRole('slider', { name: 'Smoothing' }).focus();
     for (let presses = 0; presses < 30; presses++) await page.keyboard.press('ArrowRight', { delay: 100 });
     await page.getByText('Log scale').click();
+    await button(page, 'Learning rate and speed').click();
   });
-  expect(Math.max(fresh, long)).toBeLessThanOrEqual(LIMIT_MS);
+});
+
+test('no main-thread task takes over 100 ms while a detector trains', async ({ page }) => {
+  await openStudio(page);
+  await button(page, /Detect shapes/).click();
+  await expect(button(page, 'Start training')).toBeVisible();
+  await watchTasks(page, 'A detector, started from the Data screen as soon as it shows', () => start(page));
 });

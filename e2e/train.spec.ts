@@ -89,8 +89,11 @@ test('a loss that is not finite ends the run with advice', async ({ warmPage: pa
   await configureRun(page, { epochs: 20, lr: 1e30 });
   await button(page, 'Start training').click();
   await expect(page.getByRole('alert')).toContainText(/learning rate|\blr\b/i, { timeout: 200_000 });
-  await expect(button(page, /^Train again at/)).toBeVisible();
   await expect(page).toHaveTitle(/^Failed/);
+  await button(page, /^Train again at/).click();
+  await expect(page).toHaveTitle(/^Failed · colours-test_resnet-\d/);
+  await goTo(page, 'Model');
+  expect(Number(await page.getByRole('textbox', { name: 'Learning rate', exact: true }).inputValue())).toBe(1e29);
   await goTo(page, 'Data');
   await expect(heading(page, 'colours')).toBeVisible();
 });

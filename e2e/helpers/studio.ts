@@ -90,6 +90,7 @@ export async function goTo(page: Page, screen: Screen) {
   if (screen === 'Queue') await goTo(page, 'Runs');
   if (screen === 'Try it') await goTo(page, 'Evaluate');
   await page.getByRole('link', { name: screen, exact: true }).click();
+  await expect(page.getByRole('main')).toHaveAttribute('aria-busy', 'false');
 }
 
 /** Drops a dataset and waits until it is open. */

@@ -31,6 +31,12 @@ export function startFrom(start: 'hub' | 'scratch' | File): void {
   setOptions('model', { pretrained: start === 'hub', weightsFile: weights?.name, strict: undefined });
 }
 
+/** The chosen weights file, if it is the one that the config names. */
+export function weightsFor({ model }: Pick<RunConfigInput, 'model'>): File | undefined {
+  const { weights } = useDraft.getState();
+  return weights?.name === model?.weightsFile ? weights : undefined;
+}
+
 /** Makes a whole config the draft, as when a run is cloned. How the open dataset is read stays as it is. */
 export function adoptConfig(config: RunConfigInput): void {
   const openTask = useDataset.getState().summary?.task ?? config.task;
@@ -40,10 +46,9 @@ export function adoptConfig(config: RunConfigInput): void {
     );
   }
   const { draft, reading } = splitConfig(config);
-  const { weights } = useDraft.getState();
   useDraft.setState({
     draft,
-    weights: weights?.name === draft.model.weightsFile ? weights : undefined,
+    weights: weightsFor(config),
     imported: undefined,
     pendingOptions: useDataset.getState().summary ? undefined : reading,
   });

@@ -16,6 +16,12 @@ test('a run that goes back to its last save draws those steps once', () => {
   expect(view.steps.map(({ position }) => position)).toEqual([0.5, 1, 1.2]);
 });
 
+test('a resumed run goes on from its earlier steps', () => {
+  const earlier = (...positions) => ({ type: 'earlier-steps', steps: positions.map(step) });
+  const view = play(start, earlier(0.5, 1), earlier(1.5), step(2));
+  expect(view.steps.map(({ position }) => position)).toEqual([0.5, 1, 1.5, 2]);
+});
+
 test('the title has the progress, and the best epoch is the last that improved', () => {
   const view = play(start, epoch(1, true), epoch(2, true), epoch(3, false));
   expect(titleOf(view)).toBe('75% · pets · Tabtrain');

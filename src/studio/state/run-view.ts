@@ -49,6 +49,8 @@ export function applyEvent(view: RunView, event: RunEvent, now = Date.now()): Pa
       const { history, steps, ...plan } = event;
       return { plan, history, steps, clock: { ...view.clock, since: now } };
     }
+    case 'earlier-steps':
+      return { steps: view.steps.concat(event.steps) };
     case 'step':
       return { steps: append(view.steps, event), progress: undefined };
     case 'epoch-end':

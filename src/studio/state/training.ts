@@ -7,7 +7,7 @@ import { download } from '../utilities/download';
 import { service } from '../worker/client';
 import { useDataset } from './dataset';
 import { useDevice } from './device';
-import { nextConfig, useDraft } from './draft';
+import { nextConfig, setOptions, weightsFor } from './draft';
 import { showModel } from './model';
 import { goTo } from './navigation';
 import { withoutUpdates } from './offline';
@@ -77,7 +77,7 @@ function defaultName({ model }: RunConfigInput): string {
 export async function runTraining(config = nextConfig(), saved?: SavedRun): Promise<RunView> {
   if (isActive(useTraining.getState())) throw new Error('Another run is training. Stop it first.');
   const { signal } = (stopper = new AbortController());
-  const weights = config.model?.weightsFile === undefined ? undefined : useDraft.getState().weights;
+  const weights = weightsFor(config);
   const progress = { phase: 'data', label: 'Getting ready', done: 0 } as const;
   const clock = { seconds: saved?.seconds ?? 0 };
   const wanted = saved?.name ?? defaultName(config);
@@ -108,6 +108,15 @@ export async function runTraining(config = nextConfig(), saved?: SavedRun): Prom
 export function startTraining(): void {
   runTraining().catch(reportError);
   goTo('train');
+}
+
+/** Starts a failed run afresh with other model options. The Model screen takes them if it still describes that run. */
+export function retryTraining(failed: RunConfigInput, model: Record<string, unknown> = {}): void {
+  if (JSON.stringify(failed) === JSON.stringify(nextConfig())) {
+    setOptions('model', model);
+    return startTraining();
+  }
+  runTraining({ ...failed, model: { ...failed.model, ...model } } as RunConfigInput).catch(reportError);
 }
 
 export function stopTraining(): void {

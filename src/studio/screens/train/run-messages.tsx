@@ -1,28 +1,22 @@
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { hasCode, messageOf } from '../../../common/errors';
-import type { Notice as RunNotice } from '../../../index';
-import { setOptions } from '../../state/draft';
+import type { Notice as RunNotice, RunConfigInput } from '../../../index';
 import { goTo } from '../../state/navigation';
 import { resumeRun } from '../../state/resume';
 import type { RunView } from '../../state/run-view';
 import { reportError } from '../../state/toasts';
-import { downloadLatestCheckpoint, startTraining, useTraining } from '../../state/training';
+import { downloadLatestCheckpoint, retryTraining, useTraining } from '../../state/training';
 import { Button } from '../../ui/button';
 import { Notice } from '../../ui/notice';
 import { formatNumber } from '../../utilities/format';
-import { HubFailure, isHubFailure } from '../model/hub-failure';
+import { HubFailure, isHubFailure } from './hub-failure';
 import { hintFor } from './hints';
 
 const CALM_NOTICES: RunNotice['code'][] = ['early-stopping', 'tuner', 'probe-subset'];
 
-function retryWithRate(lr: number): void {
-  setOptions('model', { lr });
-  startTraining();
-}
-
-function Failure({ error, plan }: Pick<RunView, 'error' | 'plan'>): ReactNode {
-  if (isHubFailure(error)) return <HubFailure error={error} onRetry={startTraining} />;
+function Failure({ config, error, plan }: { config: RunConfigInput } & Pick<RunView, 'error' | 'plan'>): ReactNode {
+  if (isHubFailure(error)) return <HubFailure config={config} error={error} />;
   const lowerRate = Number(((plan?.stages.at(-1)?.lr ?? 0) / 10).toPrecision(2));
   const remedy = (label: string, onPress: () => void): ReactNode => (
     <Button size="small" onPress={onPress}>
@@ -31,7 +25,7 @@ function Failure({ error, plan }: Pick<RunView, 'error' | 'plan'>): ReactNode {
   );
   let actions = plan && remedy('Resume from the last save', () => resumeRun(plan.runId));
   if (hasCode(error, 'non-finite-loss'))
-    actions = remedy(`Train again at ${formatNumber(lowerRate)}`, () => retryWithRate(lowerRate));
+    actions = remedy(`Train again at ${formatNumber(lowerRate)}`, () => retryTraining(config, { lr: lowerRate }));
   return (
     <Notice tone="danger" title={plan ? 'The run ended early' : 'The run could not start'} actions={actions}>
       {messageOf(error)}
@@ -63,7 +57,7 @@ export function RunMessages(): ReactNode {
   const hint = view.status === 'failed' ? undefined : hintFor(view);
   return (
     <>
-      {view.status === 'failed' && <Failure error={view.error} plan={view.plan} />}
+      {view.status === 'failed' && view.config && <Failure config={view.config} error={view.error} plan={view.plan} />}
       {view.status === 'stopped' && view.history.length === 0 && (
         <Notice>The run stopped before its first validation, so it has no model to keep yet.</Notice>
       )}

@@ -5,6 +5,7 @@ import type {
   DeviceInfo,
   RunConfig,
   RunConfigInput,
+  StepReport,
   TrainerEvent,
   WeightsReport,
 } from '../../../index';
@@ -16,6 +17,7 @@ import { previewPredictions, type SamplePredictions } from './sample-predictions
 export type RunEvent =
   | TrainerEvent
   | { type: 'device'; device: DeviceInfo; launches: number }
+  | { type: 'earlier-steps'; steps: StepReport[] }
   | { type: 'weights'; report?: WeightsReport }
   | ({ type: 'samples' } & SamplePredictions);
 
@@ -46,7 +48,17 @@ export interface SavedRun {
   active: boolean;
 }
 
+const STEPS_A_MESSAGE = 2000;
 let latestTrainer: AutoTrainer | undefined;
+
+/** The page unpacks a message in one task, so a resumed run's steps follow its start in portions. */
+function inPortions(event: TrainerEvent): RunEvent[] {
+  if (event.type !== 'fit-start') return [event];
+  const portions: RunEvent[] = [{ ...event, steps: [] }];
+  for (let start = 0; start < event.steps.length; start += STEPS_A_MESSAGE)
+    portions.push({ type: 'earlier-steps', steps: event.steps.slice(start, start + STEPS_A_MESSAGE) });
+  return portions;
+}
 
 /** Trains on the open dataset. If the run has a validated epoch, its best one becomes the current model. */
 export function train({
@@ -64,7 +76,7 @@ export function train({
   return withDevice(async () => {
     latestTrainer = undefined;
     const reporter: Callback = {
-      onEvent,
+      onEvent: (event) => inPortions(event).forEach((portion) => onEvent(portion)),
       onFitStart: () => {
         setModel(undefined);
         onEvent({ type: 'weights', report: model.backbone.weightsReport });

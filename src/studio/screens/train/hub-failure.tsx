@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react';
 import { TabtrainError } from '../../../common/errors';
+import type { RunConfigInput } from '../../../index';
 import { openDialog } from '../../state/dialogs';
-import { startFrom } from '../../state/draft';
+import { setOptions, startFrom } from '../../state/draft';
 import { goTo } from '../../state/navigation';
+import { retryTraining } from '../../state/training';
 import { Button } from '../../ui/button';
 import { FileButton } from '../../ui/file-button';
 import { Notice } from '../../ui/notice';
@@ -12,13 +14,13 @@ export function isHubFailure(error: unknown): error is TabtrainError {
 }
 
 /** Says that pretrained weights could not be had, and lets the user choose what to do instead. */
-export function HubFailure({ error, onRetry }: { error: TabtrainError; onRetry: () => void }): ReactNode {
+export function HubFailure({ config, error }: { config: RunConfigInput; error: TabtrainError }): ReactNode {
   return (
     <Notice tone="danger" title="The pretrained weights could not be downloaded">
       <div className="stack tight">
         <p>{error.message}</p>
         <div className="row">
-          <Button size="small" onPress={onRetry}>
+          <Button size="small" onPress={() => retryTraining(config)}>
             Try again
           </Button>
           <Button size="small" onPress={() => openDialog('settings')}>
@@ -28,19 +30,14 @@ export function HubFailure({ error, onRetry }: { error: TabtrainError; onRetry: 
             size="small"
             pick="file"
             onPick={([{ file }]) => {
+              setOptions('model', { backbone: config.model?.backbone });
               startFrom(file as File);
               goTo('model');
             }}
           >
             Use a weights file
           </FileButton>
-          <Button
-            size="small"
-            onPress={() => {
-              startFrom('scratch');
-              onRetry();
-            }}
-          >
+          <Button size="small" onPress={() => retryTraining(config, { pretrained: false })}>
             Train from scratch
           </Button>
         </div>
