@@ -16,7 +16,8 @@ function addressedScreen(): ScreenName {
 export const useNavigation = create<{ screen: ScreenName }>(() => ({ screen: addressedScreen() }));
 
 export function goTo(screen: ScreenName): void {
-  location.hash = screenLink(screen);
+  // Setting `location.hash` would lay out the page, to look for that fragment.
+  if (location.hash !== screenLink(screen)) history.pushState(null, '', screenLink(screen));
   useNavigation.setState({ screen });
 }
 
