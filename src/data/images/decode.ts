@@ -59,7 +59,7 @@ async function decodeUpright(file: Blob, header: ImageHeader, name: string): Pro
   let pixels = await rasterize(header.exifChunk ? withoutExif(file, header) : file.slice(), name);
   if (header.isDeep && isDark(pixels)) {
     const { decodeDeepPng } = await loadDecoder(import('./decode-deep-png'), name);
-    pixels = await decodeDeepPng(await file.arrayBuffer());
+    pixels = decodeDeepPng(await file.arrayBuffer());
   }
   return header.exifChunk ? orient(pixels, header.orientation) : pixels;
 }
