@@ -44,37 +44,33 @@ function noisePicture(side: number): ImageInput {
   return { width: side, height: side, data };
 }
 
-/** The pictures as the exported programs give them to the graph. */
-async function graphInput(
-  { preprocessing }: TaskModel,
-  pictures: readonly ImageInput[],
-  signal?: AbortSignal,
-): Promise<HostTensor> {
-  const { mean, std } = preprocessing;
-  const { images } = await preprocessImages(pictures, preprocessing, { signal });
-  const values = await images.data<'float32'>().finally(() => images.dispose());
+/** Normalised pictures as the pixel values that the exported programs give to the graph. */
+async function graphInput({ preprocessing: { mean, std } }: TaskModel, images: tf.Tensor): Promise<HostTensor> {
+  const values = await images.data<'float32'>();
   return { shape: images.shape, data: values.map((value, index) => (value * std[index % 3] + mean[index % 3]) * 255) };
 }
 
-/** The outputs that `predict` would rest on. */
-async function ownOutputs(
+/** The graph's input for these pictures, and the outputs that `predict` would rest on. */
+async function sampleRun(
   model: TaskModel,
   pictures: readonly ImageInput[],
   signal?: AbortSignal,
-): Promise<(readonly [name: string, values: Float32Array])[]> {
+): Promise<{ input: HostTensor; outputs: (readonly [name: string, values: Float32Array])[] }> {
   const { outputsOf } = await import('./task-outputs');
-  const { images } = await preprocessImages(pictures, model.preprocessing, {
-    transforms: model.evalTransforms,
-    signal,
-  });
-  let tensors: Record<string, tf.Tensor> = {};
+  const { preprocessing, evalTransforms: transforms } = model;
+  const { images: plain } = await preprocessImages(pictures, preprocessing, { signal });
+  let [images, tensors] = [plain, {} as Record<string, tf.Tensor>];
   try {
+    // Exports leave these transforms out, and the check must show what that changes.
+    if (transforms.builtIn.length + transforms.functions.length > 0)
+      ({ images } = await preprocessImages(pictures, preprocessing, { transforms, signal }));
     tensors = tf.tidy(() => outputsOf(model).compute(images));
-    return await Promise.all(
+    const outputs = await Promise.all(
       Object.entries(tensors).map(async ([name, tensor]) => [name, await tensor.data<'float32'>()] as const),
     );
+    return { input: await graphInput(model, plain), outputs };
   } finally {
-    tf.dispose([images, tensors]);
+    tf.dispose([plain, images, tensors]);
   }
 }
 
@@ -89,8 +85,7 @@ export async function verifyExport(
   if (!run || !runtime) throw new TabtrainError('not-verifiable', `The ${format} export runs only in Python.`);
   onProgress?.({ label: `Checking the export in ${runtime}`, done: 0 });
   const pictures = images.length > 0 ? images : [noisePicture(model.preprocessing.imageSize)];
-  const outputs = await ownOutputs(model, pictures, signal);
-  const input = await graphInput(model, pictures, signal);
+  const { input, outputs } = await sampleRun(model, pictures, signal);
   signal?.throwIfAborted();
   const received = await run(files, input);
   // A failed GPU gives zeros on both sides, which would agree.

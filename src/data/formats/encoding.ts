@@ -1,5 +1,4 @@
 import { DatasetQuestionError } from '../question';
-import { readBytes, type SourceFile } from '../sources/source-file';
 import { declaredEncoding, decodeText, decodeUnicode } from '../sources/text';
 
 const CODE_PAGES = {
@@ -15,11 +14,11 @@ const CODE_PAGES = {
 };
 
 /**
- * Excel and Python write text in the code page of their Windows. Accented Latin letters stand alone among plain ones, so bytes
- * outside ASCII that come in runs are another script, and which one has to be asked.
+ * Excel and Python write text in the code page of their Windows. Accented Latin letters stand alone among plain ones,
+ * so bytes outside ASCII that come in runs are another script. Which one has to be asked, unless it is `chosen`.
  */
-export function checkEncoding(bytes: Uint8Array, path: string): void {
-  if (decodeUnicode(bytes) !== undefined || declaredEncoding(bytes)) return;
+export function checkEncoding(bytes: Uint8Array, path: string, chosen: string | undefined): void {
+  if (chosen || decodeUnicode(bytes) !== undefined || declaredEncoding(bytes)) return;
   const lenient = new TextDecoder().decode(bytes);
   const isMostlyUtf8 = lenient.split('\ufffd').length <= (lenient.match(/[\u0080-\ufffc]/g)?.length ?? 0) / 2;
   const start = bytes.findIndex((byte, at) => byte > 0x7f && bytes[at + 1] > 0x7f && bytes[at + 2] > 0x7f);
@@ -37,9 +36,4 @@ export function checkEncoding(bytes: Uint8Array, path: string): void {
       options: { encoding },
     })),
   });
-}
-
-/** The same for a whole file, unless the option `encoding` has settled it. */
-export async function checkFileEncoding(file: SourceFile, encoding?: string): Promise<void> {
-  if (!encoding) checkEncoding(await readBytes(file), file.path);
 }

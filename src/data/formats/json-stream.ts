@@ -106,7 +106,7 @@ export async function streamJsonLists(
 ): Promise<void> {
   checkLimit('jsonBytes', file.size, `The size of ${file.path}`);
   const decodeLegacy = (bytes: Uint8Array): string => {
-    if (!encoding) checkEncoding(bytes, file.path);
+    checkEncoding(bytes, file.path, encoding);
     return decodeText(bytes, encoding);
   };
   const scanner = new ListScanner(handlers, (bytes) => decodeUnicode(bytes) ?? decodeLegacy(bytes));

@@ -4,9 +4,9 @@ import type { Problem, SplitName } from '../dataset';
 import { DatasetQuestionError } from '../question';
 import { folderOf, stemOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
-import { parseNumber, readText } from '../sources/text';
+import { parseNumber, readTextFile } from '../sources/text';
 import { boxAroundTurned, boxFrom } from './boxes';
-import { checkFileEncoding } from './encoding';
+import { checkEncoding } from './encoding';
 import { isJsonObject, type JsonObject } from './json-stream';
 import { candidatesFor, locateImages } from './locate-images';
 import {
@@ -61,7 +61,7 @@ export const vocReader: FormatReader = {
 
 /** Gives nothing for XML of another kind. */
 async function parseFile(file: SourceFile, parser: XMLParser, { options, index }: ReadContext): Promise<VocFile[]> {
-  const text = await readText(file, options.encoding);
+  const { bytes, text } = await readTextFile(file, options.encoding);
   if (!/<(\w+:)?annotation[\s>]/i.test(text)) {
     if (text.trim() === '' && index.imagesNamed(stemOf(file.path)).length > 0)
       throw badAnnotations(file.path, 'it is empty');
@@ -87,7 +87,7 @@ async function parseFile(file: SourceFile, parser: XMLParser, { options, index }
         : [];
     }),
   );
-  if (boxes.some(({ label }) => /\P{ASCII}/u.test(label))) await checkFileEncoding(file, options.encoding);
+  if (boxes.some(({ label }) => /\P{ASCII}/u.test(label))) checkEncoding(bytes, file.path, options.encoding);
   const [width, height] = numbersIn(annotation.size, 'width', 'height');
   const declared = width > 0 && height > 0 ? { width, height } : undefined;
   return [

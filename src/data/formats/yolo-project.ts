@@ -4,8 +4,8 @@ import { SPLIT_NAMES, type SplitName } from '../dataset';
 import { isImageName } from '../sources/file-kinds';
 import { extensionOf, folderOf, isInside, nameOf, partsOf, sharedStart, stemOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
-import { linesOf, readText } from '../sources/text';
-import { checkFileEncoding } from './encoding';
+import { linesOf, readText, readTextFile } from '../sources/text';
+import { checkEncoding } from './encoding';
 import { closestPaths, foldersOf } from './file-index';
 import { isJsonObject, type JsonObject } from './json-stream';
 import { locateImages } from './locate-images';
@@ -35,11 +35,11 @@ export async function readYoloProjects(context: ReadContext): Promise<YoloProjec
   for (const file of index.others) {
     const isYaml = ['yaml', 'yml'].includes(extensionOf(file.path));
     if (!isYaml && !isNamesFile(file.path)) continue;
-    const text = await readText(file, options.encoding);
+    const { bytes, text } = await readTextFile(file, options.encoding);
     const config = isYaml ? await parseConfig(file, text) : { names: linesOf(text) };
     const names = namesOf(config.names, file.path);
     if (names.size === 0) continue;
-    if ([...names.values()].some((name) => /\P{ASCII}/u.test(name))) await checkFileEncoding(file, options.encoding);
+    if ([...names.values()].some((name) => /\P{ASCII}/u.test(name))) checkEncoding(bytes, file.path, options.encoding);
     projects.push({
       path: file.path,
       names,

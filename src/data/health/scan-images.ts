@@ -1,6 +1,6 @@
 import { messageOf } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
-import { groupBy, mapWithProgress } from '../collections';
+import { mapWithProgress, sharingKeys } from '../collections';
 import type { Problem } from '../dataset';
 import type { DatasetOptions } from '../dataset-options';
 import { hashBytes } from '../hash';
@@ -69,10 +69,8 @@ export async function scanImages(
 
   // Large files with equal ends may differ in between, as uncompressed frames of one camera do.
   const large = files.filter((file) => file.size > SMALL_FILE_BYTES && facts.has(file));
-  const lookAlikes = [...groupBy(large, (file) => facts.get(file)!.contentKey).values()].filter(
-    (group) => group.length > 1,
-  );
-  await each(lookAlikes.flat(), 'Comparing duplicates', async (file) => {
+  const lookAlikes = sharingKeys(large, (file) => facts.get(file)!.contentKey);
+  await each(lookAlikes, 'Comparing duplicates', async (file) => {
     facts.get(file)!.contentKey = `${file.size}-${hashBytes(await readBytes(file))}`;
   });
 

@@ -1,7 +1,7 @@
 import type { DataSource } from '../../common/data-source';
 import { hasCode } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
-import { groupBy, mapWithProgress } from '../collections';
+import { mapWithProgress, sharingKeys } from '../collections';
 import type { Problem } from '../dataset';
 import { hashBytes } from '../hash';
 import { checkLimit } from '../limits';
@@ -78,11 +78,9 @@ function mount(archive: SourceFile, entries: SourceFile[]): SourceFile[] {
 /** A later annotation file replaces an earlier one of its path. Two different pictures of one path are both kept. */
 async function withUniquePaths(files: SourceFile[], job: JobOptions): Promise<SourceFile[]> {
   const pictures = files.filter(({ path }) => !isAnnotationName(path));
-  const lookAlikes = [...groupBy(pictures, ({ path, size }) => `${size} ${path}`).values()].filter(
-    (group) => group.length > 1,
-  );
+  const lookAlikes = sharingKeys(pictures, ({ path, size }) => `${size} ${path}`);
   const hashes = new Map(
-    await mapWithProgress(lookAlikes.flat(), 'Comparing files of the same name', job, async (file) => {
+    await mapWithProgress(lookAlikes, 'Comparing files of the same name', job, async (file) => {
       return [file, await readBytes(file).then(hashBytes, () => '')] as const;
     }),
   );

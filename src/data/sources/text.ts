@@ -50,14 +50,23 @@ export function decodeText(bytes: Uint8Array, legacyEncoding?: string): string {
   return encoding ? text : text.replace(MISREAD_UTF8, repair);
 }
 
-/** A text file with `\n` line ends and without the marks that editors leave at its ends. */
-export async function readText(file: SourceFile, legacyEncoding?: string): Promise<string> {
+/** A text file's bytes, and its text with `\n` line ends and without the marks that editors leave at its ends. */
+export async function readTextFile(
+  file: SourceFile,
+  legacyEncoding?: string,
+): Promise<{ bytes: Uint8Array; text: string }> {
   checkLimit('textBytes', file.size, `The size of ${file.path}`);
-  return decodeText(await readBytes(file), legacyEncoding)
+  const bytes = await readBytes(file);
+  const text = decodeText(bytes, legacyEncoding)
     .replace(/\r+\n?/g, '\n')
     .replaceAll('\ufeff', '')
     .replaceAll('\u001a', '')
     .replaceAll('\0', '');
+  return { bytes, text };
+}
+
+export async function readText(file: SourceFile, legacyEncoding?: string): Promise<string> {
+  return (await readTextFile(file, legacyEncoding)).text;
 }
 
 /** The lines of a list file, trimmed, without blank ones and `#` comments. */

@@ -4,9 +4,9 @@ import type { BoxFormat } from '../../dataset-options';
 import { DatasetQuestionError } from '../../question';
 import { extensionOf, nameOf, stemOf } from '../../sources/paths';
 import type { SourceFile } from '../../sources/source-file';
-import { parseNumber, readText } from '../../sources/text';
+import { parseNumber, readTextFile } from '../../sources/text';
 import { areFractions, boxFormatQuestion, boxFrom } from '../boxes';
-import { checkFileEncoding } from '../encoding';
+import { checkEncoding } from '../encoding';
 import { locateImages } from '../locate-images';
 import {
   attempt,
@@ -73,8 +73,9 @@ export const tableReader: FormatReader = {
 };
 
 async function readTable(source: AnnotationFile, { index, options }: ReadContext): Promise<Table[]> {
-  const grid = await readGrid(await readText(source.file, options.encoding), index, options.imageColumn);
-  if (grid) await checkFileEncoding(source.file, options.encoding);
+  const { bytes, text } = await readTextFile(source.file, options.encoding);
+  const grid = await readGrid(text, index, options.imageColumn);
+  if (grid) checkEncoding(bytes, source.file.path, options.encoding);
   const layout = grid && grid.rows.length > 0 ? findLayout(grid, source.path, options) : undefined;
   if (grid && layout) return [{ source, grid, layout }];
   if (!source.isNamed) return [];
