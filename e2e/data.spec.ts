@@ -171,10 +171,25 @@ test('a dataset is made from the webcam, the clipboard and a dropped picture', a
   });
   await button(page, 'Paste').click();
   await expect(page.getByText('screen has 1 picture')).toBeVisible();
-  await drop(page, writePicture('red'));
-  await button(page, 'Add 1 picture').click();
+  await drop(page, writeFile('broken.jpg', 'no picture'), writePicture('red'));
+  await button(page, 'Add 2 pictures').click();
+  await expect(page.getByRole('alert')).toContainText('broken.jpg');
   await button(page, 'Done').click();
   await expect(classRows(page)).toHaveText(['me2', 'screen2']);
   await expect(tiles(page).locator('img')).toHaveCount(4);
   await expect(button(page, 'Start training')).toBeEnabled();
+
+  await test.step('holding the button records until it is let go', async () => {
+    await button(page, 'Add pictures').click();
+    await nameClass('held');
+    await button(page, 'Webcam').click();
+    await expect(button(page, 'Take a picture')).toBeEnabled();
+    await expect(button(page, 'Take a picture')).toBeFocused();
+    await page.keyboard.down('Space');
+    await expect(button(page, /^([3-9]|\d\d+) pictures$/)).toBeVisible();
+    await page.keyboard.up('Space');
+    await expect(page.getByText(/held has ([3-9]|\d\d+) pictures/)).toBeVisible();
+    await page.waitForTimeout(1000);
+    await expect(button(page, 'Take a picture')).toBeVisible();
+  });
 });

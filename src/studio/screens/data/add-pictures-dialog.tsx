@@ -1,14 +1,16 @@
 import { Camera, ClipboardPaste, FileImage } from 'lucide-react';
 import { useRef, useState, type ReactNode } from 'react';
+import { messageOf } from '../../../common/errors';
 import type { OpenDataset } from '../../state/dataset';
 import { Button } from '../../ui/button';
 import { Dialog } from '../../ui/dialog';
 import { FileButton } from '../../ui/file-button';
 import { ErrorNotice } from '../../ui/notice';
-import { captureFrame, Webcam } from '../../ui/webcam';
+import { Webcam } from '../../ui/webcam';
 import { countOf } from '../../utilities/format';
 import { addPictures, type NewPicture } from './editing';
 import { LabelPicker } from './label-picker';
+import { RecordButton } from './record-button';
 
 async function readClipboard(): Promise<NewPicture[]> {
   const items = await navigator.clipboard.read().catch(() => {
@@ -22,6 +24,11 @@ async function readClipboard(): Promise<NewPicture[]> {
   );
   if (blobs.length === 0) throw new Error('The clipboard holds no picture.');
   return (await Promise.all(blobs)).map((blob) => ({ blob, name: 'pasted' }));
+}
+
+function describeFailures([first, ...others]: unknown[]): string {
+  const rest = others.length > 0 ? ` ${countOf(others.length, 'other picture')} could not be read either.` : '';
+  return messageOf(first) + rest;
 }
 
 interface AddPicturesProps {
@@ -46,13 +53,15 @@ export function AddPicturesDialog({ dataset, waiting, onTaken, onClose }: AddPic
     setError(undefined);
     try {
       const pictures = await pending;
-      await addPictures(pictures, labels);
-      setAdded((count) => count + pictures.length);
+      const failures = await addPictures(pictures, labels);
+      setAdded((count) => count + pictures.length - failures.length);
+      if (failures.length > 0) setError(new Error(describeFailures(failures)));
     } catch (failure) {
       setError(failure);
     }
   };
-  const capture = async (): Promise<NewPicture[]> => [{ blob: await captureFrame(video.current!), name: 'webcam' }];
+  const addFrames = (frames: Promise<Blob[]>): Promise<void> =>
+    add(frames.then((blobs) => blobs.map((blob) => ({ blob, name: 'webcam' }))));
   const size =
     labels.length === 1 ? ` ${labels[0]} has ${countOf(classCounts[classes.indexOf(labels[0])] ?? 0, 'picture')}.` : '';
   const actions =
@@ -83,15 +92,22 @@ export function AddPicturesDialog({ dataset, waiting, onTaken, onClose }: AddPic
           <Webcam videoRef={video} onReady={() => setCamera('on')} />
         </div>
       )}
+      {camera === 'on' && (
+        <p className="muted small">Hold the button to take several, and move the subject meanwhile.</p>
+      )}
       <div className="row">
-        <Button
-          icon={Camera}
-          variant={camera === 'off' ? 'secondary' : 'primary'}
-          isDisabled={camera !== 'off' && (needsClass || camera === 'starting')}
-          onPress={() => (camera === 'off' ? setCamera('starting') : add(capture()))}
-        >
-          {camera === 'off' ? 'Webcam' : 'Take a picture'}
-        </Button>
+        {camera === 'off' ? (
+          <Button icon={Camera} onPress={() => setCamera('starting')}>
+            Webcam
+          </Button>
+        ) : (
+          <RecordButton
+            isDisabled={needsClass}
+            isPending={camera === 'starting'}
+            videoRef={video}
+            onRecorded={addFrames}
+          />
+        )}
         <Button icon={ClipboardPaste} isDisabled={needsClass} onPress={() => add(readClipboard())}>
           Paste
         </Button>

@@ -18,20 +18,25 @@ export interface NewPicture {
   name: string;
 }
 
-export async function addPictures(files: readonly NewPicture[], labels: string[]): Promise<void> {
+async function additionOf({ blob, name }: NewPicture, labels: string[]): Promise<DatasetEdit> {
+  const data = await worker.encodePicture(blob, name);
+  const mark = crypto.getRandomValues(new Uint32Array(1))[0].toString(36);
+  return { kind: 'add-image', file: `added/${name.replace(/\.\w+$/, '')}-${mark}.jpg`, labels, split: 'train', data };
+}
+
+/** Adds the pictures that can be read, and gives the errors of the others. */
+export async function addPictures(pictures: readonly NewPicture[], labels: string[]): Promise<unknown[]> {
   const edits: DatasetEdit[] = [];
-  for (const { blob, name } of files) {
-    const data = await worker.encodePicture(blob, name);
-    const mark = crypto.getRandomValues(new Uint32Array(1))[0].toString(36);
-    edits.push({
-      kind: 'add-image',
-      file: `added/${name.replace(/\.\w+$/, '')}-${mark}.jpg`,
-      labels,
-      split: 'train',
-      data,
-    });
+  const failures: unknown[] = [];
+  for (const picture of pictures) {
+    try {
+      edits.push(await additionOf(picture, labels));
+    } catch (error) {
+      failures.push(error);
+    }
   }
   await changeEdits((earlier) => earlier.concat(edits));
+  return failures;
 }
 
 /** Applies an exported file of edits after those already made. One that is dropped twice applies once. */
