@@ -10,9 +10,13 @@ const NAMES = new Map([
   ['auroc', 'AUROC'],
 ]);
 
-/** `val/map` without its stage: "mAP". */
+export function withoutStage(metric: string): string {
+  return metric.replace(/^(train|val|test)\//, '');
+}
+
+/** `val/map` as "mAP". */
 export function metricName(metric: string): string {
-  const name = metric.replace(/^(train|val|test)\//, '');
+  const name = withoutStage(metric);
   return NAMES.get(name) ?? name.replaceAll('_', ' ');
 }
 

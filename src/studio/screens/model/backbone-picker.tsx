@@ -5,7 +5,7 @@ import { Badge } from '../../ui/badge';
 import { Button } from '../../ui/button';
 import { SearchField } from '../../ui/text-field';
 import { formatBytes, formatCompact } from '../../utilities/format';
-import { describeBackbone, hubName, searchBackbones } from './backbone-search';
+import { describeBackbone, hasKnownTag, hubName, searchBackbones } from './backbone-search';
 import { isTooLarge } from './memory-budget';
 
 interface Row {
@@ -79,10 +79,7 @@ export function BackbonePicker({ catalogue, value, onChange }: BackbonePickerPro
   // A name typed in full, with its weights tag, is taken in full.
   const choose = (id: string): void => {
     const typed = query.trim();
-    const isTagged = catalogue.some(
-      ({ name, tags }) => name === id && tags.some(({ tag }) => `${name}.${tag}` === typed),
-    );
-    onChange(isTagged ? typed : id);
+    onChange(typed.startsWith(`${id}.`) && hasKnownTag(catalogue, typed) ? typed : id);
   };
   const list = (
     <ListBox

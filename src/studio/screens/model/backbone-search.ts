@@ -7,6 +7,11 @@ export function describeBackbone(catalogue: readonly BackboneInfo[], name: strin
   return entry && { ...entry, ...entry.tags.find(({ tag }) => tag === rest.join('.')) };
 }
 
+/** Whether this is a backbone's name with one of its weights tags, such as `resnet50.a1_in1k`. */
+export function hasKnownTag(catalogue: readonly BackboneInfo[], text: string): boolean {
+  return catalogue.some(({ name, tags }) => tags.some(({ tag }) => `${name}.${tag}` === text));
+}
+
 /** The `hf-hub:` name for a repository typed as `owner/name`, or pasted as its address. */
 export function hubName(text: string): string | undefined {
   const repository = /^(?:hf[-_]hub:|https?:\/\/[^/]+\/)?([\w.-]+\/[\w.@-]+)\/?$/.exec(text.trim())?.[1];

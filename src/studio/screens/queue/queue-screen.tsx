@@ -13,21 +13,26 @@ import { Checkbox } from '../../ui/switch';
 import { SearchField } from '../../ui/text-field';
 import { countOf, formatCompact } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
+import { hasKnownTag, hubName, searchBackbones } from '../model/backbone-search';
+import { planning } from '../model/workers';
 import { compare } from '../runs/history';
-import { chooseBackbone, queueWorker, runQueue, stopQueue, useQueue } from './queue';
+import { chooseBackbone, runQueue, stopQueue, useQueue } from './queue';
 import { QueueRanking } from './queue-ranking';
 import './queue.css';
 
-/** A hub repository, or a name with a tag: the catalogue lists neither. */
-const EXACT_NAME = /^(hf[-_]hub:\S+\/\S+|\w+\.\w+)$/;
+const MOST_MATCHES = 8;
 
 function BackboneChoices(): ReactNode {
   const [text, setText] = useState('');
   const search = text.trim();
   const chosen = useQueue((state) => state.backbones);
-  const query = useQuery(() => queueWorker.suggestBackbones(search), search);
-  const sizes = new Map(query.value?.map(({ name, parameters }) => [name, parameters]));
-  const offered = new Set([...sizes.keys(), ...(EXACT_NAME.test(search) ? [search] : []), ...chosen]);
+  const query = useQuery(() => planning.listBackbones(), []);
+  const catalogue = query.value ?? [];
+  const matches = searchBackbones(catalogue, search).filter(({ recommendation }) => search || recommendation);
+  const sizes = new Map(matches.slice(0, MOST_MATCHES).map(({ name, parameters }) => [name, parameters]));
+  // The catalogue lists neither a hub repository nor a name with its tag.
+  const exact = hubName(search) ?? (hasKnownTag(catalogue, search) ? search : []);
+  const offered = new Set([exact, ...sizes.keys(), ...chosen].flat());
   return (
     <>
       <SearchField

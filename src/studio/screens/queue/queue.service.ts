@@ -1,4 +1,4 @@
-import { listBackbones, preprocessImages, type BackboneInfo } from '../../../index';
+import { preprocessImages } from '../../../index';
 import { currentDataset, currentModel, withDevice } from '../../worker/session';
 
 export interface ModelCost {
@@ -9,16 +9,6 @@ export interface ModelCost {
 
 const BATCH_SIZE = 8;
 const MEASURE_MS = 500;
-const MOST_MATCHES = 8;
-
-/** The first backbones that match a search, or without one the recommended ones. */
-export async function suggestBackbones(search: string): Promise<Pick<BackboneInfo, 'name' | 'parameters'>[]> {
-  const matches = await listBackbones(search || undefined);
-  const shown = search
-    ? matches.toSorted((a, b) => a.name.length - b.name.length)
-    : matches.filter((info) => info.recommendation);
-  return shown.slice(0, MOST_MATCHES).map(({ name, parameters }) => ({ name, parameters }));
-}
 
 /** The size and speed of the current model. */
 export function measureModel(): Promise<ModelCost> {

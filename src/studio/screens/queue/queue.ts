@@ -10,7 +10,7 @@ import { runTraining, stopTraining, useTraining } from '../../state/training';
 import { service } from '../../worker/client';
 import type { ModelCost } from './queue.service';
 
-export const queueWorker = service<typeof import('./queue.service')>('queue');
+const queueWorker = service<typeof import('./queue.service')>('queue');
 
 export interface Trial extends Partial<ModelCost> {
   backbone: string;

@@ -11,7 +11,7 @@ import { Switch } from '../../ui/switch';
 import { epochDomain } from '../../utilities/axis';
 import { curveOf, MOST_POINTS, outline, smooth, type Point } from '../../utilities/curves';
 import { formatNumber, formatPercent } from '../../utilities/format';
-import { formatMetric, metricName } from '../../utilities/metric-names';
+import { formatMetric, metricName, withoutStage } from '../../utilities/metric-names';
 
 type Frame = Pick<LineChartProps, 'xLabel' | 'xDomain' | 'markers'>;
 
@@ -77,8 +77,8 @@ const MetricChart = memo(function MetricChart({
   monitor?: string;
 }): ReactNode {
   const [chosen, setChosen] = useState<string>();
-  const measured = Object.keys(history.at(-1)?.metrics ?? {}).map((metric) => metric.replace(/^\w+\//, ''));
-  const names = [...new Set([monitor?.replace(/^\w+\//, '') ?? 'loss', ...measured])].filter((name) => name !== 'loss');
+  const measured = Object.keys(history.at(-1)?.metrics ?? {}).map(withoutStage);
+  const names = [...new Set([withoutStage(monitor ?? 'loss'), ...measured])].filter((name) => name !== 'loss');
   const name = names.find((candidate) => candidate === chosen) ?? names[0] ?? 'score';
   const choices = names.map((value) => ({ value, label: capitalized(metricName(value)) }));
   const isPercentage = formatMetric(name, 1).endsWith('%');
