@@ -2,6 +2,7 @@ import { TabtrainError } from '../../common/errors';
 import type { TaskModule } from '../../tasks/task-module';
 import type { TrainerConfig } from '../config/trainer-schema';
 import type { EpochResult, MetricValues, Monitor } from '../events';
+import { defaultModeOf } from '../monitor-mode';
 
 /** Every name that a run will log. */
 export function loggedNames(model: TaskModule, hasValidation: boolean): string[] {
@@ -22,14 +23,12 @@ export function checkMonitor(name: string, option: string, names: readonly strin
   );
 }
 
-const modeOf = (name: string): Monitor['mode'] => (/loss|error/i.test(name) ? 'min' : 'max');
-
 export function checkpointMonitorOf(config: TrainerConfig, model: TaskModule, names: readonly string[]): Monitor {
   const preferred = config.checkpointMode === 'min' ? [] : model.preferredMonitors;
   const given = config.checkpointMonitor;
   const name = given ?? [...preferred, 'val/loss'].find((candidate) => names.includes(candidate)) ?? 'train/loss';
   checkMonitor(name, 'checkpointMonitor', names);
-  return { name, mode: (given === undefined ? undefined : config.checkpointMode) ?? modeOf(name) };
+  return { name, mode: (given === undefined ? undefined : config.checkpointMode) ?? defaultModeOf(name) };
 }
 
 /** A monitored value, signed so that more is better. NaN is worst. */
@@ -50,7 +49,10 @@ export function earlyStoppingReason(
   { monitor: name, mode, patience, minDelta }: NonNullable<TrainerConfig['earlyStopping']>,
   fallback: Monitor,
 ): string | undefined {
-  const monitor = { name: name ?? fallback.name, mode: mode ?? (name === undefined ? fallback.mode : modeOf(name)) };
+  const monitor = {
+    name: name ?? fallback.name,
+    mode: mode ?? (name === undefined ? fallback.mode : defaultModeOf(name)),
+  };
   let best = -Infinity;
   let waited = 0;
   for (const { metrics } of history) {

@@ -52,7 +52,7 @@ export const SCHEDULER_OPTIONS = {
   plateau: z.object({
     ...timed,
     monitor: z.string().default('val/loss'),
-    /** By default a loss should fall and any other metric rise. */
+    /** By default a loss or an error should fall and any other metric rise. */
     mode: z.enum(['min', 'max']).optional(),
     factor: z.number().gt(0).lt(1).default(0.1),
     patience: z.int().min(0).default(10),

@@ -1,3 +1,4 @@
+import { defaultModeOf } from '../monitor-mode';
 import type { OptionsOf } from './options';
 import type { Schedule, SchedulePlan } from './scheduler';
 
@@ -5,7 +6,7 @@ type PlateauState = { lr: number; best: number | null; badEpochs: number; cooldo
 
 /** PyTorch's `ReduceLROnPlateau`. */
 export function plateau(options: OptionsOf<'plateau'>, plan: SchedulePlan): Schedule {
-  const { monitor, mode = /loss/i.test(monitor) ? 'min' : 'max', threshold, thresholdMode } = options;
+  const { monitor, mode = defaultModeOf(monitor), threshold, thresholdMode } = options;
   let state: PlateauState = { lr: plan.lr, best: null, badEpochs: 0, cooldownLeft: 0 };
 
   function improves(value: number): boolean {

@@ -43,6 +43,16 @@ test('every schedule gives a usable rate, however short the run or long the warm
   );
 });
 
+test.each([
+  ['val/loss', 0.1],
+  ['val/error_rate', 0.1],
+  ['val/accuracy', 0.025],
+])('while %s falls, plateau ends at a rate of %d', (monitor, lr) => {
+  const scheduler = createScheduler('plateau', { monitor, patience: 0, factor: 0.5 }, plan);
+  for (const value of [0.3, 0.2, 0.1]) scheduler.observe({ [monitor]: value });
+  expect(scheduler.at(0).lr).toBe(lr);
+});
+
 test('no scheduler keeps the rate', () => {
   expect(createScheduler(null, undefined, plan).at(30)).toEqual({ lr: 0.1 });
 });
