@@ -5,6 +5,7 @@ import type { JobOptions } from '../common/progress';
 import { deriveSeed } from '../common/random';
 import type { DataModule } from '../data/data-module';
 import type { DatasetTask } from '../data/dataset';
+import type { Size } from '../data/images/pixels';
 import type { Batch } from '../data/loading/batch';
 import { preprocessImages, type ImageInput } from '../data/loading/preprocess';
 import { NO_TRANSFORMS, type TransformList } from '../data/transforms/pipeline';
@@ -12,14 +13,8 @@ import type { Preprocessing } from '../data/transforms/preprocessing';
 import { initDevice } from '../gpu';
 import { MetricManager, type MetricContext, type MetricOptions } from '../metrics';
 import { Module } from '../nn';
+import type { SplitOptions } from './task-options';
 import type { TaskConfig } from './task-schema';
-
-/** The options of a task that a config file cannot hold. */
-export interface TaskExtras {
-  /** A local weights file for the backbone, instead of a download. */
-  weights?: Blob;
-  metrics?: readonly MetricOptions[] | MetricManager;
-}
 
 /** With the config, all that is needed to rebuild a model with no network. */
 export interface TaskDescription {
@@ -53,10 +48,7 @@ export interface StagePlan {
 }
 
 /** A picture's size once it is upright. */
-export interface PictureSize {
-  width: number;
-  height: number;
-}
+export type PictureSize = Size;
 
 const PREDICT_BATCH_SIZE = 8;
 
@@ -76,11 +68,11 @@ export abstract class TaskModule<
   readonly config: Config;
   /** What `predict` applies after preprocessing: those of the data that the model was built for. */
   evalTransforms: TransformList = NO_TRANSFORMS;
-  private readonly extras: TaskExtras;
+  private readonly extras: SplitOptions<Config>['extras'];
   private parts?: { description: TaskDescription; backbone: Backbone; metrics?: MetricManager };
 
   /** A subclass passes the result of `splitTaskOptions`. */
-  constructor({ config, extras }: { config: Config; extras: TaskExtras }) {
+  constructor({ config, extras }: SplitOptions<Config>) {
     super();
     this.config = config;
     this.extras = extras;
@@ -217,9 +209,7 @@ export abstract class TaskModule<
     // The subclass's hooks read the description, so it comes first, and goes again if one of them refuses it.
     this.parts = { description, backbone };
     try {
-      const given = this.extras.metrics ?? this.defaultMetrics();
-      const configs = given instanceof MetricManager ? given.configs : given;
-      this.parts.metrics = new MetricManager(configs, this.metricContext());
+      this.parts.metrics = new MetricManager(this.extras.metrics ?? this.defaultMetrics(), this.metricContext());
       this.child('backbone', backbone);
       if (this.config.freezeBackbone) backbone.freeze();
       this.buildHead();

@@ -1,19 +1,35 @@
 import type { z } from 'zod';
 import { parseOptions } from '../common/parse-options';
-import { MetricConfig, MetricManager } from '../metrics';
-import type { TaskExtras } from './task-module';
+import { MetricConfig, MetricManager, type MetricOptions } from '../metrics';
 import type { TaskConfig } from './task-schema';
+
+/** The options of a task that a config file cannot hold. */
+export interface TaskExtras {
+  /** A local weights file for the backbone, instead of a download. */
+  weights?: Blob;
+  metrics?: readonly MetricOptions[] | MetricManager;
+}
+
+/** A task's checked options: its config, which is plain data, and the rest. */
+export interface SplitOptions<Config> {
+  config: Config;
+  extras: { weights?: Blob; metrics?: readonly MetricConfig[] };
+}
 
 /** A task's constructor options: what its schema holds, and what only code can give. */
 export type TaskOptions<Schema extends z.ZodType> = Omit<z.input<Schema>, keyof TaskExtras> & TaskExtras;
 
-/** Checks a task's options and separates its config, which is plain data, from the rest. */
+export function metricConfigsOf(metrics: TaskExtras['metrics']): readonly MetricConfig[] | undefined {
+  return metrics instanceof MetricManager ? metrics.configs : metrics?.map((options) => new MetricConfig(options));
+}
+
+/** `owner` names the task in errors. */
 export function splitTaskOptions<Schema extends z.ZodType<TaskConfig>>(
   schema: Schema,
   { weights, metrics, ...rest }: TaskExtras,
   owner: string,
-): { config: z.output<Schema>; extras: TaskExtras } {
-  const configs = metrics instanceof MetricManager ? metrics.configs : metrics?.map((item) => new MetricConfig(item));
+): SplitOptions<z.output<Schema>> {
+  const configs = metricConfigsOf(metrics);
   const builtIn = configs?.filter(({ metricClass }) => typeof metricClass === 'string').map((item) => ({ ...item }));
   const weightsFile = weights && (weights instanceof File ? weights.name : 'weights');
   const options = { ...(weightsFile && { weightsFile }), ...rest, ...(builtIn && { metrics: builtIn }) };

@@ -1,11 +1,12 @@
 // Everything a run reports is plain data, so a front can pass it from a worker or a browser unchanged.
 import type { Progress } from '../common/progress';
+import type { StagePlan } from '../tasks/task-module';
 
 /** Metric values under names such as `val/accuracy`. */
 export type MetricValues = Record<string, number>;
 
 /** `probe` trains the head on cached features; `finetune` trains on pictures. */
-export type StageName = 'probe' | 'finetune';
+export type StageName = StagePlan['name'];
 
 /** What the trainer is busy with. */
 export type Phase =

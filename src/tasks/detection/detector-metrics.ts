@@ -1,15 +1,14 @@
 import { TabtrainError } from '../../common/errors';
 import type { Sample } from '../../data/dataset';
-import { MetricConfig, MetricManager, type MetricOptions, type ScoredBoxes, type TrueBoxes } from '../../metrics';
-import type { TaskExtras } from '../task-module';
+import type { MetricOptions, ScoredBoxes, TrueBoxes } from '../../metrics';
+import { metricConfigsOf, type TaskExtras } from '../task-options';
 import type { Detection } from './select-detections';
 
 export const MAP_METRIC: MetricOptions = { name: 'map', metricClass: 'MeanAveragePrecision', progBar: true };
 
 /** Fits the user's metrics to what a detector gives them: corners, and none in training, where boxes are not decoded. */
 export function detectorMetrics(given: TaskExtras['metrics']): MetricOptions[] | undefined {
-  const configs = given instanceof MetricManager ? given.configs : given?.map((options) => new MetricConfig(options));
-  return configs?.flatMap(({ name, metricClass, params, stages: wanted, progBar }) => {
+  return metricConfigsOf(given)?.flatMap(({ name, metricClass, params, stages: wanted, progBar }) => {
     const builtIn = typeof metricClass === 'string';
     if (builtIn && !metricClass.endsWith('MeanAveragePrecision')) {
       throw new TabtrainError(

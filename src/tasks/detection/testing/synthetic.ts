@@ -8,7 +8,8 @@ import { ObjectDetector } from '../object-detector';
 const CLASSES = ['red', 'green', 'blue'];
 
 /** A detector with random weights, built without data or a network. */
-export async function syntheticDetector({ imageSize, backbone = 'test_resnet', ...options }) {
+export async function syntheticDetector({ imageSize, ...options }) {
+  const backbone = 'test_resnet';
   const model = new ObjectDetector({ backbone, pretrained: false, ...options });
   const { spec } = await createBackbone(backbone, { pretrained: false, imageSize });
   const preprocessing = createPreprocessing(imageSize, { cropMode: 'letterbox' });
@@ -17,8 +18,8 @@ export async function syntheticDetector({ imageSize, backbone = 'test_resnet', .
 }
 
 /** Pictures of boxes in their class's colour. A step is `optimizer.backward(() => model.trainingStep(batch).loss)`. */
-export function syntheticBatch({ imageSize, batchSize, boxesPerImage = 12, seed = 0 }) {
-  const random = new Random(seed);
+export function syntheticBatch({ imageSize, batchSize, boxesPerImage = 12 }) {
+  const random = new Random(0);
   const pixels = tf.buffer([batchSize, imageSize, imageSize, 3]);
   const samples = Array.from({ length: batchSize }, (_, image) => {
     const boxes = Array.from({ length: boxesPerImage }, () => {
