@@ -55,6 +55,10 @@ describe('reading', () => {
     ['model: { scheduler: null }', { model: { scheduler: null } }],
     ['trainer: { precision: 32-true, val_check_interval: 1.0, logger: false }', { trainer: { precision: 32 } }],
     ['fit: { trainer: { <<: { max_epochs: 3 } } }', { trainer: { maxEpochs: 3 } }],
+    [
+      '{ model: { metrics: { configs: [{ name: a, metric_class: AUROC }] } }, trainer: { logger: { configs: [{ backend: csv }] } } }',
+      { model: { metrics: [{ name: 'a', metricClass: 'AUROC' }] }, trainer: { logger: [{ backend: 'csv' }] } },
+    ],
     ['model: autotimm.ObjectDetector', { task: 'detection' }],
     [
       'model: { class_path: autotimm.tasks.ObjectDetector, init_args: { detection_arch: fcos, fpn_channels: 64 } }',

@@ -3,6 +3,9 @@ import { findSpelling } from '../../../common/spelling';
 
 export type Mapping = Record<string, unknown>;
 
+export const NO_MEANING = 'no meaning in a browser';
+export const NOT_SUPPORTED = 'not supported';
+
 export function isMapping(value: unknown): value is Mapping {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -84,6 +87,12 @@ export class Section {
     return items.map((item, index) => new Section(`${this.pathOf(key)}[${index}]`, item, this.notices));
   }
 
+  /** As `openEach`, for a list that a `MetricManager` or `LoggerManager` may hold as its `configs`. */
+  openManaged(key: string): Section[] {
+    const items = this.openEach(key);
+    return items[0]?.get('configs') === undefined ? items : items[0].openEach('configs');
+  }
+
   notice(message: string): void {
     this.notices.push(message);
   }
@@ -94,10 +103,12 @@ export class Section {
     if (given.length > 0) this.notice(`Ignored ${given.join(', ')}: ${reason}.`);
   }
 
+  /** Gives up the keys that nothing has taken, with a notice. */
+  ignoreRest(): void {
+    this.ignore(Object.keys(this.values), NOT_SUPPORTED);
+  }
+
   private spellingOf(key: string): string {
     return findSpelling(key, Object.keys(this.values)) ?? key;
   }
 }
-
-export const NO_MEANING = 'no meaning in a browser';
-export const NOT_SUPPORTED = 'not supported';

@@ -1,5 +1,5 @@
 // AutoTimm's data options that have another form here, or none.
-import { asBoolean, NO_MEANING, NOT_SUPPORTED, type Mapping, type Section } from './section';
+import { asBoolean, NO_MEANING, type Mapping, type Section } from './section';
 
 const LOADER_INTERNALS = ['pin_memory', 'persistent_workers', 'prefetch_factor', 'transform_backend'];
 const NEAREST_PRESETS: Mapping = { autoaugment: 'trivialaugment', light: 'default' };
@@ -22,7 +22,7 @@ function translateTransformConfig(data: Section): void {
   data.merge({ augmentation_preset: config.take('preset'), image_size: config.take('image_size') });
   const [mean, std] = [config.take('mean'), config.take('std')];
   if (asBoolean(config.take('use_timm_config')) === false) data.merge({ mean, std });
-  config.ignore(Object.keys(config.values), NOT_SUPPORTED);
+  config.ignoreRest();
 }
 
 /** A list of Tabtrain's transforms, or a `Compose` of torchvision's. */

@@ -52,8 +52,7 @@ function translateScheduler(model: Section): void {
 /** A list of `MetricConfig`, or a `MetricManager` that holds one. */
 function translateMetrics(model: Section): void {
   if (model.get('metrics') === undefined) return;
-  const given = model.openEach('metrics');
-  const metrics = given[0]?.get('configs') === undefined ? given : given[0].openEach('configs');
+  const metrics = model.openManaged('metrics');
   for (const metric of metrics) metric.ignore(['log_on_step', 'log_on_epoch'], 'metrics are logged at each validation');
   model.set(
     'metrics',
@@ -65,7 +64,7 @@ function translateLoss(model: Section): void {
   if (isMapping(model.get('loss_fn'))) {
     const loss = model.open('loss_fn');
     model.merge({ loss_fn: loss.className, label_smoothing: loss.take('label_smoothing') });
-    loss.ignore(Object.keys(loss.values), NOT_SUPPORTED);
+    loss.ignoreRest();
   }
   model.set('loss_fn', LOSS_NAMES[String(model.get('loss_fn'))]);
 }

@@ -50,16 +50,14 @@ function translateLogger(logger: Section): Mapping[] {
   const params = logger.open('params');
   params.merge(logger.values);
   const place = { save_dir: params.take('save_dir'), name: params.take('name'), version: params.take('version') };
-  params.ignore(Object.keys(params.values), NOT_SUPPORTED);
+  params.ignoreRest();
   return [{ backend: LOGGER_BACKENDS[name.toLowerCase()] ?? name, params: place }];
 }
 
 /** `true`, `false`, a list of `LoggerConfig` or of Lightning's loggers, or a `LoggerManager`. */
 function translateLoggers(trainer: Section): void {
   if (asBoolean(trainer.get('logger') ?? false) !== undefined) return void trainer.take('logger');
-  const given = trainer.openEach('logger');
-  const loggers = given[0]?.get('configs') === undefined ? given : given[0].openEach('configs');
-  trainer.set('logger', loggers.flatMap(translateLogger));
+  trainer.set('logger', trainer.openManaged('logger').flatMap(translateLogger));
 }
 
 function translateCallback(trainer: Section, callback: Section): void {
@@ -75,7 +73,7 @@ function translateCallback(trainer: Section, callback: Section): void {
   } else {
     return trainer.notice(`Ignored the callback ${callback.className ?? callback.path}: ${NOT_SUPPORTED}.`);
   }
-  callback.ignore(Object.keys(callback.values), NOT_SUPPORTED);
+  callback.ignoreRest();
 }
 
 function translateTuner(trainer: Section): void {
@@ -83,7 +81,7 @@ function translateTuner(trainer: Section): void {
   const tuner = trainer.open('tuner_config');
   const sweep = tuner.open('lr_find_kwargs');
   for (const key of ['min_lr', 'max_lr', 'num_training']) tuner.set(key, sweep.take(key));
-  sweep.ignore(Object.keys(sweep.values), NOT_SUPPORTED);
+  sweep.ignoreRest();
   tuner.ignore(['batch_size_kwargs'], NOT_SUPPORTED);
   trainer.set('tuner_config', tuner.values);
 }
