@@ -6,7 +6,8 @@ import { createScheduler, resolveScheduler, type Scheduler } from '../schedulers
 import { tuneLr } from '../tuner/learning-rate';
 import type { Capture, Session, Stage } from './session';
 import { StepMeter, type StepPoint } from './step-meter';
-import { Stepper, trainingBatches } from './stepper';
+import { Stepper } from './stepper';
+import { trainingBatches } from './training-batches';
 
 /** Until one has been timed, a validation picture is taken to cost this share of a training picture. */
 export const FORWARD_SHARE = 1 / 3;

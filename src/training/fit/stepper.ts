@@ -10,7 +10,7 @@ import type { TrainerConfig } from '../config/trainer-schema';
 import type { Optimizer } from '../optimizers';
 import { addOutput, tensorsOf, type Tally } from '../step-output';
 import { optimizerFor } from './model-optimizer';
-import type { Capture, Session } from './session';
+import type { Capture } from './session';
 
 export interface AccumulateOptions {
   /** The batch's share of the optimizer step. */
@@ -23,25 +23,6 @@ export interface AccumulateOptions {
 
 /** With weight averaging, checkpoints hold the average, and the optimizer's file holds the raw weights under this. */
 const RAW_PREFIX = 'raw_weights.';
-
-/** An epoch's augmented batches, up to index `end`. Each is freed after use. */
-export async function* trainingBatches(
-  { model, data, record, onProblem }: Session,
-  { end = Infinity, ...place }: { epoch: number; startBatch?: number; end?: number },
-): AsyncGenerator<Batch> {
-  if ((place.startBatch ?? 0) >= end) return;
-  const { seed, batchSize } = record.settings;
-  const { mixupAlpha } = model.config as { mixupAlpha?: number };
-  const options = { ...place, seed, batchSize, mixupAlpha, preprocessing: model.preprocessing, onProblem };
-  for await (const batch of data.batches('train', options)) {
-    try {
-      if (batch.index < end) yield batch;
-    } finally {
-      batch.dispose();
-    }
-    if (batch.index + 1 >= end) return;
-  }
-}
 
 /** Turns batches into gradients for one optimizer. */
 export class Stepper {

@@ -14,7 +14,7 @@ import {
 } from '../../gpu/kernels/optimizer';
 import { type Binding, isRehearsing, trimMemory } from '../../gpu';
 import { allocate, clear, overwrite, viewOf, writeInto } from '../../gpu/tensors';
-import type { Recipe } from './options';
+import type { ResolvedOptimizer } from './options';
 import type { Member, Updater } from './updater';
 
 /** One flat buffer stays within the binding size that every device has. */
@@ -104,14 +104,14 @@ export class FusedUpdater implements Updater {
 
   constructor(
     members: Member[],
-    private readonly recipe: Recipe,
+    private readonly resolved: ResolvedOptimizer,
   ) {
     const ids = members.map(({ parameter }) => parameter.value.id);
-    this.flats = splitByBindingSize(members).map((group) => createFlat(group, recipe.slots));
+    this.flats = splitByBindingSize(members).map((group) => createFlat(group, resolved.slots));
     this.places = this.flats.flatMap(({ places }) => places);
     this.placeById = new Map(ids.map((id, index) => [id, this.places[index]]));
     const control = new Float32Array(Object.keys(CONTROL).length);
-    control[CONTROL.lossScale] = recipe.scalesLoss ? FIRST_LOSS_SCALE : 1;
+    control[CONTROL.lossScale] = resolved.scalesLoss ? FIRST_LOSS_SCALE : 1;
     this.control = tf.tidy(() => tf.variable(tf.tensor1d(control), false));
     this.adoptWeights();
     for (const { state } of this.flats) if (state.average) overwrite(state.average, state.weights);
@@ -135,16 +135,16 @@ export class FusedUpdater implements Updater {
 
   step(hyper: Hyperparameters): void {
     this.adoptWeights();
-    const { control, flats, recipe } = this;
+    const { control, flats, resolved } = this;
     for (const { hasGradient, gradient } of this.places) if (!hasGradient) clear(gradient);
     judgeStep(
       control,
       flats.map(({ state }) => state.gradients),
       hyper,
-      recipe.scalesLoss,
+      resolved.scalesLoss,
     );
     for (const flat of flats)
-      applyRule(recipe.rule, flat.state, { owners: flat.owners, settings: settingsOf(flat), control }, hyper);
+      applyRule(resolved.rule, flat.state, { owners: flat.owners, settings: settingsOf(flat), control }, hyper);
     for (const place of this.places) place.hasGradient = false;
   }
 

@@ -7,7 +7,7 @@ import { afterRehearsal } from '../../gpu/rehearsal';
 import { backpropagate } from '../../gpu/tape';
 import type { Parameter } from '../../nn';
 import { FusedUpdater } from './fused-updater';
-import { type OptimizerOptions, type Recipe, resolveOptimizer } from './options';
+import { type OptimizerOptions, type ResolvedOptimizer, resolveOptimizer } from './options';
 import { PlainUpdater } from './plain-updater';
 import type { Member, Updater } from './updater';
 
@@ -34,7 +34,7 @@ export class Optimizer {
 
   constructor(
     private readonly members: Member[],
-    private readonly recipe: Recipe,
+    private readonly resolved: ResolvedOptimizer,
   ) {}
 
   /** Runs `computeLoss` on the tape, and adds `weight` times its gradients to those of the coming step. */
@@ -47,9 +47,9 @@ export class Optimizer {
   }
 
   /** Applies and clears the gradients. `momentum` replaces the first beta of Adam's kin. */
-  step({ lr, momentum = this.recipe.hyper.momentum }: { lr: number; momentum?: number }): void {
+  step({ lr, momentum = this.resolved.hyper.momentum }: { lr: number; momentum?: number }): void {
     const updater = this.updater();
-    tf.tidy(() => updater.step({ ...this.recipe.hyper, lr, momentum }));
+    tf.tidy(() => updater.step({ ...this.resolved.hyper, lr, momentum }));
   }
 
   async health(): Promise<OptimizerHealth> {
@@ -63,7 +63,7 @@ export class Optimizer {
 
   /** Runs `work` with the running average in the weights' place. Needs `emaDecay`. */
   async withAveragedWeights<T>(work: () => Promise<T>): Promise<T> {
-    if (!this.recipe.slots.includes('average'))
+    if (!this.resolved.slots.includes('average'))
       throw new Error('This optimizer keeps no average: give it an emaDecay.');
     this.updater().swapAverage();
     try {
@@ -79,7 +79,7 @@ export class Optimizer {
     const counters = (await updater.control.data<'float32'>()).slice(0, CONTROL.factor);
     const state: StateDict = new Map([[CONTROL_KEY, { shape: [counters.length], data: counters }]]);
     // A slot at a time, which bounds the memory for reading back.
-    for (const slot of this.recipe.slots) {
+    for (const slot of this.resolved.slots) {
       const values = await Promise.all(this.members.map((_, index) => updater.readSlot(slot, index)));
       this.members.forEach(({ parameter }, index) =>
         state.set(keyOf(slot, index), parameter.fromDeviceLayout(values[index])),
@@ -101,7 +101,7 @@ export class Optimizer {
     const control = new Float32Array(updater.control.size);
     control.set(valuesOf(CONTROL_KEY, [CONTROL.factor]));
     tf.tidy(() => updater.control.assign(tf.tensor1d(control)));
-    for (const slot of this.recipe.slots) {
+    for (const slot of this.resolved.slots) {
       this.members.forEach(({ parameter }, index) =>
         updater.writeSlot(slot, index, parameter.toDeviceLayout(valuesOf(keyOf(slot, index), parameter.shape))),
       );
@@ -115,7 +115,7 @@ export class Optimizer {
   }
 
   private updater(): Updater {
-    const create = (): Updater => new (usesFusedKernels() ? FusedUpdater : PlainUpdater)(this.members, this.recipe);
+    const create = (): Updater => new (usesFusedKernels() ? FusedUpdater : PlainUpdater)(this.members, this.resolved);
     if (!isRehearsing()) return (this.real ??= create());
     if (!this.rehearsed) {
       this.rehearsed = create();
@@ -134,9 +134,9 @@ function keyOf(slot: Slot, index: number): string {
 
 /** `adamw`, `adam`, `sgd`, `rmsprop` or `lamb`, with PyTorch's options and defaults, and no weight decay unless given. */
 export function createOptimizer(name: string, groups: ParameterGroup[], options: OptimizerOptions = {}): Optimizer {
-  const recipe = resolveOptimizer(name, options);
-  const members = groups.flatMap(({ parameters, lrScale = 1, weightDecay = recipe.weightDecay }) =>
+  const resolved = resolveOptimizer(name, options);
+  const members = groups.flatMap(({ parameters, lrScale = 1, weightDecay = resolved.weightDecay }) =>
     [...parameters].map((parameter) => ({ parameter, lrScale, weightDecay })),
   );
-  return new Optimizer(members, recipe);
+  return new Optimizer(members, resolved);
 }

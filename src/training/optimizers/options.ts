@@ -18,7 +18,7 @@ export interface OptimizerOptions {
   [option: string]: unknown;
 }
 
-export interface Recipe {
+export interface ResolvedOptimizer {
   rule: Rule;
   slots: Slot[];
   weightDecay: number;
@@ -61,7 +61,7 @@ type RuleOptions = Partial<
 const OPTIMIZER_NAMES = Object.keys(SCHEMAS) as Rule[];
 
 /** Checks an optimizer's name and options, in any case or spelling, and fills in PyTorch's defaults. */
-export function resolveOptimizer(name: string, options: OptimizerOptions = {}): Recipe {
+export function resolveOptimizer(name: string, options: OptimizerOptions = {}): ResolvedOptimizer {
   const rule = OPTIMIZER_NAMES.find((known) => known === name.toLowerCase().split('.').at(-1));
   if (!rule) {
     const advice = `Did you mean ${nearestNames(name, OPTIMIZER_NAMES, 1)}? The choices are ${OPTIMIZER_NAMES.join(', ')}.`;

@@ -1,7 +1,7 @@
 // The same steps in plain TF.js, one parameter at a time, for devices without WebGPU.
 import * as tf from '@tensorflow/tfjs';
 import { CONTROL, type Hyperparameters, type Slot } from '../../gpu/kernels/optimizer';
-import type { Recipe } from './options';
+import type { ResolvedOptimizer } from './options';
 import type { Member, Updater } from './updater';
 
 type Slots = { [Name in Slot]?: tf.Variable };
@@ -23,7 +23,7 @@ export class PlainUpdater implements Updater {
 
   constructor(
     private readonly members: Member[],
-    private readonly recipe: Recipe,
+    private readonly resolved: ResolvedOptimizer,
   ) {
     const variable = (make: () => tf.Tensor): tf.Variable => tf.tidy(() => tf.variable(make(), false));
     this.control = variable(() =>
@@ -31,7 +31,10 @@ export class PlainUpdater implements Updater {
     );
     this.slots = members.map(({ parameter: { value } }) =>
       Object.fromEntries(
-        recipe.slots.map((slot) => [slot, variable(() => (slot === 'average' ? value.clone() : tf.zerosLike(value)))]),
+        resolved.slots.map((slot) => [
+          slot,
+          variable(() => (slot === 'average' ? value.clone() : tf.zerosLike(value))),
+        ]),
       ),
     );
   }
@@ -106,7 +109,7 @@ export class PlainUpdater implements Updater {
     const weight = parameter.value;
     const gradient = this.gradients.get(weight.id)?.mul(verdict.factor);
     if (!gradient) return;
-    const { rule } = this.recipe;
+    const { rule } = this.resolved;
     const decay = weight.mul(weightDecay);
     const decoupled = rule === 'adamw' || rule === 'lamb';
     let change = decoupled
@@ -130,12 +133,12 @@ export class PlainUpdater implements Updater {
   ): tf.Tensor {
     const { momentum, smoothing, eps, dampening, nesterov } = hyper;
     const advance = (push: tf.Tensor): tf.Tensor => set(first!, first!.mul(momentum).add(push));
-    if (this.recipe.rule === 'sgd') {
+    if (this.resolved.rule === 'sgd') {
       const velocity = advance(gradient.mul(tf.where(steps.equal(1), 1, momentum === 0 ? 1 : 1 - dampening)));
       return nesterov ? gradient.add(velocity.mul(momentum)) : velocity;
     }
     const square = set(second!, second!.mul(smoothing).add(gradient.square().mul(1 - smoothing)));
-    if (this.recipe.rule === 'rmsprop') return advance(gradient.div(square.sqrt().add(eps)));
+    if (this.resolved.rule === 'rmsprop') return advance(gradient.div(square.sqrt().add(eps)));
     const correction = (beta: number): tf.Tensor =>
       steps
         .mul(Math.max(Math.log(beta), -80))

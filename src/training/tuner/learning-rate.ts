@@ -1,7 +1,8 @@
 import { tunerOf, type TunerConfig } from '../config/trainer-schema';
 import type { LrSweep } from '../events';
 import type { Session, Stage } from '../fit/session';
-import { Stepper, trainingBatches } from '../fit/stepper';
+import { Stepper } from '../fit/stepper';
+import { trainingBatches } from '../fit/training-batches';
 import { RunningSums } from '../running-sums';
 import { suggestLr } from './suggest-lr';
 
