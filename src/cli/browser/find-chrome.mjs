@@ -15,8 +15,10 @@ function* candidates(env) {
   for (const app of WINDOWS_APPS) for (const folder of programFolders) yield path.join(folder, app);
 }
 
-export function findChrome(env = process.env) {
-  return env.CHROME_PATH || [...candidates(env)].find((file) => existsSync(file) && statSync(file).isFile());
+export function findChrome() {
+  return (
+    process.env.CHROME_PATH || [...candidates(process.env)].find((file) => existsSync(file) && statSync(file).isFile())
+  );
 }
 
 export const CHROME_FLAGS = [
