@@ -2,7 +2,7 @@ import { TabtrainError } from '../common/errors';
 
 const GIB = 2 ** 30;
 
-/** What one dataset may hold. Each is checked from sizes and listings, before the contents are read. */
+/** What one dataset may hold. Wherever a size or listing allows, a limit is checked before the contents are read. */
 const DATASET_LIMITS = {
   files: 1_000_000,
   folderDepth: 32,

@@ -7,6 +7,7 @@ import { chooseSets, unusedFile, type Choice } from './choose-sets';
 import { areNumbered, foldersReader } from './folders';
 import { isFailure, type AnnotationSet, type Failure, type FormatReader, type ReadContext } from './reader';
 import { READERS } from './registry';
+import { findUnreadFormats } from './unread-formats';
 
 export interface Annotations extends Choice {
   format: FormatName;
@@ -47,6 +48,8 @@ export async function readAnnotations(context: ReadContext): Promise<Annotations
     } else if (sets.length > 0) {
       const choice = chooseSets(sets, failures);
       if (!options.task && readers.includes(foldersReader)) await checkBoxesAreMeant(choice.sets, context);
+      const taken = [...passedOver, ...results].map(({ path }) => path);
+      passedOver.push(...(await findUnreadFormats(context, taken)));
       return { format: reader.name, sets: choice.sets, problems: [...passedOver.map(unusedFile), ...choice.problems] };
     } else {
       // Annotations that are broken or unclear must not give way to whatever else the folders could mean.
@@ -60,8 +63,9 @@ export async function readAnnotations(context: ReadContext): Promise<Annotations
   if (passedOver.length > 0) throw passedOver[0].error;
   if (!options.task) return undefined;
   const other = await readAnnotations({ ...context, options: { ...options, task: undefined } });
-  if (other) throw wrongTask(other.sets[0], options);
-  return undefined;
+  if (!other) return undefined;
+  const [unread] = other.format === 'folders' ? await findUnreadFormats(context) : [];
+  throw unread?.error ?? wrongTask(other.sets[0], options);
 }
 
 function wrongTask({ path, task }: AnnotationSet, options: DatasetOptions): TabtrainError {

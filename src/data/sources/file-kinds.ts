@@ -2,7 +2,7 @@ import type { JobOptions } from '../../common/progress';
 import { mapWithProgress } from '../collections';
 import { SNIFF_LENGTH, sniffImageFormat } from '../images/format';
 import { extensionOf } from './paths';
-import { chunksOf, openStream, type SourceFile } from './source-file';
+import { readStart, type SourceFile } from './source-file';
 
 const words = (text: string): Set<string> => new Set(text.split(' '));
 
@@ -24,14 +24,8 @@ export function isAnnotationName(path: string): boolean {
 export async function findImages(files: readonly SourceFile[], job: JobOptions): Promise<SourceFile[]> {
   const unknown = files.filter(({ path }) => !isImageName(path) && !isAnnotationName(path));
   const verdicts = await mapWithProgress(unknown, 'Identifying files', job, (file) =>
-    startsAsImage(file).catch(() => false),
+    readStart(file, SNIFF_LENGTH).then(sniffImageFormat, () => undefined),
   );
   const sniffed = new Set(unknown.filter((_, index) => verdicts[index]));
   return files.filter((file) => isImageName(file.path) || sniffed.has(file));
-}
-
-async function startsAsImage(file: SourceFile): Promise<boolean> {
-  if (file.readRange) return Boolean(sniffImageFormat(await file.readRange(0, SNIFF_LENGTH)));
-  for await (const chunk of chunksOf(await openStream(file))) return Boolean(sniffImageFormat(chunk));
-  return false;
 }

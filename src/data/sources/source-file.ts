@@ -32,6 +32,13 @@ export async function openStream(file: SourceFile): Promise<ReadableStream<Uint8
   return file.stream ? file.stream() : (await file.read()).stream();
 }
 
+/** Up to `length` bytes from the start, without unpacking all of a large entry of an archive. */
+export async function readStart(file: SourceFile, length: number): Promise<Uint8Array> {
+  if (file.readRange) return file.readRange(0, length);
+  for await (const chunk of chunksOf(await openStream(file))) return chunk.subarray(0, length);
+  return new Uint8Array();
+}
+
 /** The same file, readable in parts: one that is not is read whole first. */
 export async function seekable(file: SourceFile): Promise<SeekableFile> {
   return file.readRange ? (file as SeekableFile) : blobFile(file.path, await file.read());
