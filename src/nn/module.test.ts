@@ -55,6 +55,14 @@ test('batch norm learns unbiased running statistics, unless it is frozen', async
   expect((await norm.runningVar.read()).data[0]).toBeCloseTo(1.1, 6);
 });
 
+test('evaluating leaves each module in the mode that it had', () => {
+  const model = build().train();
+  model.layers[0].eval();
+  const modes = () => [...model.namedModules().values()].map(({ training }) => training);
+  expect(model.evaluating(modes)).toEqual([false, false, false, false, false]);
+  expect(modes()).toEqual([true, false, false, false, true]);
+});
+
 test('stochastic depth drops whole samples, keeps the mean, and follows its seed', async () => {
   const layer = new DropPath(0.25).train();
   const run = (seed) =>

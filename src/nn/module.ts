@@ -80,14 +80,14 @@ export abstract class Module<Inputs extends unknown[] = [x: tf.Tensor], Output e
     return this.train(false);
   }
 
-  /** Runs `work` without dropout or batch statistics, and leaves the mode as it was. `work` must be synchronous. */
+  /** Runs `work` without dropout or batch statistics, then restores each module's mode. It must be synchronous. */
   evaluating<T>(work: () => T): T {
-    const { training } = this;
+    const inTraining = [...this.namedModules().values()].filter(({ training }) => training);
     this.eval();
     try {
       return work();
     } finally {
-      this.train(training);
+      for (const module of inTraining) module.training = true;
     }
   }
 
