@@ -91,10 +91,13 @@ describe('downloads', () => {
     expect(labels).toContain('Trying the hub again in 1 s');
   });
 
-  it('stops at once when aborted during a wait', async () => {
+  it.each([
+    ['before', (abort) => abort()],
+    ['during', setTimeout],
+  ])('stops at once when aborted %s a wait', async (_, schedule) => {
     routes[WEIGHTS] = send('', 429, { 'Retry-After': '50' });
     const stop = new AbortController();
-    const onProgress = ({ label }) => label.startsWith('Trying') && setTimeout(() => stop.abort());
+    const onProgress = ({ label }) => label.startsWith('Trying') && schedule(() => stop.abort());
     expect((await failure('me/net', { signal: stop.signal, onProgress })).name).toBe('AbortError');
   });
 });

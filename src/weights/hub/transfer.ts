@@ -16,7 +16,8 @@ interface Failure {
   retryIn?: number;
 }
 
-function sleep(seconds: number, signal?: AbortSignal): Promise<void> {
+async function sleep(seconds: number, signal?: AbortSignal): Promise<void> {
+  signal?.throwIfAborted();
   return new Promise((resolve) => {
     const finish = (): void => {
       clearTimeout(timer);
