@@ -2,13 +2,13 @@
 import { z } from 'zod';
 import { TabtrainError } from '../common/errors';
 import { roundHalfEven } from '../common/rounding';
-import { BatchNorm2d, init, Lambda, type NormOptions, Sequential } from '../nn';
-import * as ops from '../ops';
+import { activationLayer, BatchNorm2d, init, type NormOptions, Sequential } from '../nn';
 import type { Backbone } from './backbone';
 import { activationName, argsSchema, count, defineFamily } from './family';
 import { SqueezeExcite } from './layers/channel-attention';
 import type { Layer, Layers } from './layers/composite';
-import { createConv, halvingPool } from './layers/conv';
+import { createConv } from './layers/conv';
+import { halvingPool } from './layers/halving';
 import { ConvBlock } from './layers/residual';
 import { dropPathRates, makeDivisible } from './layers/sizing';
 import { type Stage, StagedBackbone } from './staged-backbone';
@@ -144,7 +144,7 @@ function build(config: Config): Backbone {
   const { channels } = stages[stages.length - 1];
   const beforePooling = features
     ? convNorm('final_conv', createConv(channels, features, 1), features, { activation })
-    : { final_conv: preActivation || config.inverted ? new Lambda((x) => ops.activate(x, activation)) : undefined };
+    : { final_conv: preActivation || config.inverted ? activationLayer(activation) : undefined };
   return new StagedBackbone(config, { stages, beforePooling, numFeatures: features, classifierKey: 'head.fc' });
 }
 

@@ -50,15 +50,19 @@ export class Linear extends Module {
   }
 }
 
-/** A layer without state, such as an activation or a pool. */
+/** A layer without state, such as a pool. */
 export class Lambda extends Module {
-  constructor(private readonly apply: (x: tf.Tensor) => tf.Tensor = (x) => x) {
+  constructor(private readonly apply: (x: tf.Tensor) => tf.Tensor) {
     super();
   }
 
   forward(x: tf.Tensor): tf.Tensor {
     return this.apply(x);
   }
+}
+
+export function activationLayer(activation: ops.Activation): Lambda {
+  return new Lambda((x) => ops.activate(x, activation));
 }
 
 /** Runs layers in turn. An array's are keyed by index, and an undefined entry just skips its index. */

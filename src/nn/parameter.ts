@@ -26,7 +26,7 @@ export class Parameter {
   constructor(
     /** In PyTorch's layout. */
     readonly shape: number[],
-    public init: Initializer,
+    private readonly init: Initializer,
     { layout = 'plain', buffer = false }: ParameterOptions = {},
   ) {
     this.axes = DEVICE_AXES[layout];

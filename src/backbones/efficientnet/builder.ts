@@ -1,12 +1,13 @@
 // Builds EfficientNets, MobileNets and their relatives from the notation of their stages.
 import { z } from 'zod';
 import { roundHalfEven } from '../../common/rounding';
-import { BatchNorm2d, GroupNorm, Lambda, LayerNorm, Sequential } from '../../nn';
-import * as ops from '../../ops';
+import { activationLayer, BatchNorm2d, GroupNorm, LayerNorm, Sequential } from '../../nn';
+import type * as ops from '../../ops';
 import type { Backbone } from '../backbone';
 import { activationName, argsSchema } from '../family';
 import { SqueezeExcite } from '../layers/channel-attention';
-import { type AntiAliasing, createConv } from '../layers/conv';
+import { createConv } from '../layers/conv';
+import type { AntiAliasing } from '../layers/halving';
 import { makeDivisible } from '../layers/sizing';
 import { type Stage, StagedBackbone, type StagedLayout } from '../staged-backbone';
 import { type Block, type BlockStyle, createBlock } from './blocks';
@@ -130,9 +131,7 @@ function createHead(config: BuilderConfig, style: BlockStyle, channels: number):
   const conv = createConv(channels, numFeatures, 1, { bias: kind === 'bias' });
   if (!kind) return { numFeatures, beforePooling: { conv_head: conv, bn2: style.norm(numFeatures, activation) } };
   const end =
-    kind === 'norm'
-      ? { norm_head: style.norm(numFeatures, activation) }
-      : { act2: new Lambda((x) => ops.activate(x, activation)) };
+    kind === 'norm' ? { norm_head: style.norm(numFeatures, activation) } : { act2: activationLayer(activation) };
   return { numFeatures, afterPooling: { conv_head: conv, ...end } };
 }
 

@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs';
-import { init, Lambda, Linear, Module, Sequential } from '../../nn';
+import { activationLayer, init, Linear, Module, Sequential } from '../../nn';
 import * as ops from '../../ops';
 
 /** How timm starts the layers of transformers and ConvNeXt. */
@@ -20,7 +20,7 @@ export function createMlp(width: number, hidden: number, options: MlpOptions = {
   const { activation = 'gelu', between, layer = createLinear } = options;
   return new Sequential({
     fc1: layer(width, hidden),
-    act: new Lambda((x) => ops.activate(x, activation)),
+    act: activationLayer(activation),
     ...between,
     fc2: layer(hidden, width),
   });

@@ -1,6 +1,6 @@
 import type * as tf from '@tensorflow/tfjs';
 import * as ops from '../../ops';
-import { halve } from '../layers/conv';
+import { halve } from '../layers/halving';
 import { patchGrid } from '../layers/sizing';
 import { asMap, indexTable } from '../layers/tables';
 import type { Size } from '../resample';

@@ -6,11 +6,10 @@ export class PythonName {
   constructor(readonly name: string) {}
 }
 
-/** A call that the pickle asked for and that was not made, with whatever was then put into its result. */
+/** A call that the pickle asked for and that was not made, with the state and entries that its result was given. */
 export class PythonObject {
   state: unknown;
   readonly entries = new Map<unknown, unknown>();
-  readonly items: unknown[] = [];
 
   constructor(
     readonly type: string,
@@ -41,7 +40,9 @@ function setEntries(target: unknown, pairs: unknown[]): unknown {
 }
 
 function appendItems(target: unknown, items: unknown[]): unknown {
-  const list = target instanceof PythonObject ? target.items : expectArray(target);
+  // Subclasses of list, and deques, hold no named tensors.
+  if (target instanceof PythonObject) return target;
+  const list = expectArray(target);
   for (const item of items) list.push(item);
   return target;
 }
