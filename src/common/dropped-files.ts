@@ -1,4 +1,5 @@
 import type { LocalFile, SourceItem } from './data-source';
+import { isHiddenName } from './hidden-names';
 import type { JobOptions } from './progress';
 
 interface ListedFile {
@@ -6,7 +7,6 @@ interface ListedFile {
   path: string;
 }
 
-const NEVER_DATA = /^(\..*|Thumbs\.db|desktop\.ini)$/i;
 const OPENED_AT_ONCE = 200;
 
 /** The files of an `<input type="file">`, with the paths that a folder picker gave them. */
@@ -62,7 +62,7 @@ async function walk(
     job.signal?.throwIfAborted();
     const entries = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
     if (entries.length === 0) return;
-    for (const entry of entries.filter(({ name }) => !NEVER_DATA.test(name))) {
+    for (const entry of entries.filter(({ name }) => !isHiddenName(name))) {
       const inner = `${path}/${entry.name}`;
       if (entry.isDirectory) await walk(entry as FileSystemDirectoryEntry, inner, listed, job);
       else listed.push({ entry: entry as FileSystemFileEntry, path: inner });
@@ -74,7 +74,7 @@ async function walk(
 async function countFiles(folder: FileSystemDirectoryHandle): Promise<number> {
   let count = 0;
   for await (const handle of folder.values()) {
-    if (NEVER_DATA.test(handle.name)) continue;
+    if (isHiddenName(handle.name)) continue;
     count += handle.kind === 'file' ? 1 : await countFiles(handle as FileSystemDirectoryHandle);
   }
   return count;

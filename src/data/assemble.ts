@@ -1,7 +1,9 @@
+import { counted } from '../common/counted';
 import { TabtrainError } from '../common/errors';
 import { createClassMap, type ClassMap } from './class-map';
-import { counted, distinct, groupBy, mostCommon } from './collections';
+import { distinct, groupBy, mostCommon } from './collections';
 import {
+  allSamples,
   mapSplits,
   SPLIT_NAMES,
   type CocoId,
@@ -112,7 +114,7 @@ function categoryIdsOf({ classes = [] }: AnnotationSet, classMap: ClassMap): (Co
 }
 
 function checkUsable({ task, splits }: Omit<Dataset, 'problems'>, path: string, problems: Problem[]): void {
-  const samples = SPLIT_NAMES.flatMap((split) => splits[split]);
+  const samples = allSamples({ splits });
   const example = problems.findLast(({ kind }) => kind !== 'ignored-file')?.message ?? '';
   if (samples.length === 0)
     throw new TabtrainError('no-usable-images', `No picture of ${path} is usable. ${example}`.trim());

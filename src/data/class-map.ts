@@ -1,8 +1,9 @@
 import { TabtrainError } from '../common/errors';
-import { distinct, listOf } from './collections';
+import { distinct } from './collections';
 import type { CocoId } from './dataset';
 import type { Entry, AnnotationSet } from './formats/reader';
 import { checkLimit } from './limits';
+import { listOf } from './list-of';
 import { compareText } from './sources/paths';
 
 /** One list of classes for all splits, matched by name. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { DatasetEdits } from '../common/dataset-edits';
 import { TabtrainError } from '../common/errors';
+import { SPLIT_NAMES } from './dataset';
 
 const VERSION = 1;
 
@@ -19,7 +20,7 @@ export const datasetEditsSchema: z.ZodType<DatasetEdits, DatasetEdits> = z.objec
         kind: z.literal('add-image'),
         file: name,
         labels,
-        split: z.enum(['train', 'val', 'test']),
+        split: z.enum(SPLIT_NAMES),
         data: z.base64(),
       }),
     ]),

@@ -1,6 +1,7 @@
 import { TabtrainError } from '../common/errors';
-import { distinct, listOf } from './collections';
+import { distinct } from './collections';
 import { allSamples, classesOf, mapSplits, type CocoId, type Dataset, type Sample } from './dataset';
+import { listOf } from './list-of';
 
 /**
  * Moves a dataset to a new list of classes. `targets` has the new index of each old class, or undefined to drop it

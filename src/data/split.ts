@@ -1,6 +1,8 @@
 import { TabtrainError } from '../common/errors';
 import { Random } from '../common/random';
+import { append } from './collections';
 import { classesOf, type Dataset, type Sample } from './dataset';
+import { compareText } from './sources/paths';
 
 export interface SplitOptions {
   /** The share of the training pictures to hold out. Default 0.1; 0 holds out none. */
@@ -44,7 +46,7 @@ const ROBOFLOW_COPY = /^(.*)\.rf\.[0-9a-z]{20,}\.\w+$/i;
 
 function groupCopies(samples: readonly Sample[]): Group[] {
   const keyOfOriginal = new Map<string, string>();
-  const sorted = samples.toSorted((a, b) => (a.contentKey < b.contentKey ? -1 : Number(a.contentKey > b.contentKey)));
+  const sorted = samples.toSorted((a, b) => compareText(a.contentKey, b.contentKey));
   const groups = new Map<string, Group>();
   const keyOfContent = new Map<string, string>();
   for (const sample of sorted) {
@@ -68,8 +70,7 @@ function chooseGroups(groups: Group[], share: number): Group[] {
   for (const group of groups) {
     for (const [label, count] of group.counts) {
       add(totals, label, count);
-      if (!groupsOf.has(label)) groupsOf.set(label, []);
-      groupsOf.get(label)!.push(group);
+      append(groupsOf, label, group);
     }
   }
   const held = new Map<number, number>();

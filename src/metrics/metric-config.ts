@@ -28,7 +28,7 @@ export interface MetricOptions {
   params?: Record<string, unknown>;
   /** Default: val and test. */
   stages?: readonly Stage[];
-  /** Whether progress displays show it. */
+  /** Accepted for AutoTimm's sake, and without effect. */
   progBar?: boolean;
 }
 

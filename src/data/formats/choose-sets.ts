@@ -1,4 +1,4 @@
-import { counted } from '../collections';
+import { counted } from '../../common/counted';
 import type { Problem } from '../dataset';
 import { DatasetQuestionError } from '../question';
 import { nameOf } from '../sources/paths';

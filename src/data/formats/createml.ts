@@ -1,18 +1,10 @@
 import type { BoxFormat } from '../dataset-options';
-import { parseNumber } from '../sources/text';
+import { parseNumber } from '../sources/numbers';
+import { foundFiles, type AnnotationFile } from './annotation-files';
 import { boxFrom } from './boxes';
 import { isJsonObject, streamJsonLists, TOP_LEVEL, type JsonObject } from './json-stream';
 import { locateImages } from './locate-images';
-import {
-  attempt,
-  foundFiles,
-  isFailure,
-  type AnnotationFile,
-  type AnnotationSet,
-  type Failure,
-  type FormatReader,
-  type ReadContext,
-} from './reader';
+import { attempt, isFailure, type AnnotationSet, type Failure, type FormatReader, type ReadContext } from './reader';
 
 interface Picture {
   name: string;

@@ -1,5 +1,7 @@
+import { counted } from '../../common/counted';
 import { TabtrainError } from '../../common/errors';
-import { counted, distinct, listOf } from '../collections';
+import { distinct } from '../collections';
+import { listOf } from '../list-of';
 import { isAnnotationName } from '../sources/file-kinds';
 import { folderOf, nameOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';

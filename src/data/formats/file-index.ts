@@ -1,7 +1,8 @@
 import { TabtrainError } from '../../common/errors';
 import { nearestNames } from '../../common/nearest';
-import { append, best, distinct, groupBy, listOf } from '../collections';
+import { append, best, distinct, groupBy } from '../collections';
 import type { SplitName } from '../dataset';
+import { listOf } from '../list-of';
 import { isImageName } from '../sources/file-kinds';
 import {
   cleanPath,

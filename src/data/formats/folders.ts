@@ -1,6 +1,7 @@
-import { distinct, groupBy, listOf } from '../collections';
+import { distinct, groupBy } from '../collections';
 import type { SplitName } from '../dataset';
 import type { DatasetOptions } from '../dataset-options';
+import { listOf } from '../list-of';
 import { DatasetQuestionError } from '../question';
 import { commonFolder, compareText, folderOf, partsOf, relativeTo } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';

@@ -1,9 +1,11 @@
 // Annotations name pictures by whatever path they had on someone's machine. A name is matched from its end, and
 // where several pictures bear it, by where the set's other pictures lie. So a picture that is missing from one
 // folder is reported, and its namesake in another folder is not taken in its place.
+import { counted } from '../../common/counted';
 import { TabtrainError } from '../../common/errors';
-import { best, counted, distinct, groupBy, listOf, mostCommon } from '../collections';
+import { best, distinct, groupBy, mostCommon } from '../collections';
 import type { Problem, SplitName } from '../dataset';
+import { listOf } from '../list-of';
 import { DatasetQuestionError } from '../question';
 import { cleanPath, folderOf, isInside, nameOf, partsOf, sharedEnd, sharedStart } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';

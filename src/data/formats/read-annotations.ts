@@ -1,8 +1,10 @@
+import { counted } from '../../common/counted';
 import { TabtrainError } from '../../common/errors';
-import { counted, distinct, groupBy, listOf } from '../collections';
-import { SPLIT_NAMES } from '../dataset';
+import { distinct, groupBy } from '../collections';
 import type { DatasetOptions, FormatName } from '../dataset-options';
+import { listOf } from '../list-of';
 import { DatasetQuestionError } from '../question';
+import { namesFiles } from './annotation-files';
 import { chooseSets, unusedFile, type Choice } from './choose-sets';
 import { areNumbered, foldersReader } from './folders';
 import { isFailure, type AnnotationSet, type Failure, type FormatReader, type ReadContext } from './reader';
@@ -11,11 +13,6 @@ import { findUnreadFormats } from './unread-formats';
 
 export interface Annotations extends Choice {
   format: FormatName;
-}
-
-/** Whether options name annotation files of a kind. */
-export function namesFiles(options: DatasetOptions, kind: 'Csv' | 'AnnFile'): boolean {
-  return SPLIT_NAMES.some((split) => options[`${split}${kind}`] !== undefined);
 }
 
 function readersFor(options: DatasetOptions): FormatReader[] {

@@ -1,8 +1,7 @@
 import { TabtrainError } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
-import { SPLIT_NAMES, type CocoId, type DatasetTask, type Problem, type SplitName } from '../dataset';
+import type { CocoId, DatasetTask, Problem, SplitName } from '../dataset';
 import type { DatasetOptions, FormatName } from '../dataset-options';
-import { stemOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
 import type { FileIndex } from './file-index';
 
@@ -97,37 +96,4 @@ export function unsupportedAnnotations(path: string, kind: string, remedy = ''):
 
 export function badAnnotations(path: string, cause: string): TabtrainError {
   return new TabtrainError('bad-annotations', `${path} cannot be read: ${cause}.`);
-}
-
-/** An annotation file and the split that an option or its path gives it. */
-export interface AnnotationFile {
-  file: SourceFile;
-  path: string;
-  split?: SplitName;
-  /** An option names it, so it must be read. */
-  isNamed: boolean;
-}
-
-/** The files that the options `trainCsv` or `trainAnnFile` and their like name. */
-export function namedFiles({ index, options }: ReadContext, kind: 'Csv' | 'AnnFile'): AnnotationFile[] {
-  return SPLIT_NAMES.flatMap((split) => {
-    const path = options[`${split}${kind}`];
-    if (path === undefined) return [];
-    const file = index.findFile(path, `${split}${kind}`);
-    return [{ file, path: file.path, split, isNamed: true }];
-  });
-}
-
-const FEW_FILES = 20;
-
-/** The files of these extensions, but for those that come by the dozen, each named after a picture. */
-export function foundFiles({ index, isSelected }: ReadContext, ...extensions: string[]): AnnotationFile[] {
-  const files = index.withExtension(...extensions).filter(({ path }) => isSelected(path));
-  const general = files.filter(({ path }) => index.imagesNamed(stemOf(path)).length === 0);
-  return (files.length - general.length > FEW_FILES ? general : files).map((file) => ({
-    file,
-    path: file.path,
-    split: index.splitOfAnnotations(file.path),
-    isNamed: false,
-  }));
 }

@@ -1,10 +1,14 @@
 import type { XMLParser } from 'fast-xml-parser';
-import { counted, groupBy, mapWithProgress } from '../collections';
-import type { Problem, SplitName } from '../dataset';
+import { counted } from '../../common/counted';
+import { groupBy } from '../collections';
+import type { Problem } from '../dataset';
+import { mapWithProgress } from '../map-with-progress';
 import { DatasetQuestionError } from '../question';
+import { parseNumber } from '../sources/numbers';
 import { folderOf, stemOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
-import { parseNumber, readTextFile } from '../sources/text';
+import { readTextFile } from '../sources/text';
+import { annotationFolder, type AnnotationFolder } from './annotation-files';
 import { boxAroundTurned, boxFrom } from './boxes';
 import { checkEncoding } from './encoding';
 import { isJsonObject, type JsonObject } from './json-stream';
@@ -52,7 +56,7 @@ export const vocReader: FormatReader = {
     const lists = await readSplitLists(context);
     return Promise.all(
       [...folders].map(([folder, group]) => {
-        const place = { path: folder || '.', folder, split: context.index.splitOfAnnotations(`${folder}/`) };
+        const place = annotationFolder(context, folder);
         return attempt(place, () => toSet(place, group, lists, context));
       }),
     );
@@ -112,7 +116,7 @@ function numbersIn(element: unknown, ...keys: string[]): number[] {
 }
 
 function toSet(
-  place: { path: string; folder: string; split?: SplitName },
+  place: AnnotationFolder,
   results: (VocFile | Failure)[],
   lists: SplitLists,
   context: ReadContext,

@@ -1,8 +1,11 @@
-import { counted, groupBy, mapWithProgress } from '../collections';
-import type { SplitName } from '../dataset';
+import { counted } from '../../common/counted';
+import { groupBy } from '../collections';
 import type { BoxFormat } from '../dataset-options';
+import { mapWithProgress } from '../map-with-progress';
+import { parseNumber } from '../sources/numbers';
 import { folderOf, stemOf } from '../sources/paths';
-import { linesOf, parseNumber, readText } from '../sources/text';
+import { linesOf, readText } from '../sources/text';
+import { annotationFolder, type AnnotationFolder } from './annotation-files';
 import { boxAround, boxFormatQuestion, boxFrom } from './boxes';
 import { candidatesFor, locateImages } from './locate-images';
 import {
@@ -23,12 +26,6 @@ interface LabelFile {
   rows: { label: string; numbers: number[] }[];
   /** Lines that are not a class followed by four or more numbers. */
   strayLines: string[];
-}
-
-interface Place {
-  path: string;
-  folder: string;
-  split?: SplitName;
 }
 
 const ROTATED_BOX = /^(-?[\d.]+\s+){8}[^\d\s]/;
@@ -77,7 +74,7 @@ export const yoloReader: FormatReader = {
 
     return Promise.all(
       [...groupBy(files, ({ path }) => folderOf(path))].map(([folder, group]) => {
-        const place = { path: folder || '.', folder, split: index.splitOfAnnotations(`${folder}/`) };
+        const place = annotationFolder(context, folder);
         return attempt(place, () =>
           toSet(place, group, { project: projectOf(folder, projects), format, relative }, context),
         );
@@ -107,7 +104,7 @@ function parseLabels(path: string, text: string): LabelFile {
 }
 
 function toSet(
-  place: Place,
+  place: AnnotationFolder,
   files: LabelFile[],
   { project, format, relative }: { project: YoloProject; format: BoxFormat; relative: boolean },
   context: ReadContext,

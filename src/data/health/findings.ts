@@ -1,5 +1,7 @@
-import { best, counted, distinct, groupBy, listOf } from '../collections';
+import { counted } from '../../common/counted';
+import { best, distinct, groupBy } from '../collections';
 import { countClasses, SPLIT_NAMES, type Dataset, type Problem, type ProblemKind } from '../dataset';
+import { listOf } from '../list-of';
 
 /** With fewer training examples, a class cannot be both learnt and validated. */
 const TINY_CLASS = 10;

@@ -1,11 +1,11 @@
 import type { Box, Problem } from '../dataset';
 import type { Entry, RawBox } from '../formats/reader';
+import type { Size } from '../images/pixels';
 import type { ImageFacts } from './scan-images';
 
 /** Tools round coordinates, or count from 1, so a box may overhang by this many pixels unremarked. */
 const OVERHANG = 1;
 
-type Size = { width: number; height: number };
 type Rectangle = [x: number, y: number, width: number, height: number];
 
 const swapsSides = (orientation = 1): boolean => orientation >= 5;

@@ -1,11 +1,12 @@
 import { messageOf } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
-import { mapWithProgress, sharingKeys } from '../collections';
+import { sharingKeys } from '../collections';
 import type { Problem } from '../dataset';
 import type { DatasetOptions } from '../dataset-options';
 import { hashBytes } from '../hash';
 import { verifyImage } from '../images/decode-pool';
 import { probeImage, type ImageHeader } from '../images/header';
+import { mapWithProgress } from '../map-with-progress';
 import { readBytes, type SourceFile } from '../sources/source-file';
 
 export interface ImageFacts {

@@ -1,5 +1,6 @@
 // Pillow's `Image.resize`, to the byte: a filter stretched by the scale, rows first, in fixed-point arithmetic.
 // Pretrained weights were evaluated on its output, and no browser's scaling comes close.
+import { cubicFilter } from '../../common/cubic-filter';
 import { createPixels, type Pixels, type Size, wordsOf } from './pixels';
 
 export type Interpolation = 'nearest' | 'bilinear' | 'bicubic' | 'lanczos';
@@ -16,7 +17,7 @@ const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math
 
 const FILTERS: Record<Exclude<Interpolation, 'nearest'>, { support: number; at(distance: number): number }> = {
   bilinear: { support: 1, at: (x) => 1 - x },
-  bicubic: { support: 2, at: (x) => (x < 1 ? (1.5 * x - 2.5) * x * x + 1 : (((x - 5) * x + 8) * x - 4) * -0.5) },
+  bicubic: { support: 2, at: cubicFilter },
   lanczos: { support: 3, at: (x) => sinc(x) * sinc(x / 3) },
 };
 

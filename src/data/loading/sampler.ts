@@ -1,4 +1,5 @@
 import { Random } from '../../common/random';
+import { append } from '../collections';
 import { classesOf, type Sample } from '../dataset';
 
 /** Draws a class, then one of its pictures. Pictures that show no class keep their natural share. */
@@ -8,10 +9,7 @@ function drawBalanced(samples: readonly Sample[], random: Random): Sample[] {
   for (const sample of samples) {
     const labels = classesOf(sample);
     if (labels.length === 0) negatives.push(sample);
-    for (const label of labels) {
-      if (!byClass.has(label)) byClass.set(label, []);
-      byClass.get(label)!.push(sample);
-    }
+    for (const label of labels) append(byClass, label, sample);
   }
   const groups = [...byClass.values()];
   const pick = <T>(items: readonly T[]): T => items[random.integer(items.length)];

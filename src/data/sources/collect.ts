@@ -1,9 +1,10 @@
 import type { DataSource, SourceItem } from '../../common/data-source';
 import { TabtrainError } from '../../common/errors';
+import { isHiddenName } from '../../common/hidden-names';
 import type { JobOptions } from '../../common/progress';
-import { mapWithProgress } from '../collections';
 import { checkLimit } from '../limits';
-import { cleanPath, isHiddenName, partsOf } from './paths';
+import { mapWithProgress } from '../map-with-progress';
+import { cleanPath, partsOf } from './paths';
 import { remoteFile } from './remote-file';
 import { blobFile, type SourceFile } from './source-file';
 

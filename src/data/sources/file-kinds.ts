@@ -1,6 +1,6 @@
 import type { JobOptions } from '../../common/progress';
-import { mapWithProgress } from '../collections';
 import { SNIFF_LENGTH, sniffImageFormat } from '../images/format';
+import { mapWithProgress } from '../map-with-progress';
 import { extensionOf } from './paths';
 import { readStart, type SourceFile } from './source-file';
 

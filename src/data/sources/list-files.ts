@@ -1,13 +1,15 @@
 import type { DataSource } from '../../common/data-source';
 import { hasCode } from '../../common/errors';
+import { isHiddenName } from '../../common/hidden-names';
 import type { JobOptions } from '../../common/progress';
-import { mapWithProgress, sharingKeys } from '../collections';
+import { sharingKeys } from '../collections';
 import type { Problem } from '../dataset';
 import { hashBytes } from '../hash';
 import { checkLimit } from '../limits';
+import { mapWithProgress } from '../map-with-progress';
 import { collectFiles } from './collect';
 import { findImages, isAnnotationName } from './file-kinds';
-import { commonFolder, compareText, folderOf, isHiddenName, joinPath, nameOf, partsOf, relativeTo } from './paths';
+import { commonFolder, compareText, folderOf, joinPath, nameOf, partsOf, relativeTo } from './paths';
 import { readBytes, type SourceFile } from './source-file';
 import { openTar } from './tar';
 import { openZip } from './zip';

@@ -65,11 +65,3 @@ export function sharedEnd(a: readonly string[], b: readonly string[]): number {
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
-
-const SYSTEM_NAME =
-  /^(\..*|~\$.*|__MACOSX|__pycache__|Thumbs\.db|ehthumbs\.db|desktop\.ini|\$RECYCLE\.BIN|@eaDir|System Volume Information|Icon\r|.*:Zone\.Identifier)$/i;
-
-/** Whether a file or folder of this name was left by an operating system or a tool. */
-export function isHiddenName(name: string): boolean {
-  return SYSTEM_NAME.test(name);
-}

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { parseOptions } from '../../common/parse-options';
+import { TIMM_PREPROCESSING } from '../../common/timm-defaults';
 
 const channels = z.tuple([z.number(), z.number(), z.number()]);
 
@@ -36,11 +37,11 @@ export function createPreprocessing(imageSize: number, config: PretrainedPreproc
     values.length === 1 ? [values[0], values[0], values[0]] : values;
   const fields = {
     imageSize,
-    interpolation: config.interpolation ?? 'bicubic',
-    cropPct: config.cropPct ?? 0.875,
-    cropMode: config.cropMode ?? 'center',
-    mean: perChannel(config.mean ?? [0.485, 0.456, 0.406]),
-    std: perChannel(config.std ?? [0.229, 0.224, 0.225]),
+    interpolation: config.interpolation ?? TIMM_PREPROCESSING.interpolation,
+    cropPct: config.cropPct ?? TIMM_PREPROCESSING.cropPct,
+    cropMode: config.cropMode ?? TIMM_PREPROCESSING.cropMode,
+    mean: perChannel(config.mean ?? TIMM_PREPROCESSING.mean),
+    std: perChannel(config.std ?? TIMM_PREPROCESSING.std),
   };
   return parseOptions(preprocessingSchema, fields, 'the preprocessing');
 }

@@ -1,5 +1,6 @@
 import { TabtrainError } from '../../common/errors';
 import { parseOptions } from '../../common/parse-options';
+import { sigmoid, softmax } from '../../common/probabilities';
 import type { Metric, MetricValue } from '../metric';
 import {
   classificationOptionsSchema,
@@ -111,7 +112,7 @@ export abstract class ClassificationMetric implements Metric<Values, Values> {
 
   private independentRow(scores: Float64Array, targets: Float64Array, logits: boolean): Row {
     const { threshold, ignoreIndex } = this.settings;
-    const probabilities = logits ? scores.map((logit) => 1 / (1 + Math.exp(-logit))) : scores;
+    const probabilities = logits ? scores.map(sigmoid) : scores;
     return {
       probabilities,
       truth: Int8Array.from(targets, (target) => (target === ignoreIndex ? -1 : Number(target >= 0.5))),
@@ -139,13 +140,6 @@ function classOf(values: Float64Array, classCount: number): number {
     'invalid-metric-input',
     `A metric expected class indices from 0 to ${classCount - 1}, but received ${values[0]}.`,
   );
-}
-
-function softmax(logits: Float64Array): Float64Array {
-  const largest = logits.reduce((a, b) => Math.max(a, b));
-  const powers = logits.map((logit) => Math.exp(logit - largest));
-  const sum = powers.reduce((a, b) => a + b);
-  return powers.map((power) => power / sum);
 }
 
 function exclusiveRow(scores: Float64Array, targets: Float64Array, classCount: number, logits: boolean): Row {

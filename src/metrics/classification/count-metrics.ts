@@ -1,6 +1,7 @@
 import { TabtrainError } from '../../common/errors';
+import { averageClasses } from './average-classes';
 import { ClassificationMetric, type Row } from './classification-metric';
-import { averageClasses, type ClassificationMetricOptions } from './options';
+import type { ClassificationMetricOptions } from './options';
 
 /** One class's true negatives, false positives, false negatives and true positives. */
 interface Counts {

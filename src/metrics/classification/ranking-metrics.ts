@@ -1,5 +1,5 @@
+import { averageClasses } from './average-classes';
 import { ClassificationMetric, type Row } from './classification-metric';
-import { averageClasses } from './options';
 
 /** How many positives and negatives score at or above a threshold. */
 interface CurvePoint {

@@ -3,7 +3,7 @@ import { PythonObject, Unpickler } from '../../../weights/pytorch/pickle';
 import { checkLimit } from '../../limits';
 import { extensionOf, folderOf, nameOf } from '../../sources/paths';
 import { readBytes, type SourceFile } from '../../sources/source-file';
-import { linesOf, readText } from '../../sources/text';
+import { linesOf, readText, textOf } from '../../sources/text';
 import { attempt, badAnnotations, type AnnotationSet, type Failure, type ReadContext } from '../reader';
 import { innerPath, rawEntry } from './raw-pixels';
 
@@ -77,10 +77,6 @@ async function readNames(file: SourceFile): Promise<string[]> {
   const meta = await readDictionary(file);
   const names = meta.get('fine_label_names') ?? meta.get('label_names');
   return Array.isArray(names) ? names.map(textOf) : [];
-}
-
-function textOf(value: unknown): string {
-  return value instanceof Uint8Array ? new TextDecoder().decode(value) : String(value);
 }
 
 async function readDictionary(file: SourceFile): Promise<Map<string, unknown>> {

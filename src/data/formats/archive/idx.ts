@@ -1,4 +1,5 @@
 import { TabtrainError } from '../../../common/errors';
+import { sizeOf } from '../../../common/host-tensor';
 import { groupBy } from '../../collections';
 import { checkLimit } from '../../limits';
 import { chunksOf, openUnpackedStream, type SourceFile } from '../../sources/source-file';
@@ -89,7 +90,7 @@ async function readIdx(file: SourceFile, rank: number): Promise<{ shape: number[
     throw badAnnotations(file.path, `expected an IDX file of bytes in ${rank} dimensions`);
   }
   const shape = Array.from({ length: rank }, (_, axis) => view.getUint32(4 + 4 * axis));
-  const length = shape.reduce((product, side) => product * side);
+  const length = sizeOf(shape);
   if (size < start + length) throw badAnnotations(file.path, `expected ${start + length} bytes, and it has ${size}`);
   return { shape, data: new Uint8Array(view.buffer, start, length) };
 }

@@ -2,8 +2,10 @@ import type { FileMetaData } from 'hyparquet';
 import { messageOf, TabtrainError } from '../../../common/errors';
 import { checkLimit } from '../../limits';
 import { seekable, type SourceFile } from '../../sources/source-file';
-import { attempt, badAnnotations, foundFiles, isFailure, unsupportedAnnotations } from '../reader';
-import type { AnnotationFile, AnnotationSet, Entry, Failure, ReadContext } from '../reader';
+import { textOf } from '../../sources/text';
+import { foundFiles, type AnnotationFile } from '../annotation-files';
+import { attempt, badAnnotations, isFailure, unsupportedAnnotations } from '../reader';
+import type { AnnotationSet, Entry, Failure, ReadContext } from '../reader';
 import { innerPath } from './raw-pixels';
 
 const LABEL_COLUMNS = ['label', 'fine_label', 'labels', 'class', 'target'];
@@ -48,8 +50,6 @@ async function readParquet(
 
   job.onProgress?.({ label: `Reading ${path}`, done: 0 });
   const classes = classNames(metadata, label);
-  const textOf = (value: unknown): string =>
-    value instanceof Uint8Array ? new TextDecoder().decode(value) : String(value);
   const rows = await parquetReadObjects({ file: buffer, metadata, columns: [image, label], utf8: false });
   const entries = rows.map((row, at): Entry => {
     // The hub marks a hidden label as -1.

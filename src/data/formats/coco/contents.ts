@@ -1,6 +1,6 @@
 import { append } from '../../collections';
 import type { CocoId } from '../../dataset';
-import { parseNumber } from '../../sources/text';
+import { parseNumber } from '../../sources/numbers';
 import { boxAroundTurned, boxFrom } from '../boxes';
 import type { JsonObject, ListHandlers } from '../json-stream';
 import type { RawBox } from '../reader';

@@ -1,16 +1,16 @@
-import { counted, distinct, groupBy, listOf } from '../../collections';
+import { counted } from '../../../common/counted';
+import { distinct, groupBy } from '../../collections';
 import type { Problem } from '../../dataset';
+import { listOf } from '../../list-of';
 import { folderOf, nameOf } from '../../sources/paths';
+import { foundFiles, namedFiles, type AnnotationFile } from '../annotation-files';
 import { areFractions } from '../boxes';
 import { streamJsonLists } from '../json-stream';
 import { locateImages } from '../locate-images';
 import {
   attempt,
   badAnnotations,
-  foundFiles,
-  namedFiles,
   unsupportedAnnotations,
-  type AnnotationFile,
   type AnnotationSet,
   type Entry,
   type Failure,

@@ -1,4 +1,4 @@
-import { parseNumber } from '../../sources/text';
+import { parseNumber } from '../../sources/numbers';
 import { boxAround } from '../boxes';
 import { isJsonObject } from '../json-stream';
 import type { RawBox } from '../reader';

@@ -1,6 +1,6 @@
 import { distinct, groupBy } from '../../collections';
 import type { BoxFormat } from '../../dataset-options';
-import { numberParserFor, parseNumber } from '../../sources/text';
+import { numberParserFor, parseNumber } from '../../sources/numbers';
 import { headerKey, type Grid } from './grid';
 
 /** Where a table keeps its boxes. */

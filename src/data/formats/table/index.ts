@@ -1,20 +1,21 @@
-import { counted, distinct, groupBy, listOf } from '../../collections';
+import { counted } from '../../../common/counted';
+import { distinct, groupBy } from '../../collections';
 import type { Problem } from '../../dataset';
 import type { BoxFormat } from '../../dataset-options';
+import { listOf } from '../../list-of';
 import { DatasetQuestionError } from '../../question';
+import { parseNumber } from '../../sources/numbers';
 import { extensionOf, nameOf, stemOf } from '../../sources/paths';
 import type { SourceFile } from '../../sources/source-file';
-import { parseNumber, readTextFile } from '../../sources/text';
+import { readTextFile } from '../../sources/text';
+import { foundFiles, namedFiles, type AnnotationFile } from '../annotation-files';
 import { areFractions, boxFormatQuestion, boxFrom } from '../boxes';
 import { checkEncoding } from '../encoding';
 import { locateImages } from '../locate-images';
 import {
   attempt,
   badAnnotations,
-  foundFiles,
   isFailure,
-  namedFiles,
-  type AnnotationFile,
   type AnnotationSet,
   type Entry,
   type Failure,

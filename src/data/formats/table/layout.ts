@@ -1,9 +1,10 @@
 import { TabtrainError } from '../../../common/errors';
-import { distinct, listOf } from '../../collections';
+import { distinct } from '../../collections';
 import type { SplitName } from '../../dataset';
 import type { DatasetOptions } from '../../dataset-options';
+import { listOf } from '../../list-of';
 import { DatasetQuestionError, type DatasetQuestion } from '../../question';
-import { parseNumber } from '../../sources/text';
+import { parseNumber } from '../../sources/numbers';
 import { badAnnotations, EXPORT_AGAIN, unsupportedAnnotations } from '../reader';
 import { splitMentionedIn, splitNamed } from '../split-names';
 import { findBoxColumns, type BoxColumns } from './box-columns';
