@@ -7,14 +7,14 @@ import { datasetOf, sampleOf } from '../data/loading/testing/datasets';
 import * as tabtrain from '../index';
 import { setCheckpointInfo } from '../training/checkpoint';
 import { tintedDataset } from '../training/testing/tiny-run';
+import { fileAt } from './exporter';
 import { textOf } from './testing/folders';
 import { CLASSES, classifier, detector } from './testing/models';
 
 const { DetectionDataModule, exportModel, ImageDataModule, openDataset, zipFiles } = tabtrain;
-const imageData = ({ multiLabel, ...options } = {}) =>
-  new ImageDataModule({ source: tintedDataset({ classes: CLASSES, multiLabel, ...options }), batchSize: 4 });
+const imageData = (options) =>
+  new ImageDataModule({ source: tintedDataset({ classes: CLASSES, ...options }), batchSize: 4 });
 const pathsOf = ({ files }) => files.map(({ path }) => path);
-const blobOf = ({ files }, wanted) => files.find(({ path }) => path === wanted).data;
 const jsonOf = async (exported, path) => JSON.parse(await textOf(exported, path));
 const rowsOf = async (exported, path) => Papa.parse((await textOf(exported, path)).trimEnd()).data;
 
@@ -45,7 +45,7 @@ it('the model card gives the metrics and warns of a non-commercial licence', asy
 it("timm gets the head under timm's key, with labels and preprocessing", async () => {
   const model = await classifier({ backbone: 'test_efficientnet', rule: { cropPct: 0.9, interpolation: 'bilinear' } });
   const exported = await exportModel(model, { format: 'timm' });
-  const { tensors } = await tabtrain.readWeights(blobOf(exported, 'model.safetensors'));
+  const { tensors } = await tabtrain.readWeights(fileAt(exported.files, 'model.safetensors'));
   expect(tensors.get('classifier.weight')).toEqual(await model.head.fc.weight.read());
   expect([...tensors.keys()].slice(0, -2)).toEqual([...model.backbone.namedState().keys()]);
   expect(await jsonOf(exported, 'config.json')).toMatchObject({
@@ -65,7 +65,7 @@ describe('the PyTorch project', () => {
     expect(held).toHaveLength(3);
     expect(await rowsOf(exported, 'val.csv')).toEqual([['image_path', 'label'], ...held]);
     expect(pathsOf(exported).filter((path) => path.startsWith('images/'))).toHaveLength(30);
-    const restored = await tabtrain.loadFromCheckpoint(blobOf(exported, 'checkpoint.safetensors'));
+    const restored = await tabtrain.loadFromCheckpoint(fileAt(exported.files, 'checkpoint.safetensors'));
     expect(await restored.predict(pattern(9, 9))).toEqual(await model.predict(pattern(9, 9)));
     const yaml = await textOf(exported, 'config.yaml');
     expect(yaml).toContain('lr: 1.0e-7');

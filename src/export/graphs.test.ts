@@ -5,6 +5,7 @@ import { exportModel, verifyExport } from './index';
 import { modelGraph } from './task-outputs';
 import { textOf } from './testing/folders';
 import { classifier, detector, FAMILIES } from './testing/models';
+import './testing/onnx-runtime';
 
 const PICTURES = [pattern(50, 37), pattern(20, 61), pattern(45, 45)];
 const sizeOf = ({ files }) => files.reduce((total, { data }) => total + data.size, 0);

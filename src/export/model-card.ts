@@ -6,6 +6,7 @@ import type { TaskModel } from '../tasks/registry';
 import { checkpointInfo } from '../training/checkpoint';
 import type { ExportFormatName } from './formats';
 import { escapeMarkdown, paragraphs, table } from './markdown';
+import { licenceOf } from './starting-weights';
 
 const PIPELINES = { classification: 'image-classification', detection: 'object-detection' };
 
@@ -70,11 +71,6 @@ function metricsSection(model: TaskModel): string {
   const rows = Object.entries(result?.metrics ?? {}).map(([name, value]) => [name, Number(value.toPrecision(4))]);
   if (!result || rows.length === 0) return 'These weights have not been validated.';
   return paragraphs(`Measured on these weights, after epoch ${result.epoch}.`, table([['Metric', 'Value'], ...rows]));
-}
-
-/** The licence of the pretrained weights, where the model started from a hub's. */
-export function licenceOf({ config, backbone }: TaskModel): string | undefined {
-  return config.pretrained && config.weightsFile === undefined ? backbone.pretrainedConfig.license : undefined;
 }
 
 function licenceSection(model: TaskModel): string {

@@ -7,7 +7,7 @@ import { initDevice } from '../../gpu';
 import * as ops from '../../ops';
 import { runOnnx } from '../onnx/run-onnx';
 import { writeOnnx } from '../onnx/write-onnx';
-import '../testing/folders';
+import '../testing/onnx-runtime';
 import { runTfjs } from '../tfjs/run-tfjs';
 import { writeTfjs } from '../tfjs/write-tfjs';
 import { relativeDifference } from '../verify-export';

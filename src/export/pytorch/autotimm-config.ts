@@ -6,6 +6,7 @@ import type { SplitName } from '../../data/dataset';
 import type { TaskModel } from '../../tasks/registry';
 import { checkpointInfo } from '../../training/checkpoint';
 import { CLASS_NAMES } from '../../training/config/file/class-names';
+import { startedFromHub } from '../starting-weights';
 
 const MODEL_OPTIONS = ['optimizer', 'weightDecay', 'scheduler', 'freezeBackbone'];
 const TASK_OPTIONS = {
@@ -28,8 +29,10 @@ function pick(options: object, names: string[]): object {
   return Object.fromEntries(entries.map(([name, value]) => [snakeCase(name), value]));
 }
 
-function backboneOption({ config, backbone: { spec } }: TaskModel): string | object {
-  const pretrained = config.pretrained && config.weightsFile === undefined;
+function backboneOption(model: TaskModel): string | object {
+  const { config } = model;
+  const { spec } = model.backbone;
+  const pretrained = startedFromHub(model);
   if (pretrained && !config.backboneArgs && !('img_size' in spec.args)) return config.backbone;
   return { model_name: pretrained ? config.backbone : spec.architecture, pretrained, extra_kwargs: spec.args };
 }

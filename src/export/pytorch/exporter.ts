@@ -1,70 +1,13 @@
 import type { DataModule } from '../../data/data-module';
 import { SPLIT_NAMES } from '../../data/dataset';
-import { resolveClassWeights } from '../../tasks/classification/classification-loss';
 import type { ImageClassifier } from '../../tasks/classification/image-classifier';
-import type { TaskModel } from '../../tasks/registry';
-import type { StagePlan } from '../../tasks/task-module';
-import { checkpointInfo, saveCheckpoint } from '../../training/checkpoint';
-import { resolveOptimizer } from '../../training/optimizers/options';
+import { saveCheckpoint } from '../../training/checkpoint';
 import { jsonFile, textFile, type ExportedFile, type Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
 import { programFile, pythonProgram } from '../programs';
 import { autotimmConfig } from './autotimm-config';
 import { cocoSplit, csvSplit, imageFiles } from './split-files';
-
-/** The probe's own rate is for cached features, so a head that goes on alone gets AutoTimm's. */
-const HEAD_ONLY_LR = 1e-3;
-
-/** The stage that the project goes on with. */
-function finalStage(model: TaskModel): StagePlan {
-  const stage = model.planStages(2).at(-1)!;
-  return stage.name === 'probe' ? { ...stage, lr: HEAD_ONLY_LR } : stage;
-}
-
-/** The optimizer as PyTorch's constructor takes it. PyTorch has no LAMB. */
-function optimizerSettings({ config }: TaskModel): object {
-  const given = { weightDecay: config.weightDecay, ...config.optimizerKwargs };
-  const { rule, weightDecay, hyper } = resolveOptimizer(config.optimizer, given);
-  const { momentum, smoothing, eps, dampening, nesterov } = hyper;
-  const adam = { betas: [momentum, smoothing], eps };
-  const kwargs = {
-    adam,
-    adamw: adam,
-    lamb: adam,
-    sgd: { momentum, dampening, nesterov },
-    rmsprop: { alpha: smoothing, eps, momentum },
-  };
-  return {
-    optimizer: rule === 'lamb' ? 'adamw' : rule,
-    optimizerKwargs: kwargs[rule],
-    weightDecay,
-    noDecayOnNormsAndBiases: config.noDecayOnNormsAndBiases,
-  };
-}
-
-function trainingSettings(model: ImageClassifier, data: DataModule): object {
-  const { config, classes, isBinary } = model;
-  const { trainer, data: dataConfig } = checkpointInfo(model).config;
-  const { name, lr, frozenStatistics } = finalStage(model);
-  const samples = data.samples('train');
-  return {
-    epochs: trainer.maxEpochs,
-    batchSize: data.batchSize,
-    lr,
-    backboneLrScale: (config.backboneLr ?? lr) / lr,
-    ...optimizerSettings(model),
-    gradientClipVal: trainer.gradientClipVal ?? 0,
-    labelSmoothing: config.labelSmoothing,
-    classWeights: resolveClassWeights(config.classWeights, { classes, binary: isBinary, samples }) ?? null,
-    headDropout: config.headDropout,
-    freezeBackbone: config.freezeBackbone || name === 'probe',
-    freezeStatistics: frozenStatistics,
-    augment: dataConfig.trainTransforms
-      ? dataConfig.trainTransforms.length > 0
-      : dataConfig.augmentationPreset !== 'none',
-    seed: trainer.seed ?? config.seed,
-  };
-}
+import { finalStage, trainingSettings } from './training-settings';
 
 function classifierFiles(model: ImageClassifier, data: DataModule): ExportedFile[] {
   return [

@@ -1,16 +1,13 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import * as ort from 'onnxruntime-web/wasm';
 import sharp from 'sharp';
 import { expect, onTestFinished } from 'vitest';
+import { fileAt } from '../exporter';
 
-// A bundler serves this file in the browser. Node has to be handed it.
-ort.env.wasm.wasmBinary = readFileSync('node_modules/onnxruntime-web/dist/ort-wasm-simd-threaded.wasm');
-
-export const textOf = ({ files }, wanted) => files.find(({ path }) => path === wanted).data.text();
+export const textOf = ({ files }, wanted) => fileAt(files, wanted).text();
 
 /** Writes an export to a folder that goes with the test. The project's packages stand in for `npm install`. */
 export async function unpack({ files }) {

@@ -9,6 +9,7 @@ import { AutoTrainer, exportModel, ImageDataModule, loadFromCheckpoint, verifyEx
 import { tintedDataset } from '../../training/testing/tiny-run';
 import { expectSamePrediction, runProgram, unpack, writePng } from './folders';
 import { CLASSES, classifier, detector, FAMILIES } from './models';
+import './onnx-runtime';
 import { anyPicture, anyPreprocessing, largestGap } from './preprocessing';
 import { hasModule, PYTHON, runPython, trainOnTwoRanks } from './python';
 

@@ -3,8 +3,8 @@ import type { TaskModel } from '../../tasks/registry';
 import { writeSafetensors } from '../../weights';
 import { jsonFile, type Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
-import { licenceOf } from '../model-card';
 import { PYTHON_COMMAND, pythonProgram } from '../programs';
+import { licenceOf } from '../starting-weights';
 
 /** The backbone's keys as they are, and the head wherever timm keeps its classifier. */
 async function timmStateDict(model: TaskModel): Promise<StateDict> {

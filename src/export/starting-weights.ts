@@ -1,0 +1,11 @@
+import type { TaskModel } from '../tasks/registry';
+
+/** As opposed to a file of the user's, or random values. */
+export function startedFromHub({ config }: TaskModel): boolean {
+  return config.pretrained && config.weightsFile === undefined;
+}
+
+/** The licence of the pretrained weights. Only a hub's record one. */
+export function licenceOf(model: TaskModel): string | undefined {
+  return startedFromHub(model) ? model.backbone.pretrainedConfig.license : undefined;
+}
