@@ -11,11 +11,6 @@ export class FaultWatch {
     this.openScopes();
   }
 
-  reportLoss(cause: string): void {
-    // A loss outranks earlier faults, since only a new device mends it.
-    this.fault = new TabtrainError('device-lost', `The GPU device was lost: ${cause || 'no reason was given'}`);
-  }
-
   /** Throws the first fault seen so far. A device stays faulty until `resetDevice`. */
   throwIfFaulty(): void {
     if (this.fault) throw this.fault;
@@ -39,6 +34,11 @@ export class FaultWatch {
     this.device.pushErrorScope('validation');
     // Innermost, so that it is reported first: a failed allocation makes later commands invalid too.
     this.device.pushErrorScope('out-of-memory');
+  }
+
+  private reportLoss(cause: string): void {
+    // A loss outranks earlier faults, since only a new device mends it.
+    this.fault = new TabtrainError('device-lost', `The GPU device was lost: ${cause || 'no reason was given'}`);
   }
 
   private report(error: GPUError): void {

@@ -1,6 +1,6 @@
 export { initDevice, kernelStats, resetDevice, synchronize, throttle, trimMemory } from './device';
 export type { DeviceInfo } from './device';
-export { bind, launch } from './launch';
+export { launch } from './launch';
 export type { Binding, Kernel } from './launch';
 export { estimate, isRehearsing } from './rehearsal';
 export { rehearse } from './rehearse';

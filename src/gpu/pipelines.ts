@@ -1,4 +1,5 @@
 import { messageOf, TabtrainError } from '../common/errors';
+import type { JobOptions } from '../common/progress';
 
 export interface Shader {
   /** Equal keys mean equal source. */
@@ -20,17 +21,25 @@ export class Pipelines {
 
   constructor(private readonly device: GPUDevice) {}
 
-  has(key: string): boolean {
-    return this.compiled.has(key);
-  }
-
   /** Compiles on the spot what no rehearsal has prepared. */
   get(shader: Shader): Pipeline {
     return this.compiled.get(shader.key) ?? this.keep(shader, this.device.createComputePipeline(this.describe(shader)));
   }
 
-  async compile(shader: Shader): Promise<void> {
-    if (this.has(shader.key)) return;
+  /** Compiles the new ones among `shaders` side by side, in the background. */
+  async prepare(shaders: Iterable<Shader>, job: JobOptions = {}): Promise<void> {
+    const missing = [...shaders].filter(({ key }) => !this.compiled.has(key));
+    let done = 0;
+    await Promise.all(
+      missing.map(async (shader) => {
+        await this.compile(shader);
+        job.onProgress?.({ label: 'Compiling kernels', done: ++done, total: missing.length });
+      }),
+    );
+    job.signal?.throwIfAborted();
+  }
+
+  private async compile(shader: Shader): Promise<void> {
     const descriptor = this.describe(shader);
     try {
       this.keep(shader, await this.device.createComputePipelineAsync(descriptor));

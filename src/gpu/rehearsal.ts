@@ -1,7 +1,6 @@
 // A rehearsal runs a step's JavaScript with nothing dispatched and no memory behind its tensors. It finds the kernels
 // to tune and compile, and what the step will cost.
 import * as tf from '@tensorflow/tfjs';
-import type { JobOptions } from '../common/progress';
 import { activeBackend, type Backend, bytesOf } from './backend';
 import { BufferPool } from './buffer-pool';
 import type { Shader } from './pipelines';
@@ -35,8 +34,7 @@ export class Rehearsal {
     const bytes = bytesOf(storage);
     // Optimizers cut their flat buffers to the device's limit, and no batch size changes those.
     if (bytes > this.largest.bytes && storage.shape.length > 1) this.largest = { shape: storage.shape, bytes };
-    if (storage.values) this.resident.set(storage, bytes);
-    else if (storage.pool && storage.pool !== this.pool) this.resident.set(storage, bytes);
+    if (storage.values || (storage.pool && storage.pool !== this.pool)) this.resident.set(storage, bytes);
   }
 
   cost(): StepCost {
@@ -74,16 +72,4 @@ export function runRehearsal(backend: Backend, step: () => unknown): Rehearsal {
 export function estimate(step: () => unknown): StepCost | undefined {
   const backend = activeBackend();
   return backend && runRehearsal(backend, step).cost();
-}
-
-export async function compileShaders(backend: Backend, shaders: Iterable<Shader>, job: JobOptions = {}): Promise<void> {
-  const missing = [...shaders].filter(({ key }) => !backend.pipelines.has(key));
-  let done = 0;
-  await Promise.all(
-    missing.map(async (shader) => {
-      await backend.pipelines.compile(shader);
-      job.onProgress?.({ label: 'Compiling kernels', done: ++done, total: missing.length });
-    }),
-  );
-  job.signal?.throwIfAborted();
 }

@@ -1,6 +1,6 @@
 import type { JobOptions } from '../common/progress';
 import { activeBackend } from './backend';
-import { compileShaders, runRehearsal, type StepCost } from './rehearsal';
+import { runRehearsal, type StepCost } from './rehearsal';
 import { tune } from './tuner';
 
 export interface RehearseOptions extends JobOptions {
@@ -19,6 +19,6 @@ export async function rehearse(step: () => unknown, options: RehearseOptions = {
   const { shape, bytes } = rehearsal.largest;
   if (bytes > backend.largestTensorBytes) throw backend.tooLarge(shape, bytes, options.batchSize);
   if (await tune(backend, rehearsal.contests, options)) rehearsal = runRehearsal(backend, step);
-  await compileShaders(backend, rehearsal.shaders.values(), options);
+  await backend.pipelines.prepare(rehearsal.shaders.values(), options);
   return rehearsal.cost();
 }

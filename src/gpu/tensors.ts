@@ -1,5 +1,6 @@
 // Tensors as kernels need them: uninitialised, half precision, raw bytes, views, and in-place updates.
 import * as tf from '@tensorflow/tfjs';
+import { sizeOf } from '../common/host-tensor';
 import { activeBackend, bytesOf, requireBackend } from './backend';
 import { type Binding, launch } from './launch';
 import { type Width, widthFor } from './wgsl';
@@ -73,7 +74,7 @@ export function viewOf(parent: tf.Tensor, start: number, shape: number[]): tf.Te
 
 /** Writes `source` into a tensor of as many values, converting the precision and adding if the binding says so. */
 export function writeInto(target: Binding, source: tf.TensorInfo): void {
-  const size = tf.util.sizeFromShape(source.shape);
+  const size = sizeOf(source.shape);
   const width = widthFor(size);
   launch(
     { name: 'copy', code: () => 'fn run(index: i32) { set_destination(index, origin(index)); }' },

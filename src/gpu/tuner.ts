@@ -4,7 +4,7 @@ import type { JobOptions } from '../common/progress';
 import { architecture } from './architecture';
 import { type Backend, requireBackend } from './backend';
 import { profileKernels } from './profiler';
-import { compileShaders, runRehearsal } from './rehearsal';
+import { runRehearsal } from './rehearsal';
 import { currentPrecision, type Precision, withPrecision } from './tensors';
 import { saveChoices } from './tuning-store';
 
@@ -89,7 +89,7 @@ async function decide(backend: Backend, { contest, precision }: Entry): Promise<
       for (let repeat = 0; repeat < count; repeat++) run(variant);
     });
   const warmUp = (): void => candidates.forEach((variant) => trial(variant, 1)());
-  await compileShaders(backend, runRehearsal(backend, warmUp).shaders.values());
+  await backend.pipelines.prepare(runRehearsal(backend, warmUp).shaders.values());
   warmUp();
   const times = await timeEach(
     backend,

@@ -24,9 +24,9 @@ export interface ShaderParts {
   subgroups: boolean;
 }
 
-/** The widest access that suits rows of all these lengths. */
-export function widthFor(...lengths: number[]): Width {
-  return lengths.every((length) => length % 4 === 0) ? 4 : 1;
+/** The widest access that suits rows of this length. */
+export function widthFor(length: number): Width {
+  return length % 4 === 0 ? 4 : 1;
 }
 
 export function vectorType(width: Width): string {

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { columnsOf, storeTotals, sumRows } from '../gpu/kernels/columns';
+import type { Convolution } from '../gpu/kernels/convolution';
 import * as depthwise from '../gpu/kernels/depthwise';
 import * as gemm from '../gpu/kernels/gemm';
 import type { Differentiable } from '../gpu/tape';
@@ -65,7 +66,7 @@ function referenceConv({ x, weight, bias }: ConvInputs, { stride, dilation, pads
 
 function fusedConv(
   { x, weight, bias }: ConvInputs,
-  convolution: gemm.Convolution,
+  convolution: Convolution,
   shape: number[],
   needs: (name: keyof ConvInputs) => boolean,
 ): Differentiable<keyof ConvInputs> {

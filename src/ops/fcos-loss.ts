@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
+import { sameShape } from '../common/host-tensor';
 import { fcosGradients, fcosPointLosses, fcosSumLosses, TARGET_WIDTH } from '../gpu/kernels/fcos-loss';
 import { bind, type Bindings, launch } from '../gpu/launch';
 import { allocate } from '../gpu/tensors';
@@ -134,7 +135,7 @@ const fcosLossOp = defineOp<Inputs, Attributes>({
 export function fcosLoss(levels: readonly LevelMaps[], targets: tf.Tensor, options: FcosLossOptions): tf.Tensor1D {
   const { alpha, gamma, normaliser } = options;
   const expected = [levels[0].centerness.shape[0], levels.reduce((sum, maps) => sum + pointsOf(maps), 0), TARGET_WIDTH];
-  expectShape(tf.util.arraysEqual(targets.shape, expected), `targets [${expected.join(', ')}]`, targets);
+  expectShape(sameShape(targets.shape, expected), `targets [${expected.join(', ')}]`, targets);
   const maps = levels.flatMap((level, index) => MAP_NAMES.map((name) => [name + index, level[name]]));
   const [positiveAlpha, negativeAlpha] = alpha < 0 ? [1, 1] : [alpha, 1 - alpha];
   return fcosLossOp(

@@ -1,8 +1,9 @@
 import type * as tf from '@tensorflow/tfjs';
 import { TabtrainError } from '../common/errors';
-import type { Pads, Window } from '../gpu/kernels/window';
+import type { Window } from '../gpu/kernels/window';
 
-export type { Pads };
+/** Top, bottom, left, right. */
+export type Pads = [number, number, number, number];
 
 /** Zeros on every side, each side's own count, or TensorFlow's `same`, which pads the end more than the start. */
 export type Padding = number | Pads | 'same';

@@ -4,7 +4,7 @@ import { architecture, chunksFor } from '../architecture';
 import { type Binding, launch } from '../launch';
 import { range, unroll, vectorType, widthFor } from '../wgsl';
 import { inChunks } from './columns';
-import type { Convolution } from './gemm';
+import { type Convolution, flopsOf } from './convolution';
 
 /** Pixel `pixel` of a strip meets tap `tap` at `offset` columns from the strip's origin in the source. */
 interface Meeting {
@@ -50,10 +50,6 @@ function helpers(channels: number): string {
       let safeX = clamp(x, 0, u.sourceWidth - 1);
       return source((rowStart + safeX) * u.columns + column) * f32(safeX == x);
     }`;
-}
-
-function flopsOf({ batch, outHeight, outWidth, outChannels, kernelHeight, kernelWidth }: Convolution): number {
-  return 2 * batch * outHeight * outWidth * outChannels * kernelHeight * kernelWidth;
 }
 
 function slide(

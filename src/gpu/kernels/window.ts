@@ -1,6 +1,3 @@
-/** Top, bottom, left, right. */
-export type Pads = [number, number, number, number];
-
 /** A window sliding over NHWC images: what convolution and pooling share. */
 export type Window = {
   batch: number;

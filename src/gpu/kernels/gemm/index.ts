@@ -4,13 +4,12 @@ import { bind, type Binding, launch } from '../../launch';
 import { allocate, allocateActivation, clear } from '../../tensors';
 import { chooseVariant } from '../../tuner';
 import { inChunks } from '../columns';
+import type { Convolution } from '../convolution';
 import { type Plan, planFor } from './plan';
-import { type Convolution, indexingCode, type Pass, type Problem, problemFor, structureOf } from './problem';
+import { indexingCode, type Pass, type Problem, problemFor, structureOf } from './problem';
 import { registerTileCode, unrolledDepth } from './register-tiles';
 import { tilingOf, type Variant } from './variants';
 import { TILED_WORKGROUP_SIZE, workgroupTileCode } from './workgroup-tiles';
-
-export type { Convolution };
 
 /** `other` is the weight, or dy in the filter pass. */
 type Operands = { source: tf.Tensor; other: tf.Tensor; bias?: tf.Tensor; result: Binding };

@@ -1,6 +1,7 @@
 import { architecture } from '../../architecture';
 import { type Backend, requireBackend } from '../../backend';
-import { type Convolution, type Pass, type Problem, problemFor, structureOf } from './problem';
+import type { Convolution } from '../convolution';
+import { type Pass, type Problem, problemFor, structureOf } from './problem';
 import { candidatesFor, type Variant } from './variants';
 
 /** All that a launch needs to know of a shape. It is worked out once, as every step asks again. */

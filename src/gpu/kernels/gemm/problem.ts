@@ -9,15 +9,9 @@
 // reach it. Every variant adds its terms in the same order, so a tuner's choice does not change the result.
 import { chunksFor } from '../../architecture';
 import { vectorType, type Width, widthFor } from '../../wgsl';
-import type { Window } from '../window';
+import { type Convolution, flopsOf } from '../convolution';
 
 export type Pass = 'forward' | 'input' | 'filter';
-
-export interface Convolution extends Window {
-  inChannels: number;
-  outChannels: number;
-  groups: number;
-}
 
 export interface Problem {
   pass: Pass;
@@ -56,8 +50,7 @@ export function problemFor(pass: Pass, convolution: Convolution): Problem {
     : [outHeight, outWidth];
   const positions = gridHeight * gridWidth;
   const pixels = batch * positions;
-  const flops = (2 * batch * outHeight * outWidth * taps * inChannels * outChannels) / groups;
-  const shared = { pass, convolution, pointwise, sourceWidth, columnWidth, columns, flops };
+  const shared = { pass, convolution, pointwise, sourceWidth, columnWidth, columns, flops: flopsOf(convolution) };
   const integers = {
     ...window,
     groups,
