@@ -1,3 +1,5 @@
+import { sigmoid, softmax } from '../../common/probabilities';
+
 export interface ClassPrediction {
   /** The likeliest class, its index in `model.classes`, and its probability. */
   label: string;
@@ -16,16 +18,9 @@ interface PredictionSettings {
   threshold: number;
 }
 
-function softmax(logits: readonly number[]): number[] {
-  const largest = logits.reduce((a, b) => Math.max(a, b));
-  const powers = logits.map((logit) => Math.exp(logit - largest));
-  const total = powers.reduce((a, b) => a + b);
-  return powers.map((power) => power / total);
-}
-
 export function classPrediction(logits: readonly number[], settings: PredictionSettings): ClassPrediction {
   const { classes, multiLabel, binary, threshold } = settings;
-  const scores = binary ? logits.map((logit) => 1 / (1 + Math.exp(-logit))) : softmax(logits);
+  const scores = binary ? logits.map(sigmoid) : softmax(Float64Array.from(logits));
   const ranking = [...logits.keys()].sort((a, b) => logits[b] - logits[a]);
   const [classIndex] = ranking;
   const present = multiLabel ? ranking.filter((index) => scores[index] > threshold) : [classIndex];

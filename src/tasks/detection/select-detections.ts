@@ -1,3 +1,4 @@
+import { sigmoid } from '../../common/probabilities';
 import type { Corners } from '../../data/transforms/layout';
 import { boxArea, intersectionOverUnion } from '../../metrics/detection/boxes';
 import type { Grid } from './grid';
@@ -19,10 +20,6 @@ export interface SelectOptions {
 }
 
 const SCORE_BINS = 1024;
-
-function sigmoid(logit: number): number {
-  return 1 / (1 + Math.exp(-logit));
-}
 
 /** The indices of the scores above a threshold, best first. Each bin is sorted only when it is reached. */
 function* byFallingScore(scores: Float32Array, threshold: number): Generator<number> {
