@@ -7,7 +7,7 @@ import { VARIANTS } from '../gpu/kernels/gemm/variants';
 import { profileKernels } from '../gpu/profiler';
 import { allocate } from '../gpu/tensors';
 import { forceVariant } from '../gpu/tuner';
-import { checkOp, initTestDevice } from './testing/check-op';
+import { checkOp, initTestDevice, integer, oracle } from './testing/check-op';
 
 beforeAll(initTestDevice);
 afterEach(() => {
@@ -15,7 +15,6 @@ afterEach(() => {
   forceArchitecture(undefined);
 });
 
-const integer = (min, max) => fc.noBias(fc.integer({ min, max }));
 const vectorChannels = integer(1, 9).map((units) => units * 4);
 const oddChannels = fc.constantFrom(5, 7, 10, 19);
 
@@ -41,14 +40,21 @@ function convolutions(channels, overrides = {}) {
   });
 }
 
-function checkConv({ batch, height, width, kernel, inputs, outputs, ...options }, settings?) {
+/** By case. The seed is fixed, so every variant and architecture meets the same ones. */
+const oracleResults = new Map();
+
+async function checkConv(convolution, settings?) {
+  const { batch, height, width, kernel, inputs, outputs, ...options } = convolution;
   const { groups } = options;
   const shapes = {
     x: [batch, height, width, inputs * groups],
     weight: [...kernel, inputs, outputs * groups],
     bias: [outputs * groups],
   };
-  return checkOp(shapes, ({ x, weight, bias }) => ops.conv2d(x, weight, { ...options, bias }), settings);
+  const op = ({ x, weight, bias }) => ops.conv2d(x, weight, { ...options, bias });
+  const key = JSON.stringify(convolution);
+  if (!oracleResults.has(key)) oracleResults.set(key, await oracle(shapes, op));
+  await checkOp(shapes, op, { ...settings, expected: oracleResults.get(key) });
 }
 
 const holds = (cases, numRuns, settings?) =>

@@ -3,12 +3,11 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, describe, test } from 'vitest';
 import * as ops from '.';
 import { forceArchitecture } from '../gpu/architecture';
-import { checkOp, initTestDevice, noise } from './testing/check-op';
+import { checkOp, initTestDevice, integer, noise } from './testing/check-op';
 
 beforeAll(initTestDevice);
 afterAll(() => forceArchitecture(undefined));
 
-const integer = (min, max) => fc.noBias(fc.integer({ min, max }));
 const constant = (shape, name) => tf.tensor(noise(shape, name), shape);
 
 describe.each([

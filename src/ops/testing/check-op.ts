@@ -1,5 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
+import fc from 'fast-check';
 import { expect } from 'vitest';
+import { sizeOf } from '../../common/host-tensor';
 import { Random } from '../../common/random';
 import { initDevice, synchronize, withPrecision, withReferenceOps } from '../../gpu';
 import { BACKEND_NAME } from '../../gpu/backend';
@@ -9,10 +11,12 @@ import { allocateLike, writeInto } from '../../gpu/tensors';
 /** Every device has these limits, so what passes here runs anywhere. */
 export const initTestDevice = () => initDevice({ accelerator: 'webgpu', limits: 'default' });
 
+export const integer = (min, max) => fc.noBias(fc.integer({ min, max }));
+
 /** Multiples of 1/128 in [-2, 2], which halves hold exactly. */
 export function noise(shape, ...seed) {
   const random = new Random(...seed);
-  return new Float32Array(tf.util.sizeFromShape(shape)).map(() => (random.integer(512) - 256) / 128);
+  return new Float32Array(sizeOf(shape)).map(() => (random.integer(512) - 256) / 128);
 }
 
 export function expectClose(actual, expected, tolerance, label = '') {
@@ -37,7 +41,7 @@ async function readAll(compute) {
 }
 
 /** Output and gradients by plain TF.js on its CPU backend, which shares no code with our kernels. */
-async function oracle(shapes, op) {
+export async function oracle(shapes, op) {
   await tf.setBackend('cpu');
   try {
     return await readAll(() =>
@@ -68,12 +72,15 @@ function fused(shapes, op) {
   return [op(named(shapes, inputs)), ...gradients.values()];
 }
 
-/** Checks an op's output, and the gradient of each input named in `shapes`, against the oracle. */
-export async function checkOp(shapes, op, { precision = '32', tolerance = precision === '32' ? 1e-4 : 1e-2 } = {}) {
-  const expected = await oracle(shapes, op);
+/**
+ * Checks an op's output, and the gradient of each input named in `shapes`, against the oracle.
+ * `expected` takes what `oracle` gave, for a case that is checked many times.
+ */
+export async function checkOp(shapes, op, { precision = '32', expected = undefined } = {}) {
+  expected ??= await oracle(shapes, op);
   const actual = await readAll(() => withPrecision(precision, () => fused(shapes, op)));
   await synchronize();
   ['output', ...Object.keys(shapes)].forEach((name, index) =>
-    expectClose(actual[index], expected[index], tolerance, name),
+    expectClose(actual[index], expected[index], precision === '32' ? 1e-4 : 1e-2, name),
   );
 }
