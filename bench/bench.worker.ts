@@ -12,7 +12,7 @@ installCounters();
 const measurements = {
   async adapter(): Promise<DeviceInfo & { peakGflops: number }> {
     const device = await (await import('../src/gpu')).initDevice({ accelerator: 'webgpu' });
-    return { ...device, peakGflops: await (await import('./kernel-rates')).measurePeak() };
+    return { ...device, peakGflops: await (await import('./peak')).measurePeak() };
   },
   async tabtrain(
     benchCase: BenchCase,

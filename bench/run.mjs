@@ -2,18 +2,23 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { program } from 'commander';
+import { InvalidArgumentError, Option, program } from 'commander';
 import { chromium } from 'playwright';
 import { build, preview } from 'vite';
 import { launchOptions } from '../scripts/chromium.mjs';
+
+function wholeNumber(text) {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Expected a whole number above 0.');
+  return Number(text);
+}
 
 const { json, memory, ...options } = program
   .option('--json <file>', 'also write the rows as JSON')
   .option('--models <names...>', 'only these rows')
   .option('--no-baselines', 'time Tabtrain alone')
-  .option('--batch <count>', "instead of each row's batch size", Number)
-  .option('--size <pixels>', "instead of each row's image size", Number)
-  .option('--precision <32|16-mixed>', "Tabtrain's precision")
+  .option('--batch <count>', "instead of each row's batch size", wholeNumber)
+  .option('--size <pixels>', "instead of each row's image size", wholeNumber)
+  .addOption(new Option('--precision <name>', "Tabtrain's precision").choices(['32', '16-mixed']))
   .option('--by-variant', 'profile each variant of a kernel apart')
   .option('--memory', 'measure memory instead of time')
   .parse()

@@ -23,7 +23,7 @@ const MOST_STEPS = 30;
 const JAVASCRIPT_STEPS = 9;
 const BUDGET_MILLISECONDS = 10_000;
 
-export function median(values: number[]): number {
+function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
