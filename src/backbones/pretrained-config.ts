@@ -1,4 +1,5 @@
 import { TabtrainError } from '../common/errors';
+import { TIMM_PREPROCESSING } from '../common/timm-defaults';
 import type { HubConfig } from '../weights';
 import type { PretrainedConfig } from './spec';
 
@@ -22,11 +23,11 @@ export function toPretrainedConfig(
   return {
     inputSize: [height, width],
     fixedInputSize,
-    interpolation: config.interpolation ?? 'bicubic',
-    cropPct: config.crop_pct ?? 0.875,
-    cropMode: config.crop_mode ?? 'center',
-    mean: config.mean ?? [0.485, 0.456, 0.406],
-    std: config.std ?? [0.229, 0.224, 0.225],
+    interpolation: config.interpolation ?? TIMM_PREPROCESSING.interpolation,
+    cropPct: config.crop_pct ?? TIMM_PREPROCESSING.cropPct,
+    cropMode: config.crop_mode ?? TIMM_PREPROCESSING.cropMode,
+    mean: config.mean ?? [...TIMM_PREPROCESSING.mean],
+    std: config.std ?? [...TIMM_PREPROCESSING.std],
     ...(config.tag && { tag: config.tag }),
     ...(config.license && { license: config.license }),
   };

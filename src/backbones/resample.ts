@@ -1,4 +1,5 @@
 // Resampling of position tables. Each method is separable, so it is one weight matrix per axis.
+import { cubicFilter } from '../common/cubic-filter';
 import type { HostTensor } from '../common/host-tensor';
 
 export type Size = readonly [height: number, width: number];
@@ -6,18 +7,12 @@ export type Size = readonly [height: number, width: number];
 /** `weights[target][source]` along one axis. */
 type AxisWeights = (from: number, to: number) => number[][];
 
-function cubic(distance: number): number {
-  const x = Math.abs(distance);
-  if (x < 1) return (1.5 * x - 2.5) * x * x + 1;
-  return x < 2 ? -0.5 * (((x - 5) * x + 8) * x - 4) : 0;
-}
-
 /** `F.interpolate(mode='bicubic', antialias=True)`: the filter widens when shrinking and is renormalised at the edges. */
 export const bicubicAntialiased: AxisWeights = (from, to) => {
   const scale = from / to;
   return Array.from({ length: to }, (_, target) => {
     const center = (target + 0.5) * scale;
-    const row = Array.from({ length: from }, (_, source) => cubic((source + 0.5 - center) / Math.max(scale, 1)));
+    const row = Array.from({ length: from }, (_, source) => cubicFilter((source + 0.5 - center) / Math.max(scale, 1)));
     const total = row.reduce((sum, weight) => sum + weight);
     return row.map((weight) => weight / total);
   });
