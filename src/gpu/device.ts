@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { TabtrainError } from '../common/errors';
+import { messageOf, TabtrainError } from '../common/errors';
 import { activeBackend, Backend, BACKEND_NAME, requireBackend } from './backend';
 import { copyOf } from './tensors';
 import { loadChoices } from './tuning-store';
@@ -32,7 +32,7 @@ let current: Promise<DeviceInfo> | undefined;
 let currentOptions: DeviceOptions = {};
 let inFlight: Promise<unknown>[] = [];
 
-async function openWebGpu({ limits }: DeviceOptions): Promise<DeviceInfo | undefined> {
+async function openWebGpu({ accelerator, limits }: DeviceOptions): Promise<DeviceInfo | undefined> {
   const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference: 'high-performance' });
   if (!adapter) return undefined;
   const { info } = adapter;
@@ -43,10 +43,14 @@ async function openWebGpu({ limits }: DeviceOptions): Promise<DeviceInfo | undef
   const software = Boolean(info.isFallbackAdapter) || SOFTWARE_NAMES.test(description);
 
   if (!tf.findBackendFactory(BACKEND_NAME)) {
-    const device = await adapter.requestDevice({
-      requiredFeatures: features,
-      requiredLimits: limits === 'default' ? {} : { maxBufferSize, maxStorageBufferBindingSize },
-    });
+    const requiredLimits = limits === 'default' ? {} : { maxBufferSize, maxStorageBufferBindingSize };
+    const device = await adapter
+      .requestDevice({ requiredFeatures: features, requiredLimits })
+      .catch((cause: unknown) => {
+        if (accelerator !== 'webgpu') return undefined;
+        throw new TabtrainError('no-device', `${description} gave no WebGPU device: ${messageOf(cause)}`, { cause });
+      });
+    if (!device) return undefined;
     if (tf.getKernelsForBackend(BACKEND_NAME).length === 0) tf.copyRegisteredKernels('webgpu', BACKEND_NAME);
     tf.registerBackend(BACKEND_NAME, () => new Backend(device, { info, software }, copyOf), 0);
   }

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import * as ops from '.';
-import { initDevice, kernelStats } from '../gpu';
+import { initDevice, kernelStats, resetDevice } from '../gpu';
 import { BatchNorm2d, Conv2d, Lambda, Linear, Sequential } from '../nn';
 import { createOptimizer } from '../training/optimizers';
 import { expectClose, noise } from './testing/check-op';
@@ -32,4 +32,14 @@ test('WebGL trains to the same weights as the fused kernels', async ({ skip }) =
   const onWebGl = await weightsAfterTraining('webgl');
   expect(kernelStats()).toEqual({});
   expectClose(onWebGl, await weightsAfterTraining('webgpu'), 1e-4);
+});
+
+test('an adapter that gives no device is passed over, unless WebGPU was asked for', async () => {
+  const request = vi.spyOn(GPUAdapter.prototype, 'requestDevice').mockRejectedValue(new Error('The driver refused.'));
+  onTestFinished(() => request.mockRestore());
+  expect((await resetDevice({ accelerator: 'auto' })).kind).not.toBe('webgpu');
+  await expect(initDevice({ accelerator: 'webgpu' })).rejects.toMatchObject({
+    code: 'no-device',
+    message: expect.stringContaining('The driver refused.'),
+  });
 });
