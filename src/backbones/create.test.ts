@@ -38,6 +38,8 @@ describe('names and arguments', () => {
     ['convnext_atto', { args: { in_chans: 1 } }, 'in_chans'],
     ['regnetx_002', { args: { depth: 2 } }, 'has 4 stages'],
     ['test_vit', { args: { num_heads: 5 } }, 'multiple of num_heads'],
+    ['swin_tiny_patch4_window7_224', { args: { num_heads: [5, 6, 12, 24] } }, 'multiple of num_heads'],
+    ['resnet18', { args: { cardinality: 32 } }, 'only cardinality 1'],
     ['test_vit', { imageSize: 8 }, '16 pixels or more'],
     ['swin_tiny_patch4_window7_224', { imageSize: 28 }, '32 pixels or more'],
     ['resnet18', { pretained: false }, 'Did you mean "pretrained"'],

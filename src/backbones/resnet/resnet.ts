@@ -1,5 +1,6 @@
 // ResNet and its relatives: ResNeXt, wide, SE, ECA, RS, anti-aliased, and the C, D, S and T stems.
 import { z } from 'zod';
+import { TabtrainError } from '../../common/errors';
 import { BatchNorm2d, GroupNorm, init, Lambda, type Norm, type NormOptions, Sequential } from '../../nn';
 import * as ops from '../../ops';
 import type { Backbone } from '../backbone';
@@ -60,6 +61,8 @@ function blockFilter({ antiAliasing: name }: ResNetConfig, stride: number): Laye
 }
 
 function basicLayers(config: ResNetConfig, { inChannels, planes, stride }: BlockShape, lastNorm: Norm): Layers {
+  if ((config.cardinality ?? 1) !== 1 || (config.base_width ?? 64) !== 64)
+    throw new TabtrainError('invalid-config', 'Basic blocks take only cardinality 1 and base_width 64.');
   const aa = blockFilter(config, stride);
   return {
     conv1: createConv(inChannels, planes, 3, { stride: aa ? 1 : stride }),

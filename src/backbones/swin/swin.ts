@@ -1,6 +1,7 @@
 // The Swin transformer: attention within windows that shift from block to block.
 import type * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
+import { TabtrainError } from '../../common/errors';
 import type { StateDict } from '../../common/host-tensor';
 import { Conv2d, init, Lambda, LayerNorm, type Module, type Parameter, Sequential } from '../../nn';
 import * as ops from '../../ops';
@@ -88,10 +89,12 @@ function planWindows(config: Config, stage: number, shifts: boolean): WindowPlan
 }
 
 function createStage(config: Config, rates: number[], stage: number): Stage {
-  const width = config.embed_dim << stage;
+  const [width, heads] = [config.embed_dim << stage, config.num_heads[stage]];
+  if (width % heads !== 0)
+    throw new TabtrainError('invalid-config', `A stage's width (${width}) must be a multiple of num_heads (${heads}).`);
   const blocks = rates.map((dropPathRate, index) => {
     const plan = planWindows(config, stage, index % 2 === 1);
-    const attn = new WindowAttention(width, config.num_heads[stage], config.qkv_bias, plan);
+    const attn = new WindowAttention(width, heads, config.qkv_bias, plan);
     const mlp = createMlp(width, Math.trunc(width * (config.mlp_ratio ?? 4)));
     return new SerialBlock(
       [
