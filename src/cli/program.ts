@@ -1,11 +1,12 @@
 // Commands load when they run, so that `--help` does not wait for the library.
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_HUB_ENDPOINT } from '../common/default-hub';
 import { version } from '../../package.json';
 
 const ENVIRONMENT = `
 Environment:
   CHROME_PATH     the browser to use (default: Chrome, Chromium or Edge on PATH)
-  HF_ENDPOINT     the Hugging Face hub (default: https://huggingface.co)
+  HF_ENDPOINT     the Hugging Face hub (default: ${DEFAULT_HUB_ENDPOINT})
   HF_TOKEN        an access token for gated and private repositories
   HTTPS_PROXY     a proxy for downloads; HTTP_PROXY and NO_PROXY apply too
   TABTRAIN_CACHE  where downloads are kept (default: ~/.cache/tabtrain)`;

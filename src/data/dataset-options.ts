@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { DATASET_TASKS } from './dataset';
 import { datasetEditsSchema } from './edits-schema';
 
 const FORMAT_NAMES = ['folders', 'table', 'coco', 'voc', 'yolo', 'createml', 'archive'] as const;
@@ -10,7 +11,7 @@ const path = z.string().optional();
 
 /** How to read a source. Everything is worked out unless given; a `DatasetQuestion` is answered with some of these. */
 export const datasetOptionsSchema = z.object({
-  task: z.enum(['classification', 'detection']).optional(),
+  task: z.enum(DATASET_TASKS).optional(),
   multiLabel: z.boolean().optional(),
   format: z.enum(FORMAT_NAMES).optional(),
   /** Read only this folder of the source. */

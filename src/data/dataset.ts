@@ -3,7 +3,8 @@ import type { SourceFile } from './sources/source-file';
 export const SPLIT_NAMES = ['train', 'val', 'test'] as const;
 export type SplitName = (typeof SPLIT_NAMES)[number];
 
-export type DatasetTask = 'classification' | 'detection';
+export const DATASET_TASKS = ['classification', 'detection'] as const;
+export type DatasetTask = (typeof DATASET_TASKS)[number];
 
 /** An id as a COCO file gives it. An integer too large for a double is kept as its digits. */
 export type CocoId = number | string;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { DatasetEdits } from '../common/dataset-edits';
 import { TabtrainError } from '../common/errors';
+import { refuseNewerVersion } from '../common/stored-version';
 import { SPLIT_NAMES } from './dataset';
 
 const VERSION = 1;
@@ -28,14 +29,8 @@ export const datasetEditsSchema: z.ZodType<DatasetEdits, DatasetEdits> = z.objec
 });
 
 /** Checks stored or exported edits, and brings them to the current version. */
-export function restoreEdits(stored: unknown, fileName = 'The edits'): DatasetEdits {
-  const version = (stored as { version?: unknown } | null)?.version;
-  if (typeof version === 'number' && version > VERSION) {
-    throw new TabtrainError(
-      'newer-version',
-      `${fileName}: version ${version} is newer than the version ${VERSION} that this Tabtrain reads. Update Tabtrain.`,
-    );
-  }
+export function restoreEdits(stored: unknown, fileName = 'The list of edits'): DatasetEdits {
+  refuseNewerVersion(fileName, (stored as { version?: unknown } | null)?.version, VERSION);
   const result = datasetEditsSchema.safeParse(stored);
   if (result.success) return result.data;
   const [{ path, message }] = result.error.issues;

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { BackboneSpec } from '../backbones';
 import { hasCode, messageOf, TabtrainError } from '../common/errors';
 import { parseOptions } from '../common/parse-options';
+import { refuseNewerVersion } from '../common/stored-version';
 import { preprocessingSchema } from '../data/transforms/preprocessing';
 import { TASKS, type TaskModel } from '../tasks/registry';
 import type { TaskDescription, TaskModule } from '../tasks/task-module';
@@ -109,12 +110,7 @@ function restoreMetadata(
         "To train from it, give it as the backbone's weights.",
     );
   }
-  if (version > CHECKPOINT_VERSION) {
-    throw new TabtrainError(
-      'newer-version',
-      `${name} has format version ${version}, and this Tabtrain reads up to ${CHECKPOINT_VERSION}. Update Tabtrain.`,
-    );
-  }
+  refuseNewerVersion(name, version, CHECKPOINT_VERSION);
   try {
     const keys = Object.keys(metadataSchema.shape).filter((key) => key in metadata);
     const fields = Object.fromEntries(keys.map((key) => [key, JSON.parse(metadata[key])]));

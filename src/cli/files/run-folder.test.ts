@@ -42,7 +42,7 @@ test('a new run moves the earlier one aside, still resumable', async () => {
 
 test.each([
   [{ '.run/lock': String(process.ppid) }, 'already training'],
-  [{ '.run/run.json': '{"version":2}' }, 'newer Tabtrain'],
+  [{ '.run/run.json': '{"version":2}' }, 'format version 2'],
   [{ '.run/run.json': '{"vers' }, 'is damaged'],
 ])('%j is refused', async (files, message) => {
   await expect(RunFolder.open(savedRun(files)(), { resume: true })).rejects.toThrow(message);

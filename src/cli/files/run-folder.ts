@@ -5,6 +5,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { TabtrainError } from '../../common/errors';
+import { refuseNewerVersion } from '../../common/stored-version';
 import { historyToLog, type RunFile, type RunRecord } from '../../index';
 import { holdLock } from './folder-lock';
 import { linkAtomically, writeAtomically } from './write-atomically';
@@ -35,9 +36,7 @@ async function readManifest(file: string): Promise<Manifest | undefined> {
     .then(JSON.parse)
     .catch(() => undefined);
   if (manifest?.version === FOLDER_VERSION && manifest.record && manifest.files) return manifest;
-  if (Number(manifest?.version) > FOLDER_VERSION) {
-    throw new TabtrainError('newer-version', `${file} was written by a newer Tabtrain: update to resume it.`);
-  }
+  refuseNewerVersion(file, manifest?.version, FOLDER_VERSION);
   throw new TabtrainError('run-damaged', `${file} is damaged, so the run cannot be resumed.`);
 }
 

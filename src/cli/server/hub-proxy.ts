@@ -8,6 +8,7 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { once } from 'node:events';
 import { pipeline } from 'node:stream/promises';
+import { DEFAULT_HUB_ENDPOINT } from '../../common/default-hub';
 import { messageOf, TabtrainError } from '../../common/errors';
 import { writeAtomically } from '../files/write-atomically';
 import type { Handler } from './loopback';
@@ -66,7 +67,7 @@ export class HubProxy {
   private readonly served = new Set<string>();
 
   constructor(private readonly env: NodeJS.ProcessEnv) {
-    this.endpoint = endpointFrom(env) ?? 'https://huggingface.co';
+    this.endpoint = endpointFrom(env) ?? DEFAULT_HUB_ENDPOINT;
     this.token = env.HF_TOKEN?.trim();
     const cache = env.TABTRAIN_CACHE || path.join(env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'tabtrain');
     this.folder = path.join(cache, CACHE_FOLDER);

@@ -1,4 +1,5 @@
 import { useState, type ReactNode } from 'react';
+import { counted } from '../../common/counted';
 import { closeDialog } from '../state/dialogs';
 import { defaultEndpoint, hubSettingsOf, useSettings, type Theme } from '../state/settings';
 import { reportError } from '../state/toasts';
@@ -8,7 +9,7 @@ import type { Choice } from '../ui/field';
 import { ErrorNotice } from '../ui/notice';
 import { Segmented } from '../ui/segmented';
 import { TextField } from '../ui/text-field';
-import { countOf, formatBytes } from '../utilities/format';
+import { formatBytes } from '../utilities/format';
 import { useAction } from '../utilities/use-action';
 import { useQuery } from '../utilities/use-query';
 import { service } from '../worker/client';
@@ -27,7 +28,7 @@ function HubCache(): ReactNode {
   return (
     <div className="row spread">
       <span className="muted small">
-        {countOf(files.length, 'download')} kept in this browser,{' '}
+        {counted(files.length, 'download')} kept in this browser,{' '}
         {formatBytes(files.reduce((sum, file) => sum + file.size, 0))}
       </span>
       <Button size="small" onPress={() => hub.clearHubCache().then(retry, reportError)}>

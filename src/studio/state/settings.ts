@@ -1,5 +1,6 @@
 import { create } from 'zustand';
 import { persist } from 'zustand/middleware';
+import { DEFAULT_HUB_ENDPOINT } from '../../common/default-hub';
 import type { HubSettings } from '../../index';
 
 export type Theme = 'system' | 'light' | 'dark';
@@ -28,7 +29,7 @@ export const useSettings = create<Settings>()(
 
 /** The hub when the user has chosen none. Whoever serves the page can name another in a meta tag. */
 export const defaultEndpoint =
-  document.querySelector<HTMLMetaElement>('meta[name="tabtrain-hub"]')?.content || 'https://huggingface.co';
+  document.querySelector<HTMLMetaElement>('meta[name="tabtrain-hub"]')?.content || DEFAULT_HUB_ENDPOINT;
 
 export function hubSettingsOf({ endpoint, token }: Pick<Settings, 'endpoint' | 'token'>): HubSettings {
   return { endpoint: endpoint.trim() || defaultEndpoint, token };

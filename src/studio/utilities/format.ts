@@ -6,11 +6,6 @@ export function formatCount(count: number): string {
   return Math.round(count).toLocaleString('en');
 }
 
-/** "1 class", "3 classes" */
-export function countOf(count: number, singular: string, plural = `${singular}s`): string {
-  return `${formatCount(count)} ${count === 1 ? singular : plural}`;
-}
-
 /** Three significant digits: 0.0123, 1.5e-5, 1,235. */
 export function formatNumber(value: number | undefined): string {
   if (!known(value)) return MISSING;

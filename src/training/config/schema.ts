@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { TabtrainError } from '../../common/errors';
 import { parseOptions } from '../../common/parse-options';
+import { refuseNewerVersion } from '../../common/stored-version';
 import { TASKS, type TaskName } from '../../tasks/registry';
 import { trainerSchema } from './trainer-schema';
 
@@ -41,13 +41,7 @@ const outlineSchema = z.strictObject({
 
 /** The one place that checks a config, fills in its defaults and would migrate an older version. */
 export function parseRunConfig(value: unknown): RunConfig {
-  const version = (value as { version?: unknown } | null)?.version;
-  if (typeof version === 'number' && version > CONFIG_VERSION) {
-    throw new TabtrainError(
-      'newer-version',
-      `The config has version ${version}, and this Tabtrain reads up to ${CONFIG_VERSION}. Update Tabtrain.`,
-    );
-  }
+  refuseNewerVersion('The config', (value as { version?: unknown } | null)?.version, CONFIG_VERSION);
   const outline = parseOptions(outlineSchema, value, 'The config');
   const { modelSchema, dataSchema } = TASKS[outline.task];
   return {

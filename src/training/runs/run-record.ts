@@ -1,4 +1,5 @@
 import { TabtrainError } from '../../common/errors';
+import { refuseNewerVersion } from '../../common/stored-version';
 import type { TaskDescription } from '../../tasks/task-module';
 import { parseRunConfig, type RunConfig } from '../config/schema';
 import type { EpochResult, LrSweep, Monitor, StepReport } from '../events';
@@ -61,12 +62,7 @@ export interface RunRecord {
 export function restoreRunRecord(stored: unknown): RunRecord {
   const record = stored as Partial<RunRecord> | null;
   const version: unknown = record?.version;
-  if (typeof version === 'number' && version > RUN_VERSION) {
-    throw new TabtrainError(
-      'newer-version',
-      `The run was saved in format ${version}, and this Tabtrain reads up to ${RUN_VERSION}. Update Tabtrain.`,
-    );
-  }
+  refuseNewerVersion('The run', version, RUN_VERSION);
   const parts = [record?.model, record?.data, record?.settings, record?.state];
   const isWhole = parts.every(Boolean) && Array.isArray(record?.history) && Array.isArray(record.steps);
   if (version !== RUN_VERSION || !isWhole) {

@@ -1,6 +1,5 @@
+import { DEFAULT_HUB_ENDPOINT } from '../../common/default-hub';
 import { TabtrainError } from '../../common/errors';
-
-const DEFAULT_HUB_ENDPOINT = 'https://huggingface.co';
 
 export interface HubSettings {
   /** The hub or a mirror of it. Empty or absent means the Hugging Face hub. */

@@ -1,5 +1,6 @@
 import { Camera, ClipboardPaste, FileImage } from 'lucide-react';
 import { useRef, useState, type ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import { messageOf } from '../../../common/errors';
 import type { OpenDataset } from '../../state/dataset';
 import { Button } from '../../ui/button';
@@ -7,7 +8,6 @@ import { Dialog } from '../../ui/dialog';
 import { FileButton } from '../../ui/file-button';
 import { ErrorNotice } from '../../ui/notice';
 import { Webcam } from '../../ui/webcam';
-import { countOf } from '../../utilities/format';
 import { addPictures, type NewPicture } from './editing';
 import { LabelPicker } from './label-picker';
 import { RecordButton } from './record-button';
@@ -27,7 +27,7 @@ async function readClipboard(): Promise<NewPicture[]> {
 }
 
 function describeFailures([first, ...others]: unknown[]): string {
-  const rest = others.length > 0 ? ` ${countOf(others.length, 'other picture')} could not be read either.` : '';
+  const rest = others.length > 0 ? ` ${counted(others.length, 'other picture')} could not be read either.` : '';
   return messageOf(first) + rest;
 }
 
@@ -63,7 +63,7 @@ export function AddPicturesDialog({ dataset, waiting, onTaken, onClose }: AddPic
   const addFrames = (frames: Promise<Blob[]>): Promise<void> =>
     add(frames.then((blobs) => blobs.map((blob) => ({ blob, name: 'webcam' }))));
   const size =
-    labels.length === 1 ? ` ${labels[0]} has ${countOf(classCounts[classes.indexOf(labels[0])] ?? 0, 'picture')}.` : '';
+    labels.length === 1 ? ` ${labels[0]} has ${counted(classCounts[classes.indexOf(labels[0])] ?? 0, 'picture')}.` : '';
   const actions =
     waiting.length > 0 ? (
       <Button
@@ -74,7 +74,7 @@ export function AddPicturesDialog({ dataset, waiting, onTaken, onClose }: AddPic
           void add(waiting);
         }}
       >
-        Add {countOf(waiting.length, 'picture')}
+        Add {counted(waiting.length, 'picture')}
       </Button>
     ) : (
       <Button onPress={onClose}>Done</Button>
@@ -123,7 +123,7 @@ export function AddPicturesDialog({ dataset, waiting, onTaken, onClose }: AddPic
       </div>
       {error !== undefined && <ErrorNotice error={error} />}
       <p className="muted small" role="status">
-        {needsClass ? 'Choose their class first.' : `Added ${countOf(added, 'picture')}.${size}`}
+        {needsClass ? 'Choose their class first.' : `Added ${counted(added, 'picture')}.${size}`}
       </p>
     </Dialog>
   );

@@ -1,5 +1,6 @@
 import { Camera, FolderOpen, ImagePlus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import type { SourceItem } from '../../../common/data-source';
 import type { ProblemKind } from '../../../index';
 import { useDataset, type OpenDataset } from '../../state/dataset';
@@ -16,7 +17,7 @@ import { NeedsDataset } from '../../ui/prerequisites';
 import { Screen } from '../../ui/screen';
 import { Stat, Stats } from '../../ui/stats';
 import { Tabs } from '../../ui/tabs';
-import { countOf, formatCount } from '../../utilities/format';
+import { formatCount } from '../../utilities/format';
 import { useLatest, useQuery } from '../../utilities/use-query';
 import { StartButton } from '../train/start-button';
 import { AddPicturesDialog } from './add-pictures-dialog';
@@ -128,7 +129,7 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
       <StartButton isDisabled={!isTrainable} />
     </>
   );
-  const lead = `${countOf(total, 'picture')} in ${countOf(classes.length, 'class', 'classes')}`;
+  const lead = `${counted(total, 'picture')} in ${counted(classes.length, 'class', 'classes')}`;
   return (
     <Screen
       title={name}

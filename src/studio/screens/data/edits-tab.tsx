@@ -1,5 +1,6 @@
 import { Download, PencilLine, Undo2, Upload } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import { changeEdits, useDataset } from '../../state/dataset';
 import { reportError } from '../../state/toasts';
 import { Button, IconButton } from '../../ui/button';
@@ -7,7 +8,6 @@ import { Card } from '../../ui/card';
 import { EmptyState } from '../../ui/empty-state';
 import { FileButton } from '../../ui/file-button';
 import { download } from '../../utilities/download';
-import { countOf } from '../../utilities/format';
 import { service } from '../../worker/client';
 import { describeEdit, EDITS_SUFFIX, importEdits } from './editing';
 
@@ -69,7 +69,7 @@ export function EditsTab({ name }: { name: string }): ReactNode {
         </ul>
       )}
       {all.length > MOST_SHOWN && (
-        <p className="muted small">And {countOf(all.length - MOST_SHOWN, 'earlier edit')}.</p>
+        <p className="muted small">And {counted(all.length - MOST_SHOWN, 'earlier edit')}.</p>
       )}
     </Card>
   );

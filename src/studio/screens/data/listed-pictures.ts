@@ -1,8 +1,8 @@
+import { counted } from '../../../common/counted';
 import type { SampleBox } from '../../../index';
 import type { OpenDataset } from '../../state/dataset';
 import { seriesColor } from '../../ui/badge';
 import type { DrawnBox } from '../../ui/picture';
-import { countOf } from '../../utilities/format';
 import { useLatest, useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import type { ListedPicture, PictureFilter } from './browse.service';
@@ -44,6 +44,6 @@ export function drawnBoxes(boxes: readonly SampleBox[], classes?: readonly strin
 
 export function captionOf({ labels, boxes }: ListedPicture, classes: readonly string[], isDetection: boolean): string {
   return isDetection
-    ? countOf(boxes.length, 'box', 'boxes')
+    ? counted(boxes.length, 'box', 'boxes')
     : labels.map((label) => classes[label]).join(', ') || 'No class';
 }

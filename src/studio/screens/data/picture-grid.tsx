@@ -2,10 +2,10 @@ import { useWindowVirtualizer } from '@tanstack/react-virtual';
 import { SearchX } from 'lucide-react';
 import { memo, useLayoutEffect, useRef, useState, type ReactNode, type RefObject } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
+import { counted } from '../../../common/counted';
 import type { OpenDataset } from '../../state/dataset';
 import { EmptyState } from '../../ui/empty-state';
 import { Thumbnail } from '../../ui/sample-picture';
-import { countOf } from '../../utilities/format';
 import type { ListedPicture, PictureFilter } from './browse.service';
 import { captionOf, drawnBoxes, usePictureWindow } from './listed-pictures';
 
@@ -88,7 +88,7 @@ export function PictureGrid({ dataset, filter, onOpen }: GridProps): ReactNode {
   return (
     <>
       <p className="muted small" role="status">
-        {shown ? `Showing ${countOf(shown.total, 'picture')}` : 'Listing the pictures'}
+        {shown ? `Showing ${counted(shown.total, 'picture')}` : 'Listing the pictures'}
       </p>
       <div ref={grid} className="picture-grid" style={{ height: virtualizer.getTotalSize() }}>
         {shown &&

@@ -1,8 +1,8 @@
 import { Camera } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode, type RefObject } from 'react';
+import { counted } from '../../../common/counted';
 import { Button } from '../../ui/button';
 import { captureFrame } from '../../ui/webcam';
-import { countOf } from '../../utilities/format';
 
 /** A click is over before the first repeat. Frames any closer together would be near copies. */
 const FIRST_REPEAT_MS = 500;
@@ -41,7 +41,7 @@ export function RecordButton({ videoRef, onRecorded, ...state }: RecordButtonPro
       onPressStart={() => take(FIRST_REPEAT_MS)}
       onPressEnd={release}
     >
-      <span className="record-label numeric">{count > 1 ? countOf(count, 'picture') : 'Take a picture'}</span>
+      <span className="record-label numeric">{count > 1 ? counted(count, 'picture') : 'Take a picture'}</span>
     </Button>
   );
 }

@@ -1,10 +1,11 @@
 import { type ReactNode, useState } from 'react';
+import { counted } from '../../../common/counted';
 import { Card } from '../../ui/card';
 import { Dialog } from '../../ui/dialog';
 import { QueryView } from '../../ui/query-view';
 import { Stat, Stats } from '../../ui/stats';
 import { Tabs } from '../../ui/tabs';
-import { countOf, formatCount, formatPercent } from '../../utilities/format';
+import { formatCount, formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import { ClassTable, formatInterval } from './class-table';
@@ -56,7 +57,7 @@ function Report({ findings, model }: { findings: Findings; model: ReportProps['m
           <Stat
             label="Mistakes"
             value={formatCount(mistakes.length)}
-            note={`of ${countOf(verdicts.length, 'picture')}`}
+            note={`of ${counted(verdicts.length, 'picture')}`}
           />
           <Stat label="Labels in doubt" value={formatCount(suspects.length)} note="Worth a second look" />
         </Stats>

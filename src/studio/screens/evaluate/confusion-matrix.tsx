@@ -1,7 +1,8 @@
 // Only cells with pictures become elements, and each run of empty ones is a single spanning cell. So the table grows
 // with the mistakes, not with the square of the classes.
 import { type CSSProperties, Fragment, type KeyboardEvent, type ReactNode, useState } from 'react';
-import { countOf, formatCompact } from '../../utilities/format';
+import { counted } from '../../../common/counted';
+import { formatCompact } from '../../utilities/format';
 import type { Confusion } from './confusions';
 
 /** How many classes fit half of a wide page without scrolling. */
@@ -11,7 +12,7 @@ const LONGEST_SPAN = 1000;
 
 export function describeCell({ truth, predicted, verdicts }: Confusion, classes: readonly string[]): string {
   const outcome = truth === predicted ? 'recognised' : `taken for ${classes[predicted]}`;
-  return `${classes[truth]} ${outcome}: ${countOf(verdicts.length, 'picture')}`;
+  return `${classes[truth]} ${outcome}: ${counted(verdicts.length, 'picture')}`;
 }
 
 /** The cell that a key leads to: the next one along the row, or the nearest one of the next row. */

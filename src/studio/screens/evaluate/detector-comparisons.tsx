@@ -1,4 +1,5 @@
 import { useState, type ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import type { SplitName } from '../../../index';
 import type { CurrentModel } from '../../state/model';
 import { Card } from '../../ui/card';
@@ -7,7 +8,6 @@ import { QueryView } from '../../ui/query-view';
 import { SamplePicture } from '../../ui/sample-picture';
 import { Segmented } from '../../ui/segmented';
 import { Slider } from '../../ui/slider';
-import { countOf } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import { drawnBoxes } from '../data/listed-pictures';
@@ -41,11 +41,11 @@ function Pair({
       </span>
       <figure>
         <SamplePicture path={path} alt={`${path} with its labels`} boxes={labelled} />
-        <figcaption>Truth: {countOf(labelled.length, 'object')}</figcaption>
+        <figcaption>Truth: {counted(labelled.length, 'object')}</figcaption>
       </figure>
       <figure>
         <SamplePicture path={path} alt={`${path} with predictions`} boxes={predicted} />
-        <figcaption>Predicted: {countOf(predicted.length, 'object')}</figcaption>
+        <figcaption>Predicted: {counted(predicted.length, 'object')}</figcaption>
       </figure>
     </div>
   );

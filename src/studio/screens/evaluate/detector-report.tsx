@@ -1,5 +1,6 @@
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import type { DetectionScores, OperatingPoint } from '../../../index';
 import { useDataset } from '../../state/dataset';
 import { reportError } from '../../state/toasts';
@@ -9,7 +10,7 @@ import { Disclosure } from '../../ui/disclosure';
 import { QueryView } from '../../ui/query-view';
 import { Stat, Stats } from '../../ui/stats';
 import { download } from '../../utilities/download';
-import { countOf, formatPercent } from '../../utilities/format';
+import { formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import { setScoreThreshold } from '../try/score-threshold';
@@ -95,7 +96,7 @@ export function DetectorReport({ model, split }: ReportProps): ReactNode {
         <>
           <Card
             title="Detection quality"
-            description={`By COCO's protocol, on ${countOf(pictures, 'picture')}`}
+            description={`By COCO's protocol, on ${counted(pictures, 'picture')}`}
             actions={actions}
           >
             <Figures scores={scores} />

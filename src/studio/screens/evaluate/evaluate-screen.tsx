@@ -1,5 +1,6 @@
 import { Images } from 'lucide-react';
 import { type ComponentType, type ReactNode, useState } from 'react';
+import { counted } from '../../../common/counted';
 import { messageOf } from '../../../common/errors';
 import type { SplitName } from '../../../index';
 import { useDataset } from '../../state/dataset';
@@ -14,7 +15,6 @@ import { QueryView } from '../../ui/query-view';
 import { Screen } from '../../ui/screen';
 import { Segmented } from '../../ui/segmented';
 import { Stat, Stats } from '../../ui/stats';
-import { countOf } from '../../utilities/format';
 import { identityOf } from '../../utilities/identity';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';
 import { useQuery } from '../../utilities/use-query';
@@ -83,7 +83,7 @@ function SplitReports({ model }: { model: CurrentModel }): ReactNode {
             <div className="row split-choice">
               <Segmented label="Split" hideLabel value={value} choices={choices} onChange={setChosen} />
               <p className="muted small">
-                {countOf(counts[value], 'picture')}. {note}
+                {counted(counts[value], 'picture')}. {note}
               </p>
             </div>
             <Report key={value} model={model} split={value} />

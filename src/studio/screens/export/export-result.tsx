@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Notice } from '../../ui/notice';
 import { download } from '../../utilities/download';
-import { countOf, formatBytes } from '../../utilities/format';
+import { formatBytes } from '../../utilities/format';
 import { SPLIT_TITLES } from '../../utilities/split-titles';
 import type { PackedExport } from './export.service';
 
@@ -26,7 +27,7 @@ function CheckNotice({ check, checkFailure }: PackedExport): ReactNode {
   }
   if (!check) return null;
   const { runtime, images, split, passed, largestDifference, tolerance } = check;
-  const pictures = countOf(images, `${split ? SPLIT_TITLES[split].toLowerCase() : 'generated'} picture`);
+  const pictures = counted(images, `${split ? SPLIT_TITLES[split].toLowerCase() : 'generated'} picture`);
   return (
     <Notice
       tone={passed ? 'accent' : 'danger'}

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import type { WeightsReport } from '../../../index';
 import { Disclosure } from '../../ui/disclosure';
 import { Table } from '../../ui/table';
-import { countOf } from '../../utilities/format';
 
 export function fitsFully({ missing, unexpected, mismatched }: WeightsReport): boolean {
   return missing.length + unexpected.length + mismatched.length === 0;
@@ -24,7 +24,7 @@ export function LoadReport({ report }: { report: WeightsReport }): ReactNode {
     ([, keys]) => keys.length > 0,
   );
   const summary = [
-    `${countOf(loaded.length, 'tensor')} loaded`,
+    `${counted(loaded.length, 'tensor')} loaded`,
     ...counts.map(([kind, keys]) => `${keys.length} ${kind}`),
   ].join(', ');
   return (

@@ -1,5 +1,6 @@
 import { ChartSpline, Play, Square } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import { useDataset } from '../../state/dataset';
 import { goTo } from '../../state/navigation';
 import { isActive } from '../../state/run-view';
@@ -11,7 +12,7 @@ import { ErrorNotice } from '../../ui/notice';
 import { Screen } from '../../ui/screen';
 import { Checkbox } from '../../ui/switch';
 import { SearchField } from '../../ui/text-field';
-import { countOf, formatCompact } from '../../utilities/format';
+import { formatCompact } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { hasKnownTag, hubName, searchBackbones } from '../model/backbone-search';
 import { planning } from '../model/workers';
@@ -78,7 +79,7 @@ function QueueButton({ hasData }: { hasData: boolean }): ReactNode {
       isDisabled={isBusy || backbones.length === 0}
       onPress={() => runQueue().catch(reportError)}
     >
-      {backbones.length === 0 ? 'Train backbones' : `Train ${countOf(backbones.length, 'backbone')}`}
+      {backbones.length === 0 ? 'Train backbones' : `Train ${counted(backbones.length, 'backbone')}`}
     </Button>
   );
 }

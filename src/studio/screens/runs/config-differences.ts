@@ -1,6 +1,6 @@
+import { counted } from '../../../common/counted';
 import { snakeCase } from '../../../common/spelling';
 import type { DatasetEdits } from '../../../index';
-import { countOf } from '../../utilities/format';
 
 export interface Difference {
   /** As a YAML file spells it, such as `model.weight_decay`. */
@@ -14,7 +14,7 @@ function flatten(value: unknown, path: string): [string, string][] {
   if (typeof value === 'string') return [[path, value]];
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return [[path, JSON.stringify(value)]];
   // Edits list pictures one by one, or even hold them. The warning about other data covers what a count does not.
-  if (path === 'data.edits') return [[path, countOf((value as DatasetEdits).edits.length, 'edit')]];
+  if (path === 'data.edits') return [[path, counted((value as DatasetEdits).edits.length, 'edit')]];
   return Object.entries(value).flatMap(([key, item]) => flatten(item, path ? `${path}.${snakeCase(key)}` : key));
 }
 

@@ -1,5 +1,6 @@
 import { History } from 'lucide-react';
 import { memo, useDeferredValue, useEffect, type ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import type { StorageUsage } from '../../../index';
 import { useTraining } from '../../state/training';
 import { Card } from '../../ui/card';
@@ -7,7 +8,7 @@ import { EmptyState } from '../../ui/empty-state';
 import { ErrorNotice } from '../../ui/notice';
 import { Loading } from '../../ui/progress-bar';
 import { Screen } from '../../ui/screen';
-import { countOf, formatBytes } from '../../utilities/format';
+import { formatBytes } from '../../utilities/format';
 import { Curves, Differences } from './comparison';
 import { comparedRuns, refreshHistory, useHistory, type HistoryState } from './history';
 import { HistoryTable } from './history-table';
@@ -67,7 +68,7 @@ export default function RunsScreen(): ReactNode {
   return (
     <Screen
       title="Runs"
-      lead={count ? `${countOf(count, 'run')} in this browser. Tick the ones to compare.` : undefined}
+      lead={count ? `${counted(count, 'run')} in this browser. Tick the ones to compare.` : undefined}
     >
       <SavedRuns {...{ history, error, chosenIds }} />
     </Screen>

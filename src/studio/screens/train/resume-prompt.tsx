@@ -1,12 +1,12 @@
 import { FolderInput } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import { useDataset } from '../../state/dataset';
 import { stopWaiting } from '../../state/resume';
 import { Button } from '../../ui/button';
 import { DropZone } from '../../ui/drop-zone';
 import { ErrorNotice } from '../../ui/notice';
 import { Screen } from '../../ui/screen';
-import { countOf } from '../../utilities/format';
 import { OpeningStatus } from '../data/opening-status';
 import type { SavedRun } from './train.service';
 
@@ -25,7 +25,7 @@ export function ResumePrompt({ run, problem }: { run: SavedRun; problem?: unknow
       <OpeningStatus />
       {!isOpening && (
         <DropZone icon={FolderInput} title="Drop the same data again">
-          The run used {countOf(run.imageCount, 'picture')}. Tabtrain keeps no copy of them, and checks that they are
+          The run used {counted(run.imageCount, 'picture')}. Tabtrain keeps no copy of them, and checks that they are
           the same before it goes on.
         </DropZone>
       )}

@@ -1,10 +1,11 @@
 import { useEffect, useState, type ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import { bestResult, fractionDone, isActive, positionOf, secondsTrained, type RunView } from '../../state/run-view';
 import { useTraining } from '../../state/training';
 import { Card } from '../../ui/card';
 import { ProgressBar } from '../../ui/progress-bar';
 import { Stat, Stats } from '../../ui/stats';
-import { countOf, formatCount, formatDuration, formatNumber, formatPercent } from '../../utilities/format';
+import { formatCount, formatDuration, formatNumber, formatPercent } from '../../utilities/format';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';
 
 /** Ticks by itself, since a run reports no step while it compiles or validates. */
@@ -80,7 +81,7 @@ export function RunProgress(): ReactNode {
             note={view.plan && <TimeSoFar clock={view.clock} />}
           />
         ) : (
-          <Stat label="Time taken" value={formatDuration(last?.seconds)} note={last && countOf(last.epoch, 'epoch')} />
+          <Stat label="Time taken" value={formatDuration(last?.seconds)} note={last && counted(last.epoch, 'epoch')} />
         )}
       </Stats>
       {active && <OverallBar view={view} />}

@@ -1,5 +1,6 @@
 import { Download } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { counted } from '../../../common/counted';
 import type { SourceItem } from '../../../common/data-source';
 import type { CurrentModel } from '../../state/model';
 import { reportError } from '../../state/toasts';
@@ -11,7 +12,7 @@ import { Loading, ProgressBar } from '../../ui/progress-bar';
 import { QueryView } from '../../ui/query-view';
 import { Table } from '../../ui/table';
 import { download } from '../../utilities/download';
-import { countOf, formatCount, formatPercent } from '../../utilities/format';
+import { formatCount, formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import { InspectionView } from './inspection-view';
@@ -33,7 +34,7 @@ function ChosenResult({ index, model }: { index: number; model: CurrentModel }):
 }
 
 function describeRow({ answer, boxScores }: ResultRow, threshold: number): string {
-  if (boxScores) return countOf(boxScores.filter((score) => score >= threshold).length, 'object');
+  if (boxScores) return counted(boxScores.filter((score) => score >= threshold).length, 'object');
   return answer ? answer.labels.join(', ') || 'None of the classes' : 'Cannot be read';
 }
 
@@ -122,7 +123,7 @@ export function FileResults({ items, id, model }: FileResultsProps): ReactNode {
       {total !== undefined && total > 1 && (
         <Card
           title="All results"
-          description={`${countOf(total, 'picture')}${unread > 0 ? `, of which ${formatCount(unread)} cannot be read` : ''}`}
+          description={`${counted(total, 'picture')}${unread > 0 ? `, of which ${formatCount(unread)} cannot be read` : ''}`}
           actions={actions}
         >
           {isUnfinished && (

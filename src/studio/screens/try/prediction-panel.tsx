@@ -1,11 +1,12 @@
 import type { ReactNode } from 'react';
+import { counted } from '../../../common/counted';
 import type { ClassPrediction, DetectedBox } from '../../../index';
 import type { CurrentModel } from '../../state/model';
 import { seriesColor, Swatch } from '../../ui/badge';
 import type { DrawnBox } from '../../ui/picture';
 import { ScoreBars } from '../../ui/score-bars';
 import { Slider } from '../../ui/slider';
-import { countOf, formatCount, formatPercent } from '../../utilities/format';
+import { formatCount, formatPercent } from '../../utilities/format';
 import type { Prediction } from './inspection';
 import { setScoreThreshold, useScoreThreshold } from './score-threshold';
 import './try.css';
@@ -51,7 +52,7 @@ export function PredictionPanel({ prediction, model }: { prediction: Prediction;
   const groups = [...Map.groupBy(boxes, ({ classIndex }) => classIndex)].sort(([a], [b]) => a - b);
   return (
     <>
-      <p className="answer">{countOf(boxes.length, 'object')}</p>
+      <p className="answer">{counted(boxes.length, 'object')}</p>
       <Slider label="Lowest score" value={threshold} onChange={setScoreThreshold} />
       <ul className="found-objects" aria-label="Objects found">
         {groups.map(([index, group]) => (

@@ -1,0 +1,1 @@
+export const DEFAULT_HUB_ENDPOINT = 'https://huggingface.co';
