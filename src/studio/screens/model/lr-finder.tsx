@@ -18,6 +18,7 @@ function SweepChart({ points, suggestion }: LrSweep): ReactNode {
         label="Loss by learning rate"
         xLabel="Learning rate"
         logX
+        logY
         series={[{ name: 'Loss', color: seriesColor(0), points: points.map(({ lr, loss }) => ({ x: lr, y: loss })) }]}
         markers={suggestion ? [{ x: suggestion, label: 'Suggested' }] : []}
       />

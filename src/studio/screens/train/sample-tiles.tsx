@@ -38,7 +38,8 @@ export function SampleTiles(): ReactNode {
             />
             {item.objects ? (
               <span className="muted">
-                {item.objects.found} found, {item.objects.labelled} labelled
+                {item.objects.found} found{item.objects.found > item.boxes!.length && ` (${item.boxes!.length} drawn)`},{' '}
+                {item.objects.labelled} labelled
               </span>
             ) : (
               <Verdict {...item} />
