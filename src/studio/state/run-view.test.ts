@@ -7,19 +7,14 @@ const play = (...events) =>
     status: 'running',
     name: 'pets',
   });
-const start = { type: 'fit-start', maxEpochs: 4, history: [], steps: [] };
+const start = { type: 'fit-start', maxEpochs: 4, history: [], steps: IDLE_RUN.steps };
 const step = (position) => ({ type: 'step', position });
 const epoch = (position, improved) => ({ type: 'epoch-end', position, epoch: position, improved });
 
-test('a run that goes back to its last save draws those steps once', () => {
-  const view = play(start, step(0.5), step(1), step(1.4), step(1.8), step(1.2));
-  expect(view.steps.map(({ position }) => position)).toEqual([0.5, 1, 1.2]);
-});
-
-test('a resumed run goes on from its earlier steps', () => {
-  const earlier = (...positions) => ({ type: 'earlier-steps', steps: positions.map(step) });
-  const view = play(start, earlier(0.5, 1), earlier(1.5), step(2));
-  expect(view.steps.map(({ position }) => position)).toEqual([0.5, 1, 1.5, 2]);
+test('a run that goes back to its last save draws those steps and epochs once', () => {
+  const view = play(start, step(0.5), step(1), epoch(1), step(1.4), step(1.8), epoch(1), step(1.2));
+  expect([...view.steps.position]).toEqual([0.5, 1, 1.2]);
+  expect(view.history).toHaveLength(1);
 });
 
 test('the title has the progress, and the best epoch is the last that improved', () => {

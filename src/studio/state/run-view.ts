@@ -1,15 +1,8 @@
 // What the page shows of a run, as a pure function of the run's events.
-import type {
-  EpochResult,
-  FitStart,
-  Notice,
-  PhaseProgress,
-  RunConfigInput,
-  StepReport,
-  WeightsReport,
-} from '../../index';
+import type { EpochResult, FitStart, Notice, PhaseProgress, RunConfigInput, WeightsReport } from '../../index';
 import type { SamplePredictions } from '../screens/train/sample-predictions';
 import type { RunEvent } from '../screens/train/train.service';
+import { NO_STEPS, withStep, type StepCurves } from './step-curves';
 
 export type RunStatus = 'idle' | 'running' | 'paused' | 'stopping' | 'finished' | 'stopped' | 'failed';
 
@@ -23,7 +16,7 @@ export interface RunView {
   progress?: PhaseProgress;
   /** The time trained: `seconds`, and while the clock runs, what has passed since the moment `since`. */
   clock: { seconds: number; since?: number };
-  steps: StepReport[];
+  steps: StepCurves;
   history: EpochResult[];
   notices: Notice[];
   samples?: SamplePredictions;
@@ -31,14 +24,7 @@ export interface RunView {
   error?: unknown;
 }
 
-export const IDLE_RUN: RunView = { status: 'idle', clock: { seconds: 0 }, steps: [], history: [], notices: [] };
-
-/** A run that recovers from a fault goes back to its last save, and reports those positions again. */
-function append<Item extends { position: number }>(items: readonly Item[], item: Item): Item[] {
-  const kept = items.slice(0, items.findLastIndex(({ position }) => position < item.position) + 1);
-  kept.push(item);
-  return kept;
-}
+export const IDLE_RUN: RunView = { status: 'idle', clock: { seconds: 0 }, steps: NO_STEPS, history: [], notices: [] };
 
 /** The fields of the view that an event changes. */
 export function applyEvent(view: RunView, event: RunEvent, now = Date.now()): Partial<RunView> {
@@ -49,13 +35,12 @@ export function applyEvent(view: RunView, event: RunEvent, now = Date.now()): Pa
       const { history, steps, ...plan } = event;
       return { plan, history, steps, clock: { ...view.clock, since: now } };
     }
-    case 'earlier-steps':
-      return { steps: view.steps.concat(event.steps) };
     case 'step':
-      return { steps: append(view.steps, event), progress: undefined };
+      return { steps: withStep(view.steps, event), progress: undefined };
     case 'epoch-end':
       return {
-        history: append(view.history, event),
+        // A run that recovers from a fault reports some epochs again.
+        history: [...view.history.filter(({ position }) => position < event.position), event],
         clock: { seconds: event.seconds, since: view.clock.since && now },
       };
     case 'notice':
@@ -87,7 +72,7 @@ export function isActive({ status }: Pick<RunView, 'status'>): boolean {
 
 /** Epochs done, with their fraction. */
 export function positionOf({ steps, history }: Pick<RunView, 'steps' | 'history'>): number {
-  return Math.max(steps.at(-1)?.position ?? 0, history.at(-1)?.position ?? 0);
+  return Math.max(steps.latest?.position ?? 0, history.at(-1)?.position ?? 0);
 }
 
 export function fractionDone(view: RunView): number {

@@ -37,7 +37,7 @@ export function thin(points: readonly Point[], limit = MOST_POINTS): readonly Po
 }
 
 /** An exponential moving average without its start-up bias. A weight of 0 changes nothing. */
-export function smooth(values: readonly number[], weight: number): Float64Array {
+export function smooth(values: ArrayLike<number>, weight: number): Float64Array {
   const smoothed = new Float64Array(values);
   for (let index = 0, sum = 0, total = 0; index < values.length; index++) {
     if (!Number.isFinite(values[index])) continue;

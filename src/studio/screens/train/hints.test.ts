@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
+import { NO_STEPS, withStep } from '../../state/step-curves';
 import { hintFor } from './hints';
 
-const stepsOf = (losses, stage = 'finetune') => losses.map((loss) => ({ stage, loss }));
+const stepsOf = (losses, stage = 'finetune', earlier = NO_STEPS) =>
+  losses.reduce((curves, loss) => withStep(curves, { stage, loss, position: curves.loss.length }), earlier);
 const historyOf = (train, val, stage = 'finetune') =>
   train.map((loss, index) => ({
     stage,
@@ -24,6 +26,6 @@ test('it tells overfitting, divergence and a flat loss apart', () => {
 });
 
 test('the higher loss of fine-tuning after a probe is no divergence', () => {
-  const steps = [...stepsOf([0.1, 0.1, 0.1], 'probe'), ...stepsOf([0.7, 0.6, 0.6, 0.5, 0.5, 0.5])];
+  const steps = stepsOf([0.7, 0.6, 0.6, 0.5, 0.5, 0.5], 'finetune', stepsOf([0.1, 0.1, 0.1], 'probe'));
   expect(hintFor({ steps, history: historyOf([0.1], [0.4], 'probe') })).toBeUndefined();
 });

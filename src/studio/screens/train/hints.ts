@@ -1,5 +1,6 @@
 // Reads a run's curves as an experienced person would, and says so in plain words.
-import type { EpochResult, StepReport } from '../../../index';
+import type { EpochResult } from '../../../index';
+import type { StepCurves } from '../../state/step-curves';
 
 export interface Hint {
   title: string;
@@ -7,19 +8,19 @@ export interface Hint {
 }
 
 interface Curves {
-  steps: readonly Pick<StepReport, 'stage' | 'loss'>[];
+  steps: StepCurves;
   history: readonly Pick<EpochResult, 'stage' | 'epoch' | 'metrics' | 'improved'>[];
 }
 
 /** Reports to average, so that one hard batch is not taken for a trend. */
 const WINDOW = 5;
 
-const meanLoss = (steps: Curves['steps']): number => steps.reduce((sum, { loss }) => sum + loss, 0) / steps.length;
+const meanOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
-function isDiverging(steps: Curves['steps']): boolean {
-  if (steps.length <= WINDOW) return false;
-  const start = Math.max(steps[0].loss, meanLoss(steps.slice(0, Math.min(WINDOW, steps.length - WINDOW))));
-  return steps.slice(-WINDOW).every(({ loss }) => loss > 2 * start);
+function isDiverging(losses: Float64Array): boolean {
+  if (losses.length <= WINDOW) return false;
+  const start = Math.max(losses[0], meanOf(losses.subarray(0, Math.min(WINDOW, losses.length - WINDOW))));
+  return losses.subarray(-WINDOW).every((loss) => loss > 2 * start);
 }
 
 /** The epoch since which the validation loss has clearly risen while the training loss fell. */
@@ -46,9 +47,9 @@ function isStuck(results: Curves['history']): boolean {
 /** The one thing most worth saying about a run, if there is any. */
 export function hintFor({ steps, history }: Curves): Hint | undefined {
   // A probe's losses come from plain pictures, so they cannot be compared with those of the stage after it.
-  const stage = steps.at(-1)?.stage;
+  const stage = steps.latest?.stage;
   const results = history.filter((result) => result.stage === stage);
-  if (isDiverging(steps.slice(steps.findIndex((step) => step.stage === stage)))) {
+  if (isDiverging(steps.loss.subarray(steps.stageStart))) {
     return {
       title: 'The loss is growing',
       advice:

@@ -1,6 +1,7 @@
 import { memo, useDeferredValue, useMemo, useState, type ReactNode } from 'react';
-import type { EpochResult, StepReport } from '../../../index';
+import type { EpochResult } from '../../../index';
 import { bestResult, positionOf } from '../../state/run-view';
+import type { StepCurves } from '../../state/step-curves';
 import { useTraining } from '../../state/training';
 import { seriesColor } from '../../ui/badge';
 import { Card } from '../../ui/card';
@@ -19,26 +20,17 @@ const [TRAINING, VALIDATION, RATE] = [0, 1, 2].map(seriesColor);
 
 const capitalized = (text: string): string => text.replace(/^[a-z](?![A-Z])/, (letter) => letter.toUpperCase());
 
-function stepCurve(steps: StepReport[], values: ArrayLike<number>): Point[] {
-  return outline(values, (index) => steps[index].position);
+function stepCurve({ position }: StepCurves, values: Float64Array): Point[] {
+  return outline(values, (index) => position[index]);
 }
 
-function LossChart({
-  steps,
-  history,
-  frame,
-}: {
-  steps: StepReport[];
-  history: EpochResult[];
-  frame: Frame;
-}): ReactNode {
+function LossChart({ steps, history, frame }: { steps: StepCurves; history: EpochResult[]; frame: Frame }): ReactNode {
   const [smoothing, setSmoothing] = useState(0.6);
   const [log, setLog] = useState(false);
   const weight = useDeferredValue(smoothing);
-  const losses = useMemo(() => steps.map(({ loss }) => loss), [steps]);
   const chart = useMemo(() => {
     // A long curve needs a longer memory to look as smooth.
-    const smoothed = smooth(losses, weight ** Math.min(1, MOST_POINTS / losses.length));
+    const smoothed = smooth(steps.loss, weight ** Math.min(1, MOST_POINTS / steps.loss.length));
     return (
       <LineChart
         {...frame}
@@ -47,13 +39,13 @@ function LossChart({
         logY={log}
         placeholder="The curve starts with the first steps."
         series={[
-          { name: 'Each step', color: TRAINING, points: stepCurve(steps, losses), style: 'faint' },
+          { name: 'Each step', color: TRAINING, points: stepCurve(steps, steps.loss), style: 'faint' },
           { name: 'Training', color: TRAINING, points: stepCurve(steps, smoothed) },
           { name: 'Validation', color: VALIDATION, points: curveOf(history, 'val/loss'), style: 'dots' },
         ]}
       />
     );
-  }, [steps, losses, history, frame, weight, log]);
+  }, [steps, history, frame, weight, log]);
   const controls = (
     <div className="chart-controls">
       <Slider label="Smoothing" max={0.99} value={smoothing} onChange={setSmoothing} />
@@ -104,7 +96,7 @@ const MetricChart = memo(function MetricChart({
   );
 });
 
-function useCurves(): { steps: StepReport[]; history: EpochResult[]; frame: Frame; monitor?: string } {
+function useCurves(): { steps: StepCurves; history: EpochResult[]; frame: Frame; monitor?: string } {
   // Deferred, so that React draws the charts in slices and clicks never wait for them.
   const steps = useDeferredValue(useTraining((state) => state.steps));
   const history = useDeferredValue(useTraining((state) => state.history));
@@ -124,7 +116,7 @@ function useCurves(): { steps: StepReport[]; history: EpochResult[]; frame: Fram
 /** The score and the loss as the run goes. */
 export function RunCharts(): ReactNode {
   const { steps, history, frame, monitor } = useCurves();
-  const hasBothStages = history[0]?.stage === 'probe' && steps.at(-1)?.stage === 'finetune';
+  const hasBothStages = history[0]?.stage === 'probe' && steps.latest?.stage === 'finetune';
   return (
     <>
       <div className="columns run-charts">
@@ -144,18 +136,18 @@ export function RunCharts(): ReactNode {
 /** The schedule and the speed, which matter less and are drawn only when asked for. */
 export function ScheduleCharts(): ReactNode {
   const { steps, frame } = useCurves();
-  const curve = (name: string, value: (step: StepReport) => number): ReactNode => (
+  const curve = (name: string, values: Float64Array): ReactNode => (
     <LineChart
       {...frame}
       label={name}
       height={180}
-      series={[{ name, color: RATE, points: stepCurve(steps, steps.map(value)) }]}
+      series={[{ name, color: RATE, points: stepCurve(steps, values) }]}
     />
   );
   return (
     <div className="columns">
-      {curve('Learning rate', ({ lr }) => lr)}
-      {curve('Images per second', ({ imagesPerSecond }) => imagesPerSecond)}
+      {curve('Learning rate', steps.lr)}
+      {curve('Images per second', steps.imagesPerSecond)}
     </div>
   );
 }

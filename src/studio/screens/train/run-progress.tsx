@@ -20,7 +20,7 @@ function TimeSoFar({ clock }: Pick<RunView, 'clock'>): ReactNode {
 
 /** While a run trains, the rate of the moment. Afterwards the one that it was set to, as a schedule ends near zero. */
 function LearningRate({ view }: { view: RunView }): ReactNode {
-  const step = view.steps.at(-1);
+  const step = view.steps.latest;
   const stage = view.plan?.stages.find(({ name }) => name === step?.stage);
   const active = isActive(view);
   const note =
@@ -50,7 +50,7 @@ function OverallBar({ view }: { view: RunView }): ReactNode {
 /** The run's headline figures, and how far it has come. */
 export function RunProgress(): ReactNode {
   const view = useTraining();
-  const step = view.steps.at(-1);
+  const step = view.steps.latest;
   const last = view.history.at(-1);
   const best = bestResult(view);
   const monitor = view.plan?.monitor.name;

@@ -3,21 +3,22 @@ import type {
   AutoTrainer,
   Callback,
   DeviceInfo,
+  FitStart,
   RunConfig,
   RunConfigInput,
-  StepReport,
   TrainerEvent,
   WeightsReport,
 } from '../../../index';
+import { NO_STEPS, withStep, type StepCurves } from '../../state/step-curves';
 import { describeModel, forDownload, loadCheckpoint, type ModelDetails } from '../../worker/model.service';
 import { setModel, uneditedDataset, withDevice } from '../../worker/session';
 import { previewPredictions, type SamplePredictions } from './sample-predictions';
 
 /** The trainer's events, and the studio's own. */
 export type RunEvent =
-  | TrainerEvent
+  | Exclude<TrainerEvent, { type: 'fit-start' }>
   | { type: 'device'; device: DeviceInfo; launches: number }
-  | { type: 'earlier-steps'; steps: StepReport[] }
+  | (Omit<FitStart, 'steps'> & { type: 'fit-start'; steps: StepCurves })
   | { type: 'weights'; report?: WeightsReport }
   | ({ type: 'samples' } & SamplePredictions);
 
@@ -48,17 +49,7 @@ export interface SavedRun {
   active: boolean;
 }
 
-const STEPS_A_MESSAGE = 2000;
 let latestTrainer: AutoTrainer | undefined;
-
-/** The page unpacks a message in one task, so a resumed run's steps follow its start in portions. */
-function inPortions(event: TrainerEvent): RunEvent[] {
-  if (event.type !== 'fit-start') return [event];
-  const portions: RunEvent[] = [{ ...event, steps: [] }];
-  for (let start = 0; start < event.steps.length; start += STEPS_A_MESSAGE)
-    portions.push({ type: 'earlier-steps', steps: event.steps.slice(start, start + STEPS_A_MESSAGE) });
-  return portions;
-}
 
 /** Trains on the open dataset. If the run has a validated epoch, its best one becomes the current model. */
 export function train({
@@ -76,7 +67,8 @@ export function train({
   return withDevice(async () => {
     latestTrainer = undefined;
     const reporter: Callback = {
-      onEvent: (event) => inPortions(event).forEach((portion) => onEvent(portion)),
+      onEvent: (event) =>
+        onEvent(event.type === 'fit-start' ? { ...event, steps: event.steps.reduce(withStep, NO_STEPS) } : event),
       onFitStart: () => {
         setModel(undefined);
         onEvent({ type: 'weights', report: model.backbone.weightsReport });
