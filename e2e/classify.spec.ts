@@ -32,6 +32,9 @@ test('goes from a dropped folder to a checkpoint that predicts the same in a fre
   expect(parseFloat(await figure(page, 'Images per second').innerText())).toBeGreaterThan(0);
   await expect(page.getByRole('figure', { name: 'Loss by epoch' }).locator('.chart-line')).toHaveCount(3);
   await expect(page.getByRole('figure', { name: 'Accuracy by epoch' })).toContainText('Best');
+  // The middle of six epochs.
+  await page.getByRole('figure', { name: 'Loss by epoch' }).hover();
+  await expect(page.locator('.chart-readout')).toContainText(/Validation \S+ at 3$/);
   await expect(page.getByRole('region', { name: 'Sample predictions' }).getByRole('listitem')).toHaveCount(8);
   await expectAccessible(page);
 

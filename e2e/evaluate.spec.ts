@@ -54,7 +54,9 @@ test('evaluates a classifier and tries it on files, a folder and the camera', as
     await expect(page.getByText('Relabelled for the next run.')).toBeVisible();
     await expectAccessible(page);
     await page.keyboard.press('Escape');
+    await expect(page.getByRole('dialog').getByRole('button', { name: /misfiled/ })).toBeFocused();
     await page.keyboard.press('Escape');
+    await expect(page.getByRole('dialog')).toBeHidden();
   });
 
   await test.step('the test split has a result of its own', async () => {

@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import type { Page } from '@playwright/test';
-import { unzipSync, zipSync } from 'fflate';
-import { COLOURS, writeClassFolders, writeFile } from './helpers/datasets';
+import { unzipSync } from 'fflate';
+import { COLOURS, writeClassFolders, zipFolder } from './helpers/datasets';
 import {
   button,
   downloadWith,
@@ -14,14 +14,6 @@ import {
   test,
   trainQuickly,
 } from './helpers/studio';
-
-function zipped(folder: string) {
-  const paths = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((path) => path.endsWith('.bmp'));
-  return writeFile(
-    'colours.zip',
-    zipSync(Object.fromEntries(paths.map((path) => [path, readFileSync(`${folder}/${path}`)]))),
-  );
-}
 
 async function exportAs(page: Page, title: string) {
   await page.getByRole('radiogroup', { name: 'Format' }).getByText(title, { exact: true }).click();
@@ -42,7 +34,7 @@ test('a classifier downloads in every format, checked where a browser can run it
 }) => {
   const classes = { '=red, "hot"': COLOURS.red, '<script>': COLOURS.green, 青: COLOURS.blue };
   const labels = Object.keys(classes).sort();
-  await openDataset(page, zipped(writeClassFolders({ classes, perClass: { train: 4, val: 2 } })));
+  await openDataset(page, zipFolder(writeClassFolders({ classes, perClass: { train: 4, val: 2 } })));
   await trainQuickly(page, { epochs: 1, batchSize: 12 });
   await goTo(page, 'Export');
 

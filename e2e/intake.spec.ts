@@ -1,7 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import path from 'node:path';
-import { zipSync } from 'fflate';
-import { writeClassFolders, writeCocoDataset, writeFile } from './helpers/datasets';
+import { writeClassFolders, writeCocoDataset, writeFile, zipFolder } from './helpers/datasets';
 import { button, drop, expect, goTo, heading, openDataset, openStudio, test } from './helpers/studio';
 
 const perClass = { '': 4 };
@@ -28,12 +25,7 @@ test('a picked folder opens, and a zip dropped on another screen replaces it or 
   await chooser.setFiles(writeClassFolders({ perClass }));
   await expect(page.getByRole('main')).toContainText('12 pictures');
 
-  const folder = writeClassFolders({ name: 'more', perClass: { '': 5 } });
-  const files = (readdirSync(folder, { recursive: true }) as string[]).filter((file) => file.endsWith('.bmp'));
-  const zip = writeFile(
-    'more.zip',
-    zipSync(Object.fromEntries(files.map((file) => [file, readFileSync(path.join(folder, file))]))),
-  );
+  const zip = zipFolder(writeClassFolders({ name: 'more', perClass: { '': 5 } }));
   await goTo(page, 'Export');
   await drop(page, zip);
   await button(page, 'Add to it').click();

@@ -1,22 +1,17 @@
 // Times the page's main thread while a run trains: `npm run measure:studio`.
 import type { Page } from '@playwright/test';
+import { watchLongTasks } from './helpers/long-tasks';
 import { button, configureRun, expect, figure, goTo, heading, openStudio, test } from './helpers/studio';
 
 const WATCH_MS = 15_000;
 const LIMIT_MS = 100;
 
-/** Checks the tasks over 50 ms, which are the ones that the browser tells of, while `act` runs and for a time after. */
+/** Checks the longest task while `act` runs and for a time after. */
 async function watchTasks(page: Page, title: string, act: () => Promise<unknown>) {
-  const tasks = await page.evaluateHandle(() => {
-    const durations: number[] = [];
-    new PerformanceObserver((list) => durations.push(...list.getEntries().map(({ duration }) => duration))).observe({
-      type: 'longtask',
-    });
-    return durations;
-  });
+  const longTasks = await watchLongTasks(page);
   await act();
   await page.waitForTimeout(WATCH_MS);
-  const durations = await tasks.jsonValue();
+  const durations = await longTasks();
   const longest = Math.max(0, ...durations);
   console.log(`${title}: ${durations.length} tasks over 50 ms${longest ? `, the longest ${longest} ms` : ''}`);
   expect.soft(longest, title).toBeLessThanOrEqual(LIMIT_MS);

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { Browser } from '@playwright/test';
 import { drawJpeg, writeCoco, writeFolders, writeZip } from './helpers/large-datasets';
+import { watchLongTasks } from './helpers/long-tasks';
 import { button, drop, expect, openStudio, test } from './helpers/studio';
 
 const SCALE = Number(process.env.SCALE ?? 1);
@@ -42,13 +43,7 @@ for (const { name, write, count: fullCount } of CASES) {
     try {
       await openStudio(page);
       const dataset = write(path.join(folder, name), await drawJpeg(page), count);
-      const tasks = await page.evaluateHandle(() => {
-        const durations: number[] = [];
-        new PerformanceObserver((list) => durations.push(...list.getEntries().map(({ duration }) => duration))).observe(
-          { type: 'longtask' },
-        );
-        return durations;
-      });
+      const longTasks = await watchLongTasks(page);
       const stopWatching = await watchMemory(browser);
       const start = performance.now();
       await drop(page, dataset);
@@ -69,7 +64,7 @@ for (const { name, write, count: fullCount } of CASES) {
           : '';
       console.log(
         `${name}, ${count} pictures${json}: open in ${seconds.toFixed(1)} s, tab ${peaks.renderer} MB, ` +
-          `browser process ${peaks.browser} MB, longest page task ${Math.max(0, ...(await tasks.jsonValue()))} ms`,
+          `browser process ${peaks.browser} MB, longest page task ${Math.max(0, ...(await longTasks()))} ms`,
       );
       expect(peaks.renderer).toBeLessThan(TAB_LIMIT_MB);
     } finally {

@@ -1,6 +1,7 @@
 // Writes small datasets to the disk, so that the specs need no files of their own.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { zipSync } from 'fflate';
 import { Random } from '../../src/common/random';
 import { test } from './studio';
 
@@ -90,4 +91,12 @@ export function writeCocoDataset({ name = 'patches', count = 40, size = 64 } = {
     images: test.info().outputPath(name),
     annotations: writeFile(`${name}.json`, JSON.stringify({ images, annotations, categories })),
   };
+}
+
+/** Packs a folder's files into a zip of its name beside it, and returns that path. */
+export function zipFolder(folder: string) {
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) => path.extname(file));
+  const contents = Object.fromEntries(files.map((file) => [file, readFileSync(path.join(folder, file))]));
+  writeFileSync(`${folder}.zip`, zipSync(contents, { level: 1 }));
+  return `${folder}.zip`;
 }

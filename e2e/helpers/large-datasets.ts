@@ -1,9 +1,9 @@
 // Writes datasets of a real size. Their pictures are one JPEG, made distinct by a comment in each file.
-import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import path from 'node:path';
 import type { Page } from '@playwright/test';
-import { zipSync } from 'fflate';
 import { Random } from '../../src/common/random';
+import { zipFolder } from './datasets';
 
 const [WIDTH, HEIGHT] = [640, 480];
 const CLASSES = 80;
@@ -45,14 +45,7 @@ export function writeFolders(folder: string, jpeg: Buffer, count: number) {
 }
 
 export function writeZip(folder: string, jpeg: Buffer, count: number) {
-  const files = (readdirSync(writeFolders(folder, jpeg, count), { recursive: true }) as string[]).filter((file) =>
-    file.endsWith('.jpg'),
-  );
-  writeFileSync(
-    `${folder}.zip`,
-    zipSync(Object.fromEntries(files.map((file) => [file, readFileSync(path.join(folder, file))])), { level: 1 }),
-  );
-  return `${folder}.zip`;
+  return zipFolder(writeFolders(folder, jpeg, count));
 }
 
 /** COCO's own layout, with as many boxes a picture and as many bytes a box. */

@@ -6,7 +6,7 @@ import './button.css';
 export interface ButtonProps extends Omit<AriaButtonProps, 'children' | 'className'> {
   /** A screen has one primary button: its next step. */
   variant?: 'primary' | 'secondary' | 'quiet' | 'danger';
-  size?: 'small' | 'medium' | 'large';
+  size?: 'small' | 'medium';
   icon?: LucideIcon;
   children?: ReactNode;
 }

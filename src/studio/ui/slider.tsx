@@ -4,15 +4,13 @@ import type { FieldProps } from './field';
 import './field.css';
 
 interface SliderProps extends Omit<FieldProps<number>, 'hideLabel' | 'description'> {
-  min?: number;
   max?: number;
-  step?: number;
 }
 
-/** A number in a range, by default 0 to 1. */
-export function Slider({ label, min = 0, max = 1, step = 0.01, ...props }: SliderProps): ReactNode {
+/** Hundredths from 0 to `max`, by default 1. */
+export function Slider({ label, max = 1, ...props }: SliderProps): ReactNode {
   return (
-    <AriaSlider {...props} className="slider" minValue={min} maxValue={max} step={step}>
+    <AriaSlider {...props} className="slider" maxValue={max} step={0.01}>
       <Label className="field-label">{label}</Label>
       <SliderTrack className="slider-track">
         {({ state }) => (
