@@ -3,7 +3,7 @@ import type { Page } from '@playwright/test';
 import { watchLongTasks } from './helpers/long-tasks';
 import { button, configureRun, expect, figure, goTo, heading, openStudio, test } from './helpers/studio';
 
-const WATCH_MS = 15_000;
+const WATCH_MS = 30_000;
 const LIMIT_MS = 100;
 
 /** Checks the longest task while `act` runs and for a time after. */
