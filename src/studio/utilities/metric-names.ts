@@ -10,8 +10,10 @@ const NAMES = new Map([
   ['auroc', 'AUROC'],
 ]);
 
+const STAGE = /^(train|val|test)\//;
+
 export function withoutStage(metric: string): string {
-  return metric.replace(/^(train|val|test)\//, '');
+  return metric.replace(STAGE, '');
 }
 
 /** `val/map` as "mAP". */
@@ -22,7 +24,7 @@ export function metricName(metric: string): string {
 
 /** `val/accuracy` in words: "Validation accuracy". */
 export function metricTitle(metric: string): string {
-  const stage = /^(train|val|test)\//.exec(metric)?.[1];
+  const stage = STAGE.exec(metric)?.[1];
   return stage ? `${SPLIT_TITLES[stage as SplitName]} ${metricName(metric)}` : metricName(metric);
 }
 

@@ -1,5 +1,6 @@
 // Runs in the worker: turns a split's scores into what the Evaluate screen shows.
 import { wilsonInterval } from '../../../index';
+import { meanOf } from '../../utilities/mean';
 
 /** A picture's class indices, as labelled and as predicted, and its probability for every class. */
 export interface ScoredPicture {
@@ -45,7 +46,6 @@ export interface Findings {
 const LEAST_CONFIDENCE = 0.8;
 
 const shareOf = (hits: number, total: number): Share => ({ value: hits / total, ...wilsonInterval(hits, total) });
-const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /**
  * Confident learning (Northcutt et al., 2021): a label is in doubt when the model is at least as sure of another

@@ -61,9 +61,9 @@ const SavedRuns = memo(function SavedRuns({ history, error, chosenIds }: History
 
 export default function RunsScreen(): ReactNode {
   useFreshHistory();
-  const { chosenIds, error } = useHistory();
+  const { history: latest, chosenIds, error } = useHistory();
   // Deferred, so that React builds a long table in slices.
-  const history = useDeferredValue(useHistory((state) => state.history));
+  const history = useDeferredValue(latest);
   const count = history?.runs.length;
   return (
     <Screen

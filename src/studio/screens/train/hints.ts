@@ -1,6 +1,7 @@
 // Reads a run's curves as an experienced person would, and says so in plain words.
 import type { EpochResult } from '../../../index';
 import type { StepCurves } from '../../state/step-curves';
+import { meanOf } from '../../utilities/mean';
 
 export interface Hint {
   title: string;
@@ -14,8 +15,6 @@ interface Curves {
 
 /** Reports to average, so that one hard batch is not taken for a trend. */
 const WINDOW = 5;
-
-const meanOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 function isDiverging(losses: Float64Array): boolean {
   if (losses.length <= WINDOW) return false;
