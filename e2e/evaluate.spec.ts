@@ -102,6 +102,11 @@ test('evaluates a classifier and tries it on files, a folder and the camera', as
   });
 
   await test.step('the camera', async () => {
+    // The first frame cannot be captured, as happens now and then.
+    await page.evaluate(() => {
+      const capture = createImageBitmap;
+      window.createImageBitmap = () => ((window.createImageBitmap = capture), Promise.reject(new Error('No frame')));
+    });
     await button(page, 'Use the camera').click();
     await expect(page.getByText(/ms a frame/)).toBeVisible();
     await expect(page.getByRole('list', { name: 'Predictions' }).getByRole('listitem')).toHaveCount(3);

@@ -12,6 +12,9 @@ import { PredictionPanel, useDrawnBoxes } from './prediction-panel';
 
 const worker = service<typeof import('./try.service')>('try');
 
+/** A camera that has just started may have no frame to give yet. */
+const MOST_MISSED_FRAMES = 60;
+
 /** Predicts for the newest frame, again and again. It rests while the tab is hidden. */
 export function LiveCamera({ model, onClose }: { model: CurrentModel; onClose: () => void }): ReactNode {
   const video = useRef<HTMLVideoElement>(null);
@@ -22,10 +25,15 @@ export function LiveCamera({ model, onClose }: { model: CurrentModel; onClose: (
   useEffect(() => {
     if (!isReady || error) return undefined;
     let isOn = true;
+    let missed = 0;
     async function predictNext(): Promise<void> {
       if (!isOn) return;
       const start = performance.now();
-      const frame = await createImageBitmap(video.current!);
+      const frame = await createImageBitmap(video.current!).catch((failure: unknown) => {
+        if (++missed > MOST_MISSED_FRAMES) throw failure;
+      });
+      if (!frame) return schedule();
+      missed = 0;
       const prediction = await worker.predictFrame(frame).finally(() => frame.close());
       if (!isOn) return;
       setLatest({ prediction, milliseconds: performance.now() - start });
