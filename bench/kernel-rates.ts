@@ -1,4 +1,4 @@
-import { profileKernels } from '../src/gpu/profiler';
+import { profileKernels } from '../src/gpu/backend/profiler';
 
 /** All launches of one kernel in a step. `gflops` is absent for kernels that only move memory. */
 export interface KernelRate {

@@ -1,4 +1,4 @@
-import { writeClassFolders, writePicture } from './helpers/datasets';
+import { writeClassFolders, writeImage } from './helpers/datasets';
 import {
   button,
   configureRun,
@@ -19,7 +19,7 @@ test('goes from a dropped folder to a checkpoint that predicts the same in a fre
   page: fresh,
 }) => {
   await openDataset(page, writeClassFolders());
-  await expect(page.getByRole('main')).toContainText('72 pictures');
+  await expect(page.getByRole('main')).toContainText('72 images');
   for (const name of ['red', 'green', 'blue']) await expect(page.getByRole('main')).toContainText(name);
   await expect(page.locator('.thumbnail img').first()).toHaveJSProperty('naturalWidth', 32);
 
@@ -44,13 +44,13 @@ test('goes from a dropped folder to a checkpoint that predicts the same in a fre
   expect(Number((await figure(page, 'Own kernels launched').innerText()).replaceAll(',', ''))).toBeGreaterThan(36 * 20);
   await page.keyboard.press('Escape');
 
-  const picture = writePicture('green');
-  await drop(page, picture);
+  const image = writeImage('green');
+  await drop(page, image);
   await expect(predictionsOf(page).first()).toContainText('green');
   const predictions = await predictionsOf(page).allTextContents();
 
   await moveCheckpoint(page, fresh);
   await expect(fresh.getByRole('main')).toContainText('colours-test_resnet');
-  await drop(fresh, picture);
+  await drop(fresh, image);
   await expect(predictionsOf(fresh)).toHaveText(predictions);
 });

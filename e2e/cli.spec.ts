@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { serveFolder } from '../scripts/test-data.mjs';
 import { buildCommandLine, killCommands, start, tabtrain } from './helpers/command-line';
-import { writeClassFolders, writeCocoDataset, writeFile, writePicture } from './helpers/datasets';
+import { writeClassFolders, writeCocoDataset, writeFile, writeImage } from './helpers/datasets';
 import { expect, test } from './helpers/studio';
 
 const at = (name: string) => test.info().outputPath(name);
@@ -59,9 +59,9 @@ async function resumes() {
 }
 
 async function predicts() {
-  writePicture('green', 'new/deep/é #1.bmp');
-  writePicture('red', 'new/b.bmp');
-  writeFile('new/c.png', 'not a picture');
+  writeImage('green', 'new/deep/é #1.bmp');
+  writeImage('red', 'new/b.bmp');
+  writeFile('new/c.png', 'not an image');
   const { stdout, stderr } = await tabtrain(['predict', ...MODEL, 'new', '--json']);
   const scores = { blue: expect.any(Number), green: expect.any(Number), red: expect.any(Number) };
   expect(JSON.parse(stdout)).toEqual([
@@ -78,7 +78,7 @@ async function validatesOnItsOwnData() {
 
 async function testsOnDataWithoutSplits() {
   const { stdout, stderr } = await tabtrain(['test', ...MODEL, '--data', 'colours/val', '--json']);
-  expect(stderr).toContain('all its 24 pictures');
+  expect(stderr).toContain('all its 24 images');
   expect(JSON.parse(stdout)['test/loss']).toBeCloseTo(summary().best['val/loss'], 4);
 }
 
@@ -115,7 +115,7 @@ async function inTurn(...steps: (() => Promise<void>)[]) {
 
 test('goes from a dataset through an interrupted run to predictions and exports', async () => {
   writeClassFolders();
-  writeFile('colours/train/red/broken.jpg', 'not a picture');
+  writeFile('colours/train/red/broken.jpg', 'not an image');
   writeFile('configs/run.yaml', CONFIG);
   // A command spends most of its time starting and compiling on one core, so two run side by side.
   await Promise.all([inTurn(inspects, namesAnUnreachableHub), inTurn(savesOnInterrupt, resumes)]);

@@ -1,6 +1,6 @@
 import { copyFileSync, readFileSync } from 'node:fs';
 import type { Page } from '@playwright/test';
-import { COLOURS, writeClassFolders, writeCocoDataset, writeFile, writePicture } from './helpers/datasets';
+import { COLOURS, writeClassFolders, writeCocoDataset, writeFile, writeImage } from './helpers/datasets';
 import {
   button,
   downloadWith,
@@ -16,7 +16,7 @@ import {
 
 const tab = (page: Page, name: string) => page.getByRole('tab', { name: new RegExp(`^${name}`) });
 const classRows = (page: Page) => page.locator('.class-filter');
-const tiles = (page: Page) => page.locator('.picture-tile');
+const tiles = (page: Page) => page.locator('.image-tile');
 
 async function editClass(page: Page, name: string, action: string) {
   await button(page, `Edit ${name}`).click();
@@ -27,7 +27,7 @@ test('the grid filters by class, split and name, and keeps only the rows in view
   await openStudio(page);
   await openDataset(page, writeClassFolders({ perClass: { '': 150 } }));
   await expect(figure(page, 'Validation')).toHaveText('45');
-  await expect(page.getByText('Showing 450 pictures')).toBeVisible();
+  await expect(page.getByText('Showing 450 images')).toBeVisible();
   await expect(tiles(page).first().locator('img')).toBeVisible();
   expect(await tiles(page).count()).toBeLessThan(80);
   await expectAccessible(page);
@@ -40,14 +40,14 @@ test('the grid filters by class, split and name, and keeps only the rows in view
   await page.getByRole('radiogroup', { name: 'Split' }).getByText('Validation').click();
   await expect(tiles(page)).toHaveText(Array(15).fill(/greenval$/));
   await page.getByRole('searchbox', { name: 'Search file names' }).fill('nothing');
-  await expect(heading(page, 'No picture matches')).toBeVisible();
+  await expect(heading(page, 'No image matches')).toBeVisible();
 });
 
 test('a dropped folder loses no file whose name the browser deems unsafe', async ({ page }) => {
   const classes = { 'a "b"': COLOURS.red, '12:30': COLOURS.green, plain: COLOURS.blue };
   await openStudio(page);
   await openDataset(page, writeClassFolders({ perClass: { '': 2 }, classes }));
-  await expect(page.getByText('6 pictures in 3 classes')).toBeVisible();
+  await expect(page.getByText('6 images in 3 classes')).toBeVisible();
 });
 
 test('other data can be opened without a drop', async ({ page }) => {
@@ -69,7 +69,7 @@ test('edits change the dataset, can be undone, and come back from their export',
   await dialog.getByRole('button', { name: 'green' }).click();
   await expect(dialog).toContainText('Training · green');
   await expectAccessible(page);
-  await button(page, 'Next picture').click();
+  await button(page, 'Next image').click();
   await expect(dialog).toContainText('blue/1.bmp');
   await button(page, 'Exclude').click();
   await expect(dialog).toContainText('blue/2.bmp');
@@ -85,7 +85,7 @@ test('edits change the dataset, can be undone, and come back from their export',
 
   await tab(page, 'Edits').click();
   await button(page, 'Undo: The class blue is excluded').click();
-  await expect(page.getByText('35 pictures in 2 classes')).toBeVisible();
+  await expect(page.getByText('35 images in 2 classes')).toBeVisible();
   await expectAccessible(page);
   const [edits, labels] = [await downloadWith(page, 'Export edits'), await downloadWith(page, 'Labels as CSV')];
   expect(readFileSync(labels, 'utf8')).toContain('colours/train/blue/0.bmp,green,train\n');
@@ -110,7 +110,7 @@ test('a question is answered, and the health report shows and settles duplicates
 
   await expect(tab(page, 'Health')).toHaveText('Health 3');
   await tab(page, 'Health').click();
-  await expect(page.getByRole('region', { name: 'Unreadable pictures (1)' })).toContainText('broken.jpg');
+  await expect(page.getByRole('region', { name: 'Unreadable images (1)' })).toContainText('broken.jpg');
   await expect(page.getByRole('region', { name: 'Filed under several classes (1)' }).locator('img')).toHaveCount(2);
   await expectAccessible(page);
   await button(page, 'Exclude colours/train/blue/copy.bmp').click();
@@ -122,19 +122,19 @@ test('a question is answered, and the health report shows and settles duplicates
   ]);
 });
 
-test('boxes are drawn on the pictures, and follow them through augmentation', async ({ page }) => {
+test('boxes are drawn on the images, and follow them through augmentation', async ({ page }) => {
   const { images, annotations } = writeCocoDataset({ count: 12 });
   await openStudio(page);
   await openDataset(page, images, annotations);
   await page.getByRole('searchbox', { name: 'Search file names' }).fill('/7.bmp');
   await expect(tiles(page)).toHaveCount(1);
-  const [picture, box] = [
+  const [image, box] = [
     await tiles(page).locator('img').boundingBox(),
     await tiles(page).locator('.box').boundingBox(),
   ];
   const { bbox } = JSON.parse(readFileSync(annotations, 'utf8')).annotations[7];
-  const drawn = [box.x - picture.x, box.y - picture.y, box.width, box.height].map((value) =>
-    Math.round((value * 64) / picture.width),
+  const drawn = [box.x - image.x, box.y - image.y, box.width, box.height].map((value) =>
+    Math.round((value * 64) / image.width),
   );
   expect(drawn).toEqual(bbox);
 
@@ -149,19 +149,19 @@ test('boxes are drawn on the pictures, and follow them through augmentation', as
   await expectAccessible(page);
 });
 
-test('a dataset is made from the webcam, the clipboard and a dropped picture', async ({ page, context }) => {
+test('a dataset is made from the webcam, the clipboard and a dropped image', async ({ page, context }) => {
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
   await openStudio(page);
   await button(page, 'Start with the webcam').click();
-  await button(page, 'Add pictures').click();
+  await button(page, 'Add images').click();
   const nameClass = async (name: string) => {
     await page.getByRole('textbox', { name: 'Find or name a class' }).fill(name);
     await page.keyboard.press('Enter');
   };
   await nameClass('me');
   await button(page, 'Webcam').click();
-  await button(page, 'Take a picture').click({ clickCount: 2 });
-  await expect(page.getByText('me has 2 pictures')).toBeVisible();
+  await button(page, 'Take an image').click({ clickCount: 2 });
+  await expect(page.getByText('me has 2 images')).toBeVisible();
   await expectAccessible(page);
 
   await nameClass('screen');
@@ -170,9 +170,9 @@ test('a dataset is made from the webcam, the clipboard and a dropped picture', a
     await navigator.clipboard.write([new ClipboardItem({ 'image/png': await canvas.convertToBlob() })]);
   });
   await button(page, 'Paste').click();
-  await expect(page.getByText('screen has 1 picture')).toBeVisible();
-  await drop(page, writeFile('broken.jpg', 'no picture'), writePicture('red'));
-  await button(page, 'Add 2 pictures').click();
+  await expect(page.getByText('screen has 1 image')).toBeVisible();
+  await drop(page, writeFile('broken.jpg', 'no image'), writeImage('red'));
+  await button(page, 'Add 2 images').click();
   await expect(page.getByRole('alert')).toContainText('broken.jpg');
   await button(page, 'Done').click();
   await expect(classRows(page)).toHaveText(['me2', 'screen2']);
@@ -180,16 +180,16 @@ test('a dataset is made from the webcam, the clipboard and a dropped picture', a
   await expect(button(page, 'Start training')).toBeEnabled();
 
   await test.step('holding the button records until it is let go', async () => {
-    await button(page, 'Add pictures').click();
+    await button(page, 'Add images').click();
     await nameClass('held');
     await button(page, 'Webcam').click();
-    await expect(button(page, 'Take a picture')).toBeEnabled();
-    await expect(button(page, 'Take a picture')).toBeFocused();
+    await expect(button(page, 'Take an image')).toBeEnabled();
+    await expect(button(page, 'Take an image')).toBeFocused();
     await page.keyboard.down('Space');
-    await expect(button(page, /^([3-9]|\d\d+) pictures$/)).toBeVisible();
+    await expect(button(page, /^([3-9]|\d\d+) images$/)).toBeVisible();
     await page.keyboard.up('Space');
-    await expect(page.getByText(/held has ([3-9]|\d\d+) pictures/)).toBeVisible();
+    await expect(page.getByText(/held has ([3-9]|\d\d+) images/)).toBeVisible();
     await page.waitForTimeout(1000);
-    await expect(button(page, 'Take a picture')).toBeVisible();
+    await expect(button(page, 'Take an image')).toBeVisible();
   });
 });

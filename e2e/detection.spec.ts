@@ -15,9 +15,9 @@ import {
   trainQuickly,
 } from './helpers/studio';
 
-const boxesOf = (scope) => scope.locator('.picture .box');
+const boxesOf = (scope) => scope.locator('.image .box');
 
-/** Each drawn box's label and its place in percent of the picture, the best score first. */
+/** Each drawn box's label and its place in percent of the image, the best score first. */
 const describeBoxes = (scope) =>
   boxesOf(scope).evaluateAll((boxes) =>
     boxes
@@ -103,7 +103,7 @@ test('holds a Detectron2 config until its data comes, then fills in the form and
   await expect(notes).toContainText('FCOS, not Faster R-CNN');
   await expect(notes).toContainText('Not carried over: MODEL.MASK_ON');
   await expect(page.getByRole('textbox', { name: 'Batch size', exact: true })).toHaveValue('6');
-  // 17 pictures are left for training: three batches an epoch.
+  // 17 images are left for training: three batches an epoch.
   await expect(page.getByRole('textbox', { name: 'Epochs', exact: true })).toHaveValue('30');
   await expect(button(page, 'Start training')).toBeEnabled();
 });

@@ -1,6 +1,6 @@
 import { copyFileSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { writeClassFolders, writeFile, writePicture } from './helpers/datasets';
+import { writeClassFolders, writeFile, writeImage } from './helpers/datasets';
 import {
   button,
   downloadWith,
@@ -19,12 +19,12 @@ const HEIC = JSON.parse(readFileSync('src/data/images/fixtures/generated.json', 
 
 test('evaluates a classifier and tries it on files, a folder and the camera', async ({ warmPage: page }) => {
   const folder = writeClassFolders({ perClass: { train: 16, val: 8, test: 3 } });
-  copyFileSync(writePicture('blue'), path.join(folder, 'val/red/misfiled.bmp'));
+  copyFileSync(writeImage('blue'), path.join(folder, 'val/red/misfiled.bmp'));
   await openDataset(page, folder);
   await trainQuickly(page, { epochs: 5 });
   const answer = page.locator('.answer');
 
-  await test.step('the figures point to the misfiled picture', async () => {
+  await test.step('the figures point to the misfiled image', async () => {
     await goTo(page, 'Evaluate');
     await expect(figure(page, 'Accuracy')).toHaveText('96.0%');
     // Wilson's interval for 24 of 25 is 0.805 to 0.993.
@@ -36,18 +36,18 @@ test('evaluates a classifier and tries it on files, a folder and the camera', as
     await expectAccessible(page);
   });
 
-  await test.step('a cell opens its pictures from the keyboard', async () => {
-    await button(page, 'blue recognised: 8 pictures').focus();
+  await test.step('a cell opens its images from the keyboard', async () => {
+    await button(page, 'blue recognised: 8 images').focus();
     for (const key of ['ArrowDown', 'ArrowDown', 'ArrowRight', 'End', 'ArrowLeft', 'Enter'])
       await page.keyboard.press(key);
     await page
-      .getByRole('dialog', { name: 'red taken for blue: 1 picture' })
+      .getByRole('dialog', { name: 'red taken for blue: 1 image' })
       .getByRole('img', { name: /misfiled/ })
       .click();
     await expect(answer).toHaveText('blue');
   });
 
-  await test.step('the picture shows its heat map, and can be relabelled', async () => {
+  await test.step('the image shows its heat map, and can be relabelled', async () => {
     await page.getByText('Show where the model looked').click();
     await expect(page.getByRole('img', { name: 'Heat map for blue' })).toBeVisible();
     await button(page, /relabel/).click();
@@ -61,30 +61,30 @@ test('evaluates a classifier and tries it on files, a folder and the camera', as
 
   await test.step('the test split has a result of its own', async () => {
     await page.getByText('Test', { exact: true }).click();
-    await expect(page.getByText('of 9 pictures')).toBeVisible();
+    await expect(page.getByText('of 9 images')).toBeVisible();
     await expect(figure(page, 'Accuracy')).toHaveText('100.0%');
   });
 
-  await test.step('a pasted picture', async () => {
+  await test.step('a pasted image', async () => {
     await goTo(page, 'Try it');
-    await expect(heading(page, 'Drop or paste a picture')).toBeVisible();
+    await expect(heading(page, 'Drop or paste an image')).toBeVisible();
     await page.evaluate(
       (bytes) => {
         const clipboardData = new DataTransfer();
         clipboardData.items.add(new File([new Uint8Array(bytes)], 'image.bmp', { type: 'image/bmp' }));
         dispatchEvent(new ClipboardEvent('paste', { clipboardData }));
       },
-      [...readFileSync(writePicture('green'))],
+      [...readFileSync(writeImage('green'))],
     );
     await expect(answer).toHaveText('green');
   });
 
   await test.step('a folder gives a table and a CSV file', async () => {
-    writePicture('red', 'new/a.bmp');
-    writePicture('blue', 'new/b.bmp');
+    writeImage('red', 'new/a.bmp');
+    writeImage('blue', 'new/b.bmp');
     writeFile('new/c.heic', Buffer.from(HEIC, 'base64'));
-    await drop(page, path.dirname(writeFile('new/d.jpg', 'not a picture')));
-    await expect(page.getByText('4 pictures, of which 1 cannot be read')).toBeVisible();
+    await drop(page, path.dirname(writeFile('new/d.jpg', 'not an image')));
+    await expect(page.getByText('4 images, of which 1 cannot be read')).toBeVisible();
     await button(page, 'new/b.bmp').click();
     await expect(answer).toHaveText('blue');
     await expectAccessible(page);
@@ -139,11 +139,11 @@ test('the confusion matrix stays usable with 100 classes', async ({ warmPage: pa
   await expectAccessible(page);
 });
 
-test('with several labels a picture, a mistake names the labels that are wrong', async ({ warmPage: page }) => {
+test('with several labels an image, a mistake names the labels that are wrong', async ({ warmPage: page }) => {
   const rows = Array.from({ length: 24 }, (_, index) => {
     const colour = ['red', 'blue'][index % 2];
-    writePicture(colour, `tagged/${index}.bmp`);
-    // The last picture lacks the label that all others have.
+    writeImage(colour, `tagged/${index}.bmp`);
+    // The last image lacks the label that all others have.
     return `${index}.bmp,${colour}${index < 23 ? '|patch' : ''},${index < 18 ? 'train' : 'val'}`;
   });
   await openDataset(page, path.dirname(writeFile('tagged/labels.csv', ['image,labels,split', ...rows].join('\n'))));

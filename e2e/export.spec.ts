@@ -22,9 +22,9 @@ async function exportAs(page: Page, title: string) {
 }
 
 /** The figure that the page shows after running the export in this runtime. */
-async function differenceIn(page: Page, runtime: string, pictures = '3 validation pictures') {
+async function differenceIn(page: Page, runtime: string, images = '3 validation images') {
   const notice = page.getByRole('status').filter({ hasText: `Checked in ${runtime}` });
-  await expect(notice).toContainText(pictures);
+  await expect(notice).toContainText(images);
   return Number(/studio is (\S+) of/.exec((await notice.textContent())!)![1]);
 }
 
@@ -58,7 +58,7 @@ test('a classifier downloads in every format, checked where a browser can run it
     await fresh.getByText('Half-precision weights').click();
     const half = await exportAs(fresh, 'ONNX');
     expect(half.files['model.onnx'].length / onnx.files['model.onnx'].length).toBeLessThan(0.55);
-    expect(await differenceIn(fresh, 'onnxruntime-web', '1 generated picture')).toBeLessThan(2e-2);
+    expect(await differenceIn(fresh, 'onnxruntime-web', '1 generated image')).toBeLessThan(2e-2);
     await fresh.getByText('PyTorch project').click();
     await expect(button(fresh, 'Download PyTorch project')).toBeDisabled();
   });

@@ -3,7 +3,7 @@ import { button, drop, expect, goTo, heading, openDataset, openStudio, test } fr
 
 const perClass = { '': 4 };
 
-test('annotations and pictures may come in either order', async ({ page }) => {
+test('annotations and images may come in either order', async ({ page }) => {
   const { images, annotations } = writeCocoDataset({ count: 12 });
   for (const [first, second] of [
     [images, annotations],
@@ -23,17 +23,17 @@ test('a picked folder opens, and a zip dropped on another screen replaces it or 
   await openStudio(page);
   const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button(page, 'Choose a folder').click()]);
   await chooser.setFiles(writeClassFolders({ perClass }));
-  await expect(page.getByRole('main')).toContainText('12 pictures');
+  await expect(page.getByRole('main')).toContainText('12 images');
 
   const zip = zipFolder(writeClassFolders({ name: 'more', perClass: { '': 5 } }));
   await goTo(page, 'Export');
   await drop(page, zip);
   await button(page, 'Add to it').click();
-  await expect(page.getByRole('main')).toContainText('27 pictures');
+  await expect(page.getByRole('main')).toContainText('27 images');
   await drop(page, zip);
   await button(page, 'Replace it').click();
   await expect(heading(page, 'more')).toBeVisible();
-  await expect(page.getByRole('main')).toContainText('15 pictures');
+  await expect(page.getByRole('main')).toContainText('15 images');
 });
 
 test('a config fills in the form, and a bad file is named and loses nothing', async ({ page }) => {

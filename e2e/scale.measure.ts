@@ -38,7 +38,7 @@ async function watchMemory(browser: Browser) {
 
 for (const { name, write, count: fullCount } of CASES) {
   const count = Math.round(fullCount * SCALE);
-  test(`${name}, ${count} pictures`, async ({ page, browser }) => {
+  test(`${name}, ${count} images`, async ({ page, browser }) => {
     const folder = mkdtempSync(path.join(tmpdir(), 'tabtrain-scale-'));
     try {
       await openStudio(page);
@@ -51,19 +51,19 @@ for (const { name, write, count: fullCount } of CASES) {
       await button(page, 'Start training').waitFor({ timeout: 800_000 });
       const seconds = (performance.now() - start) / 1000;
 
-      await expect(page.getByText(`Showing ${count.toLocaleString('en')} pictures`)).toBeVisible();
+      await expect(page.getByText(`Showing ${count.toLocaleString('en')} images`)).toBeVisible();
       for (let part = 1; part <= 10; part++) {
         await page.evaluate((share) => scrollTo(0, share * document.body.scrollHeight), part / 10);
         await page.waitForTimeout(500);
       }
-      await expect(page.locator('.picture-tile img').last()).toBeVisible();
+      await expect(page.locator('.image-tile img').last()).toBeVisible();
       const peaks = stopWatching();
       const json =
         name === 'coco'
           ? ` and ${Math.round(statSync(`${dataset}/annotations/instances_train2017.json`).size / 1e6)} MB of JSON`
           : '';
       console.log(
-        `${name}, ${count} pictures${json}: open in ${seconds.toFixed(1)} s, tab ${peaks.renderer} MB, ` +
+        `${name}, ${count} images${json}: open in ${seconds.toFixed(1)} s, tab ${peaks.renderer} MB, ` +
           `browser process ${peaks.browser} MB, longest page task ${Math.max(0, ...(await longTasks()))} ms`,
       );
       expect(peaks.renderer).toBeLessThan(TAB_LIMIT_MB);

@@ -14,6 +14,8 @@ const LAYERS = [
   ['tasks'],
   ['training'],
   ['export', 'explain'],
+  ['workflows'],
+  ['api'],
   ['index'],
   ['studio', 'cli'],
 ];

@@ -15,7 +15,7 @@ interface Patch {
 }
 
 /** Coloured patches on grey noise, as a 24-bit BMP. The size must be a multiple of 4. */
-function drawPicture(size: number, patches: Patch[], random: Random) {
+function drawImage(size: number, patches: Patch[], random: Random) {
   const file = Buffer.alloc(54 + 3 * size * size);
   file.write('BM');
   const header = { 2: file.length, 10: 54, 14: 40, 18: size, 22: size, 26: 1 | (24 << 16) };
@@ -45,10 +45,10 @@ export function writeFile(name: string, content: string | Uint8Array) {
   return file;
 }
 
-/** One picture of a colour, not among those of any dataset. */
-export function writePicture(colour: keyof typeof COLOURS, name = `${colour}.bmp`) {
+/** One image of a colour, not among those of any dataset. */
+export function writeImage(colour: keyof typeof COLOURS, name = `${colour}.bmp`) {
   const random = new Random('single', name);
-  return writeFile(name, drawPicture(32, [randomPatch(COLOURS[colour], 32, 0.65, random)], random));
+  return writeFile(name, drawImage(32, [randomPatch(COLOURS[colour], 32, 0.65, random)], random));
 }
 
 /** `<name>/<split>/<class>/<n>.bmp`, where a class is a patch's colour. A split named '' has no folder. */
@@ -63,7 +63,7 @@ export function writeClassFolders({
       for (let index = 0; index < count; index++) {
         writeFile(
           path.join(name, split, label, `${index}.bmp`),
-          drawPicture(32, [randomPatch(colour, 32, 0.65, random)], random),
+          drawImage(32, [randomPatch(colour, 32, 0.65, random)], random),
         );
       }
     }
@@ -71,7 +71,7 @@ export function writeClassFolders({
   return test.info().outputPath(name);
 }
 
-/** A folder of pictures with one coloured object each, and its COCO file beside it. */
+/** A folder of images with one coloured object each, and its COCO file beside it. */
 export function writeCocoDataset({ name = 'patches', count = 40, size = 64 } = {}) {
   const random = new Random(name);
   const categories = Object.keys(COLOURS).map((label, index) => ({ id: index + 1, name: label }));
@@ -84,7 +84,7 @@ export function writeCocoDataset({ name = 'patches', count = 40, size = 64 } = {
   const annotations = images.map(({ id, file_name }) => {
     const category = categories[id % categories.length];
     const patch = randomPatch(COLOURS[category.name], size, 0.4, random);
-    writeFile(path.join(name, file_name), drawPicture(size, [patch], random));
+    writeFile(path.join(name, file_name), drawImage(size, [patch], random));
     return { id, image_id: id, category_id: category.id, bbox: patch.bbox };
   });
   return {

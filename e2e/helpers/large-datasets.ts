@@ -1,4 +1,4 @@
-// Writes datasets of a real size. Their pictures are one JPEG, made distinct by a comment in each file.
+// Writes datasets of a real size. Their images are one JPEG, made distinct by a comment in each file.
 import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import path from 'node:path';
 import type { Page } from '@playwright/test';
@@ -7,8 +7,8 @@ import { zipFolder } from './datasets';
 
 const [WIDTH, HEIGHT] = [640, 480];
 const CLASSES = 80;
-/** COCO's training set has 118,287 pictures and 860,001 boxes in 450 MB. */
-const BOXES_PER_PICTURE = 860_001 / 118_287;
+/** COCO's training set has 118,287 images and 860,001 boxes in 450 MB. */
+const BOXES_PER_IMAGE = 860_001 / 118_287;
 const POLYGON_NUMBERS = 60;
 
 export async function drawJpeg(page: Page) {
@@ -48,7 +48,7 @@ export function writeZip(folder: string, jpeg: Buffer, count: number) {
   return zipFolder(writeFolders(folder, jpeg, count));
 }
 
-/** COCO's own layout, with as many boxes a picture and as many bytes a box. */
+/** COCO's own layout, with as many boxes an image and as many bytes a box. */
 export function writeCoco(folder: string, jpeg: Buffer, count: number) {
   const random = new Random('coco');
   const number = (high: number) => Number(random.uniform(1, high).toFixed(2));
@@ -63,7 +63,7 @@ export function writeCoco(folder: string, jpeg: Buffer, count: number) {
     writeCopy(path.join(folder, 'train2017', name), jpeg, id);
     return { id, file_name: name, width: WIDTH, height: HEIGHT, license: 1, date_captured: '2013-11-14 11:18:45' };
   });
-  writeList('],"annotations":[', Math.round(count * BOXES_PER_PICTURE), (id) => ({
+  writeList('],"annotations":[', Math.round(count * BOXES_PER_IMAGE), (id) => ({
     segmentation: [Array.from({ length: POLYGON_NUMBERS }, () => number(HEIGHT))],
     area: number(9000),
     iscrowd: 0,

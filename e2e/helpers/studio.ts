@@ -4,7 +4,7 @@ import { test as base, expect, type BrowserContext, type Page } from '@playwrigh
 
 export { expect };
 
-const EMPTY_DATASET = 'My pictures';
+const EMPTY_DATASET = 'My images';
 
 /** Collects what a page throws, its breaches of the content security policy and its requests to other machines. */
 function watchForFaults(context: BrowserContext) {

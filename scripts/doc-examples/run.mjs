@@ -12,7 +12,7 @@ const PAGES = ['migrating', 'schedulers', 'command-line'];
 const FRAGMENT_PAGES = ['api', 'training'];
 const GIVEN = `type Source = import('tabtrain').DataSource;
 declare const files: Source, cocoFiles: Source, droppedFiles: Source, sameFiles: Source;
-declare const picture: Blob, weightsFile: File, configFile: File, signal: AbortSignal;`;
+declare const image: Blob, weightsFile: File, configFile: File, signal: AbortSignal;`;
 
 const root = path.resolve('test-results/doc-examples');
 const library = path.resolve('src/index.ts');

@@ -53,7 +53,7 @@ async function expectTraining(page) {
   assert(page.workers().length > 0, 'No decoding worker is running.');
 }
 
-/** Two classes of flat grey pictures, as 1 x 1 BMP files. */
+/** Two classes of flat grey images, as 1 x 1 BMP files. */
 function writeDataset(folder) {
   const header = Buffer.from('424d3a000000000000003600000028000000010000000100000001001800'.padEnd(108, '0'), 'hex');
   for (const [name, level] of Object.entries({ dark: 20, light: 200 })) {

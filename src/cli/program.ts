@@ -73,8 +73,8 @@ function addModelCommands(program: Command): void {
   }
   program
     .command('predict')
-    .description('classify pictures or detect objects in them')
-    .argument('<path>', 'a picture, a folder or an archive')
+    .description('classify images or detect objects in them')
+    .argument('<path>', 'an image, a folder or an archive')
     .addOption(modelOption())
     .option(
       '--threshold <score>',
@@ -94,7 +94,7 @@ function addModelCommands(program: Command): void {
     )
     .requiredOption('--out <dir>', 'the folder for the files')
     .option('--half-precision', 'store the weights in half precision (onnx, tfjs)')
-    .option('--no-images', 'leave the pictures out of the project (pytorch)')
+    .option('--no-images', 'leave the images out of the project (pytorch)')
     .addOption(dataOption())
     .action(async (options) => (await import('./commands/export')).exportCommand(options));
 }

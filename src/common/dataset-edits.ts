@@ -1,11 +1,11 @@
-/** One change to a dataset. Classes go by the name they have when the edit is made, and pictures by path. */
+/** One change to a dataset. Classes go by the name they have when the edit is made, and images by path. */
 export type DatasetEdit =
   /** Renaming a class to the name of another merges the two. */
   | { kind: 'rename-class'; from: string; to: string }
   | { kind: 'exclude-class'; name: string }
   | { kind: 'relabel-image'; file: string; labels: string[] }
   | { kind: 'exclude-image'; file: string }
-  /** `data` is the picture's file in base64. */
+  /** `data` is the image's file in base64. */
   | { kind: 'add-image'; file: string; labels: string[]; split: 'train' | 'val' | 'test'; data: string };
 
 /** Changes that are applied, in order, over the user's untouched files. Plain JSON. */

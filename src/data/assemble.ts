@@ -20,10 +20,10 @@ import { folderOf } from './sources/paths';
 import type { SourceFile } from './sources/source-file';
 
 const NONE = Object.freeze([]);
-/** A folder with more unlabelled pictures than this gets one line in the report. */
+/** A folder with more unlabelled images than this gets one line in the report. */
 const LISTED_ONE_BY_ONE = 10;
 
-/** Checks annotations against their pictures, and makes a dataset of what is usable. */
+/** Checks annotations against their images, and makes a dataset of what is usable. */
 export async function assembleDataset(annotations: Annotations, context: ReadContext): Promise<Dataset> {
   const { options, job, index } = context;
   const splitOf = splitRule(annotations.sets, context);
@@ -39,7 +39,7 @@ export async function assembleDataset(annotations: Annotations, context: ReadCon
   const scan = await scanImages(toScan, { ...job, verifyImages: options.verifyImages });
   const factsOf = (entry: Entry): ImageFacts | undefined => entry.known ?? scan.facts.get(entry.file);
   const problems = [...annotations.problems, ...sets.flatMap((set) => set.problems), ...scan.problems];
-  // One tool drew all the boxes, so the pictures that show which way it faced them speak for the rest.
+  // One tool drew all the boxes, so the images that show which way it faced them speak for the rest.
   const usualFrame = mostCommon(
     entries.flatMap((entry) => (entry.boxes && factsOf(entry) ? (isInStoredFrame(entry, factsOf(entry)!) ?? []) : [])),
   );
@@ -82,7 +82,7 @@ export async function assembleDataset(annotations: Annotations, context: ReadCon
   return { ...dataset, problems: [...problems, ...unlabelledProblems([...unlabelled, ...strays])] };
 }
 
-/** A picture's own split goes before its annotation file's, and that before its folder's. */
+/** An image's own split goes before its annotation file's, and that before its folder's. */
 function splitRule(
   sets: AnnotationSet[],
   { index, options }: ReadContext,
@@ -117,7 +117,7 @@ function checkUsable({ task, splits }: Omit<Dataset, 'problems'>, path: string, 
   const samples = allSamples({ splits });
   const example = problems.findLast(({ kind }) => kind !== 'ignored-file')?.message ?? '';
   if (samples.length === 0)
-    throw new TabtrainError('no-usable-images', `No picture of ${path} is usable. ${example}`.trim());
+    throw new TabtrainError('no-usable-images', `No image of ${path} is usable. ${example}`.trim());
   if (task === 'detection' && !samples.some(({ boxes }) => boxes.some((box) => !box.crowd))) {
     const hasCrowds = samples.some(({ boxes }) => boxes.length > 0);
     const cause = hasCrowds ? 'It marks only crowd or stuff regions, not single objects.' : example;
@@ -134,7 +134,7 @@ function unlabelledProblems(files: SourceFile[]): Problem[] {
     const kind = 'unlabelled-image';
     if (group.length <= LISTED_ONE_BY_ONE)
       return paths.map((file) => ({ kind, file, message: 'It has no label, and is skipped.' }));
-    const message = `${counted(group.length, 'picture')} in ${folder || 'the top folder'} have no label, and are skipped.`;
+    const message = `${counted(group.length, 'image')} in ${folder || 'the top folder'} have no label, and are skipped.`;
     return [{ kind, file: paths[0], related: paths.slice(1, LISTED_ONE_BY_ONE), message }];
   });
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { DATASET_TASKS } from './dataset';
-import { datasetEditsSchema } from './edits-schema';
+import { datasetEditsSchema } from './edits/edits-schema';
 
 const FORMAT_NAMES = ['folders', 'table', 'coco', 'voc', 'yolo', 'createml', 'archive'] as const;
 const BUILT_IN_DATASETS = ['CIFAR10', 'CIFAR100', 'MNIST', 'FashionMNIST'] as const;

@@ -9,7 +9,7 @@ export type DatasetTask = (typeof DATASET_TASKS)[number];
 /** An id as a COCO file gives it. An integer too large for a double is kept as its digits. */
 export type CocoId = number | string;
 
-/** A box in the pixels of the upright picture (after EXIF orientation). It lies inside the picture and is not empty. */
+/** A box in the pixels of the upright image (after EXIF orientation). It lies inside the image and is not empty. */
 export interface Box {
   x: number;
   y: number;
@@ -23,15 +23,15 @@ export interface Box {
   area: number;
 }
 
-/** One readable picture and what is known about it. `file.path` names it in edits, reports and predictions. */
+/** One readable image and what is known about it. `file.path` names it in edits, reports and predictions. */
 export interface Sample {
   file: SourceFile;
-  /** Of the upright picture. */
+  /** Of the upright image. */
   width: number;
   height: number;
   /** Indices into `Dataset.classes`: exactly one, any number when multi-label, and none for detection. */
   labels: readonly number[];
-  /** Empty for classification and for a detection picture without objects. */
+  /** Empty for classification and for a detection image without objects. */
   boxes: readonly Box[];
   /** Equal for files with the same bytes. */
   contentKey: string;
@@ -59,7 +59,7 @@ export type ProblemKind =
 /** One line of the health report. `message` says what is wrong and what was done about it. */
 export interface Problem {
   kind: ProblemKind;
-  /** The picture or annotation file concerned. Empty when the problem is about a class or the whole dataset. */
+  /** The image or annotation file concerned. Empty when the problem is about a class or the whole dataset. */
   file: string;
   message: string;
   /** The other copies of a duplicate. */
@@ -84,12 +84,12 @@ export function isDataset(value: unknown): value is Dataset {
   return typeof value === 'object' && value !== null && 'splits' in value && 'classes' in value;
 }
 
-/** The classes in a picture, each once: its labels, or those of its boxes. */
+/** The classes in an image, each once: its labels, or those of its boxes. */
 export function classesOf(sample: Sample): readonly number[] {
   return sample.boxes.length === 0 ? sample.labels : [...new Set(sample.boxes.map((box) => box.label))];
 }
 
-/** Pictures per class, or for detection boxes per class without crowd regions. */
+/** Images per class, or for detection boxes per class without crowd regions. */
 export function countClasses(samples: readonly Sample[], classCount: number): number[] {
   const counts = Array.from({ length: classCount }, () => 0);
   for (const { labels, boxes } of samples) {

@@ -4,7 +4,7 @@ import { hashText } from './hash';
 const VERSION = 1;
 
 /**
- * A short text that is equal for datasets that train alike: the same classes, and the same pictures with the same
+ * A short text that is equal for datasets that train alike: the same classes, and the same images with the same
  * labels in the same order and splits. Where the files lie, and whether they are zipped, does not matter.
  */
 export function fingerprintOf({ task, multiLabel, classes, splits }: Dataset): string {

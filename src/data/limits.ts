@@ -12,7 +12,7 @@ const DATASET_LIMITS = {
   unpackedBytes: 4 * GIB,
   /** JSON is streamed. */
   jsonBytes: 2 * GIB,
-  /** Parquet, IDX and CIFAR files, whose pictures are held in memory. */
+  /** Parquet, IDX and CIFAR files, whose images are held in memory. */
   inMemoryBytes: GIB,
   /** Every other annotation file is read whole. */
   textBytes: GIB / 4,

@@ -3,7 +3,7 @@ import { inspectDataset } from './health/report';
 import { decodeImage } from './images/decode';
 import { openDataset } from './open-dataset';
 import { generateSampleDataset } from './sample-datasets';
-import { open, picture, problemsOf, sourceOf } from './testing/sources';
+import { open, image, problemsOf, sourceOf } from './testing/sources';
 
 const STORED = { width: 96, height: 64 };
 const MARK = [16, 8, 32, 16];
@@ -44,7 +44,7 @@ async function markedJpeg(orientation) {
   return Uint8Array.from([0xff, 0xd8, 0xff, 0xe1, 0, exif.length + 2, ...exif, ...jpeg.subarray(2)]);
 }
 
-/** The box around the pixels that pass a test, as the browser shows the picture. */
+/** The box around the pixels that pass a test, as the browser shows the image. */
 async function boxAround(file, isInside) {
   const { data, width, height } = await decodeImage(await file.read(), file.path);
   const inside = Array.from({ length: width * height }, (_, at) => at).filter((at) =>
@@ -78,11 +78,11 @@ describe('boxes stay on their objects under every EXIF orientation', () => {
   });
 });
 
-it('finds a picture that is cut short from its end alone, and keeps one with data appended', async () => {
+it('finds an image that is cut short from its end alone, and keeps one with data appended', async () => {
   const jpeg = await markedJpeg(1);
   const files = {
     'a/cut.jpg': jpeg.slice(0, -60),
-    'a/cut.bmp': picture(1).slice(0, 500),
+    'a/cut.bmp': image(1).slice(0, 500),
     'a/whole.jpg': jpeg,
     'b/motion.jpg': Uint8Array.from([...jpeg, ...new Uint8Array(9000)]),
   };
@@ -97,7 +97,7 @@ it('walks a directory handle of more than 100 entries', async () => {
   const root = await storage.getDirectoryHandle('pets', { create: true });
   for (const { path, file } of sourceOf(
     Object.fromEntries(
-      Array.from({ length: 104 }, (_, at) => [`${['dog', '.git'][at] ?? 'cat'}/${at}.bmp`, picture(at, 4, 4)]),
+      Array.from({ length: 104 }, (_, at) => [`${['dog', '.git'][at] ?? 'cat'}/${at}.bmp`, image(at, 4, 4)]),
     ),
   )) {
     const [folder, name] = path.split('/');

@@ -1,12 +1,12 @@
 import type { DataSource } from '../common/data-source';
 import { parseOptions } from '../common/parse-options';
 import type { JobOptions } from '../common/progress';
-import { applyEdits } from './apply-edits';
+import { applyEdits } from './edits/apply-edits';
 import { assembleDataset } from './assemble';
 import { downloadDataset } from './built-in-datasets';
 import { mapSplits, type Dataset, type Problem } from './dataset';
 import { datasetOptionsSchema, type DatasetOptions } from './dataset-options';
-import { restoreEdits } from './edits-schema';
+import { restoreEdits } from './edits/edits-schema';
 import { namesFiles } from './formats/annotation-files';
 import { explainNothing } from './formats/explain-nothing';
 import { closestPaths, FileIndex, foldersOf } from './formats/file-index';
@@ -20,7 +20,7 @@ import { folderOf, isInside } from './sources/paths';
 import type { SourceFile } from './sources/source-file';
 
 /**
- * Works out the task and format of a source, and reads its labels and the headers of its pictures. Bad items are
+ * Works out the task and format of a source, and reads its labels and the headers of its images. Bad items are
  * skipped and listed in `problems`. Where the files allow two readings it throws a `DatasetQuestionError`.
  */
 export async function openDataset(
@@ -56,7 +56,7 @@ async function readDataset(files: SourceFile[], options: DatasetOptions, job: Jo
     );
   }
   if (files.length === 0 && options.edits) {
-    // Pictures from a webcam need no files.
+    // Images from a webcam need no files.
     return {
       task: 'classification',
       multiLabel: options.multiLabel ?? false,

@@ -4,7 +4,7 @@ import { Random } from '../common/random';
 export type SampleDatasetName = 'shapes' | 'shapes-detection';
 
 export interface SampleDatasetOptions {
-  /** Pictures in all. Default 120. */
+  /** Images in all. Default 120. */
   count?: number;
   /** Their side in pixels. Default 64, and 128 for detection. */
   size?: number;

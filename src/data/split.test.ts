@@ -10,7 +10,7 @@ const keysOf = (samples) => samples.map(({ contentKey }) => contentKey).sort();
 const ofSizes = (sizes) =>
   sizes.flatMap((size, label) => Array.from({ length: size }, (_, at) => sample(`${label}-${at}`, [label])));
 
-it('holds out the share of every class, at least one, and never its last picture', () =>
+it('holds out the share of every class, at least one, and never its last image', () =>
   fc.assert(
     fc.property(
       fc.array(fc.integer({ min: 1, max: 60 }), { minLength: 1, maxLength: 6 }),

@@ -5,23 +5,23 @@ import { classesOf, type Dataset, type Sample } from './dataset';
 import { compareText } from './sources/paths';
 
 export interface SplitOptions {
-  /** The share of the training pictures to hold out. Default 0.1; 0 holds out none. */
+  /** The share of the training images to hold out. Default 0.1; 0 holds out none. */
   valSplit?: number;
   seed?: number;
 }
 
-/** Pictures that must stay on one side, with the number of them that show each class. */
+/** Images that must stay on one side, with the number of them that show each class. */
 interface Group {
   samples: Sample[];
   counts: Map<number, number>;
 }
 
-/** Stands for the class of pictures that show none, so that they are shared out too. */
+/** Stands for the class of images that show none, so that they are shared out too. */
 const NO_CLASS = -1;
 
 /**
- * Holds out a seeded, stratified validation split, unless the dataset has one. Copies of a picture stay together,
- * every class keeps a training picture, and the result does not depend on the order or the folder of the files.
+ * Holds out a seeded, stratified validation split, unless the dataset has one. Copies of an image stay together,
+ * every class keeps a training image, and the result does not depend on the order or the folder of the files.
  */
 export function withValidationSplit(dataset: Dataset, { valSplit = 0.1, seed = 0 }: SplitOptions = {}): Dataset {
   if (!(valSplit >= 0 && valSplit < 1)) {

@@ -51,7 +51,7 @@ describe('explain', () => {
     await expect(explain(model, image, { label: 'kat' })).rejects.toThrow('no class "kat". The nearest are "cat"');
   });
 
-  it('covers only whole patches, and overhangs a padded picture', async () => {
+  it('covers only whole patches, and overhangs a padded image', async () => {
     const model = await classifierOf({ ...vit, size: 72 }, { cropPct: 1, cropMode: 'border' });
     const tensors = tf.memory().numTensors;
     const explanation = await explain(model, picture(144, 72));

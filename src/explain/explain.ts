@@ -4,7 +4,7 @@ import { nearestNames } from '../common/nearest';
 import { type ImageInput, preprocessImages } from '../data/loading/preprocess';
 import { layOut } from '../data/transforms/layout';
 import { ImageClassifier } from '../tasks/classification/image-classifier';
-import type { PictureSize } from '../tasks/task-module';
+import type { ImageSize } from '../tasks/task-module';
 import { attentionRollout } from './attention-rollout';
 import { gradCam } from './grad-cam';
 
@@ -14,7 +14,7 @@ export interface ExplainOptions {
   signal?: AbortSignal;
 }
 
-/** Where a classifier looked, as a coarse grid to stretch over the picture. */
+/** Where a classifier looked, as a coarse grid to stretch over the image. */
 export interface Explanation {
   method: 'grad-cam' | 'attention-rollout';
   /** The class that is explained, and its probability. */
@@ -25,9 +25,9 @@ export interface Explanation {
   height: number;
   /** Row by row, from 0 to 1. All are 0 when nothing speaks for the class. */
   values: Float32Array;
-  /** What the grid covers, as `[x, y, width, height]` in the upright picture's pixels. Padding makes it overhang. */
+  /** What the grid covers, as `[x, y, width, height]` in the upright image's pixels. Padding makes it overhang. */
   bbox: [number, number, number, number];
-  imageSize: PictureSize;
+  imageSize: ImageSize;
 }
 
 function checkRequest(model: ImageClassifier, label?: string): void {
@@ -45,8 +45,8 @@ function computeMap(model: ImageClassifier, image: tf.Tensor, label: string): tf
   return gradCam(backbone, head, image, classes.indexOf(label));
 }
 
-/** The part of the original picture under the grid: the model's input, less any pixels beyond the last whole patch. */
-function coveredBox({ preprocessing, backbone }: ImageClassifier, original: PictureSize): Explanation['bbox'] {
+/** The part of the original image under the grid: the model's input, less any pixels beyond the last whole patch. */
+function coveredBox({ preprocessing, backbone }: ImageClassifier, original: ImageSize): Explanation['bbox'] {
   const { left, top, width, height } = layOut(original, preprocessing);
   const side = preprocessing.imageSize - (preprocessing.imageSize % (backbone.tokenLayout?.patchSize ?? 1));
   const [across, down] = [original.width / width, original.height / height];

@@ -2,7 +2,7 @@ import { unzipSync } from 'fflate';
 import Papa from 'papaparse';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { pattern } from '../data/images/testing/pictures';
+import { pattern } from '../data/images/testing/images';
 import { datasetOf, sampleOf } from '../data/loading/testing/datasets';
 import * as tabtrain from '../index';
 import { setCheckpointInfo } from '../training/checkpoint';
@@ -86,7 +86,7 @@ describe('the PyTorch project', () => {
     expect(settings).toEqual({ ...settings, optimizer, optimizerKwargs, weightDecay: 0.5 });
   });
 
-  it('has a column for each class when multi-label, and can do without the pictures', async () => {
+  it('has a column for each class when multi-label, and can do without the images', async () => {
     const [model, data] = [await classifier({ multiLabel: true }), imageData({ multiLabel: true })];
     const exported = await exportModel(model, { format: 'pytorch', data, includeImages: false });
     expect((await rowsOf(exported, 'train.csv'))[6]).toEqual(['images/train/5.tif', '1', '0', '1', '0']);

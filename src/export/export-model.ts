@@ -38,7 +38,7 @@ function warningsFor({ evalTransforms: { builtIn, functions } }: TaskModel): str
   const names = [...builtIn.map(({ name }) => name), ...functions.map(({ name }) => name || 'a function')];
   if (names.length === 0) return [];
   return [
-    `Tabtrain applies evalTransforms (${names.join(', ')}) before this model predicts, and the export does not. Apply them to the preprocessed picture yourself.`,
+    `Tabtrain applies evalTransforms (${names.join(', ')}) before this model predicts, and the export does not. Apply them to the preprocessed image yourself.`,
   ];
 }
 

@@ -1,5 +1,5 @@
 import type { JobOptions } from '../common/progress';
-import type { DataModule } from '../data/data-module';
+import type { DataModule } from '../data/modules/data-module';
 import type { HostTensor } from '../common/host-tensor';
 import type { TaskModel } from '../tasks/registry';
 
@@ -14,7 +14,7 @@ export interface ExportSettings extends JobOptions {
   data?: DataModule;
   /** For `onnx` and `tfjs`: stores filters and matrices in 16 bits. Arithmetic stays 32-bit. */
   halfPrecision?: boolean;
-  /** For `pytorch`: copies the pictures into the project. Default: true. */
+  /** For `pytorch`: copies the images into the project. Default: true. */
   includeImages?: boolean;
 }
 

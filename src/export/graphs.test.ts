@@ -1,19 +1,19 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
-import { pattern } from '../data/images/testing/pictures';
+import { pattern } from '../data/images/testing/images';
 import { exportModel, verifyExport } from './index';
 import { modelGraph } from './task-outputs';
 import { textOf } from './testing/folders';
 import { classifier, detector, FAMILIES } from './testing/models';
 import './testing/onnx-runtime';
 
-const PICTURES = [pattern(50, 37), pattern(20, 61), pattern(45, 45)];
+const IMAGES = [pattern(50, 37), pattern(20, 61), pattern(45, 45)];
 const sizeOf = ({ files }) => files.reduce((total, { data }) => total + data.size, 0);
 
 async function expectMatches(model) {
   for (const format of ['onnx', 'tfjs']) {
     const exported = await exportModel(model, { format });
-    for (const images of [PICTURES.slice(0, 1), PICTURES]) {
+    for (const images of [IMAGES.slice(0, 1), IMAGES]) {
       expect((await verifyExport(model, exported, { images })).largestDifference, format).toBeLessThan(1e-4);
     }
   }

@@ -1,5 +1,5 @@
 import { isNonCommercial } from '../common/licence';
-import type { DataModule } from '../data/data-module';
+import type { DataModule } from '../data/modules/data-module';
 import { countClasses, SPLIT_NAMES } from '../data/dataset';
 import type { Preprocessing } from '../data/transforms/preprocessing';
 import type { TaskModel } from '../tasks/registry';
@@ -20,7 +20,7 @@ export function describeResizing({ imageSize, cropPct, cropMode, interpolation }
     border: [`its longer side to ${side}`, `crop the central ${square}, padding with the mean colour`],
     letterbox: [`its longer side to ${imageSize}`, `put it at the top left of a ${square} square of the mean colour`],
   }[cropMode];
-  return `Turn the picture upright, flatten it on white, resize ${resize} pixels with Pillow's ${interpolation} filter, and ${place}.`;
+  return `Turn the image upright, flatten it on white, resize ${resize} pixels with Pillow's ${interpolation} filter, and ${place}.`;
 }
 
 /** What goes into an ONNX or TF.js graph, and what comes out. */
@@ -40,7 +40,7 @@ function dataSection({ task, classes }: TaskModel, data?: DataModule): string {
   const counts = splits.map((split) => countClasses(data!.samples(split), classes.length));
   const sizes = splits.map((split) => `${data!.samples(split).length} in ${split}`).join(', ');
   return paragraphs(
-    data ? `Pictures: ${sizes}. The table counts ${task === 'detection' ? 'boxes' : 'pictures'}.` : undefined,
+    data ? `Images: ${sizes}. The table counts ${task === 'detection' ? 'boxes' : 'images'}.` : undefined,
     table([
       ['Index', 'Class', ...splits],
       ...classes.map((name, index) => [index, name, ...counts.map((perClass) => perClass[index])]),

@@ -13,7 +13,7 @@ import { listExportFormats, loadExporter } from './formats';
 const TOLERANCES = { full: 1e-4, half: 2e-2 };
 
 export interface VerifyOptions extends JobOptions {
-  /** A few pictures, best from the validation split. Default: one of seeded noise. */
+  /** A few images, best from the validation split. Default: one of seeded noise. */
   images?: readonly ImageInput[];
 }
 
@@ -38,19 +38,19 @@ export function relativeDifference(expected: ArrayLike<number>, received: ArrayL
   return Number.isFinite(difference) ? difference / largest : Infinity;
 }
 
-function noisePicture(side: number): ImageInput {
+function noiseImage(side: number): ImageInput {
   const random = new Random('verify-export');
   const data = new Uint8ClampedArray(side * side * 4).map((_, index) => (index % 4 === 3 ? 255 : random.integer(256)));
   return { width: side, height: side, data };
 }
 
-/** Normalised pictures as the pixel values that the exported programs give to the graph. */
+/** Normalised images as the pixel values that the exported programs give to the graph. */
 async function graphInput({ preprocessing: { mean, std } }: TaskModel, images: tf.Tensor): Promise<HostTensor> {
   const values = await images.data<'float32'>();
   return { shape: images.shape, data: values.map((value, index) => (value * std[index % 3] + mean[index % 3]) * 255) };
 }
 
-/** The graph's input for these pictures, and the outputs that `predict` would rest on. */
+/** The graph's input for these images, and the outputs that `predict` would rest on. */
 async function sampleRun(
   model: TaskModel,
   pictures: readonly ImageInput[],
@@ -84,7 +84,7 @@ export async function verifyExport(
   const { run } = await loadExporter(format);
   if (!run || !runtime) throw new TabtrainError('not-verifiable', `The ${format} export runs only in Python.`);
   onProgress?.({ label: `Checking the export in ${runtime}`, done: 0 });
-  const pictures = images.length > 0 ? images : [noisePicture(model.preprocessing.imageSize)];
+  const pictures = images.length > 0 ? images : [noiseImage(model.preprocessing.imageSize)];
   const { input, outputs } = await sampleRun(model, pictures, signal);
   signal?.throwIfAborted();
   const received = await run(files, input);

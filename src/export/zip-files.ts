@@ -1,7 +1,7 @@
 import type { JobOptions } from '../common/progress';
 import type { ExportedFile } from './exporter';
 
-/** Packs files into one zip archive. They are stored as they are, since weights and pictures hardly compress. */
+/** Packs files into one zip archive. They are stored as they are, since weights and images hardly compress. */
 export async function zipFiles(files: readonly ExportedFile[], { signal, onProgress }: JobOptions = {}): Promise<Blob> {
   const { BlobReader, BlobWriter, ZipWriter } = await import('@zip.js/zip.js');
   const zip = new ZipWriter(new BlobWriter('application/zip'), { level: 0, useWebWorkers: false });

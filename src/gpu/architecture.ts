@@ -1,4 +1,4 @@
-import { requireBackend } from './backend';
+import { requireBackend } from './backend/backend';
 
 /** A GPU wants tens of thousands of short threads that cooperate. A CPU behind WebGPU wants a few long ones. */
 export type Architecture = 'gpu' | 'cpu';

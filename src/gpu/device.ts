@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { messageOf, TabtrainError } from '../common/errors';
-import { activeBackend, Backend, BACKEND_NAME, requireBackend } from './backend';
+import { activeBackend, Backend, BACKEND_NAME, requireBackend } from './backend/backend';
 import { copyOf } from './tensors';
-import { loadChoices } from './tuning-store';
+import { loadChoices } from './autotuning/tuning-store';
 
 export type Accelerator = 'auto' | 'webgpu' | 'webgl' | 'cpu';
 

@@ -1,4 +1,4 @@
-import { activeBackend } from './backend';
+import { activeBackend } from './backend/backend';
 
 let referenceOnly = false;
 

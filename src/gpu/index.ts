@@ -2,9 +2,9 @@ export { initDevice, kernelStats, resetDevice, synchronize, throttle, trimMemory
 export type { DeviceInfo } from './device';
 export { launch } from './launch';
 export type { Binding, Kernel } from './launch';
-export { estimate, isRehearsing } from './rehearsal';
+export { estimate, isRehearsing } from './backend/rehearsal';
 export { rehearse } from './rehearse';
-export type { StepCost } from './rehearsal';
+export type { StepCost } from './backend/rehearsal';
 export { allocate, uploadBytes, withPrecision } from './tensors';
 export type { Precision } from './tensors';
 export { usesFusedKernels, withReferenceOps } from './fusion';

@@ -1,7 +1,7 @@
 import type * as tf from '@tensorflow/tfjs';
-import { type Backend, bytesOf, requireBackend } from './backend';
-import type { Shader } from './pipelines';
-import { activeProfiler } from './profiler';
+import { type Backend, bytesOf, requireBackend } from './backend/backend';
+import type { Shader } from './backend/pipelines';
+import { activeProfiler } from './backend/profiler';
 import { assembleShader, type BindingDeclaration, type Width } from './wgsl';
 
 /** Moving a byte takes about as long as this many floating-point operations. */

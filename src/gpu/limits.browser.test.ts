@@ -3,7 +3,7 @@ import { afterEach, beforeAll, expect, test } from 'vitest';
 import { allocate, estimate, kernelStats, launch, rehearse, resetDevice, synchronize } from '.';
 import * as ops from '../ops';
 import { checkOp, initTestDevice } from '../ops/testing/check-op';
-import { requireBackend } from './backend';
+import { requireBackend } from './backend/backend';
 import { clear } from './tensors';
 
 beforeAll(initTestDevice);

@@ -5,7 +5,7 @@ import { BatchNorm2d, Conv2d, Lambda, Linear, Sequential } from '../nn';
 import * as ops from '../ops';
 import { expectClose, initTestDevice, noise } from '../ops/testing/check-op';
 import { createOptimizer } from '../training/optimizers';
-import { requireBackend } from './backend';
+import { requireBackend } from './backend/backend';
 
 beforeAll(initTestDevice);
 
@@ -31,7 +31,7 @@ function setUp(precision = '32') {
   return { trunk, model, loss, step };
 }
 
-const pictures = (batch) => tf.tensor(noise([batch, 4, 4, 4], 'pictures'), [batch, 4, 4, 4]);
+const pictures = (batch) => tf.tensor(noise([batch, 4, 4, 4], 'images'), [batch, 4, 4, 4]);
 const costOf = ({ step }) => estimate(() => step(allocate([16, 64, 64, 4])));
 const ACTIVATION_BYTES = 16 * 64 * 64 * 8 * 4;
 

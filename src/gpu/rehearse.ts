@@ -1,7 +1,7 @@
 import type { JobOptions } from '../common/progress';
-import { activeBackend } from './backend';
-import { runRehearsal, type StepCost } from './rehearsal';
-import { tune } from './tuner';
+import { activeBackend } from './backend/backend';
+import { runRehearsal, type StepCost } from './backend/rehearsal';
+import { tune } from './autotuning/tuner';
 
 export interface RehearseOptions extends JobOptions {
   /** The step's batch size, so that the error for a tensor too large can name one that fits. */

@@ -1,7 +1,7 @@
 // Tensors as kernels need them: uninitialised, half precision, raw bytes, views, and in-place updates.
 import * as tf from '@tensorflow/tfjs';
 import { sizeOf } from '../common/host-tensor';
-import { activeBackend, bytesOf, requireBackend } from './backend';
+import { activeBackend, bytesOf, requireBackend } from './backend/backend';
 import { type Binding, launch } from './launch';
 import { type Width, widthFor } from './wgsl';
 

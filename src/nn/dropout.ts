@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { sizeOf } from '../common/host-tensor';
 import { Random } from '../common/random';
-import { isRehearsing } from '../gpu/rehearsal';
+import { isRehearsing } from '../gpu/backend/rehearsal';
 import * as ops from '../ops';
 import { Module } from './module';
 

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { type HostTensor, permute, sizeOf } from '../common/host-tensor';
 import { Random } from '../common/random';
-import { afterRehearsal, isRehearsing } from '../gpu/rehearsal';
+import { afterRehearsal, isRehearsing } from '../gpu/backend/rehearsal';
 import { allocate } from '../gpu/tensors';
 import type { Initializer } from './init';
 

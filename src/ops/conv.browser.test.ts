@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
 import * as ops from '.';
 import { forceArchitecture } from '../gpu/architecture';
-import { requireBackend } from '../gpu/backend';
+import { requireBackend } from '../gpu/backend/backend';
 import { VARIANTS } from '../gpu/kernels/gemm/variants';
-import { profileKernels } from '../gpu/profiler';
+import { profileKernels } from '../gpu/backend/profiler';
 import { allocate } from '../gpu/tensors';
-import { forceVariant } from '../gpu/tuner';
+import { forceVariant } from '../gpu/autotuning/tuner';
 import { checkOp, initTestDevice, integer, oracle } from './testing/check-op';
 
 beforeAll(initTestDevice);

@@ -1,6 +1,6 @@
-import { detectionDataSchema, imageDataSchema } from '../data/data-config';
-import { DetectionDataModule } from '../data/detection-data-module';
-import { ImageDataModule } from '../data/image-data-module';
+import { detectionDataSchema, imageDataSchema } from '../data/modules/data-config';
+import { DetectionDataModule } from '../data/modules/detection-data-module';
+import { ImageDataModule } from '../data/modules/image-data-module';
 import { imageClassifierSchema } from './classification/classifier-schema';
 import { ImageClassifier } from './classification/image-classifier';
 import { objectDetectorSchema } from './detection/detector-schema';

@@ -3,7 +3,7 @@ import { buildBackbone, createBackbone, type Backbone, type BackboneSpec } from 
 import { TabtrainError } from '../common/errors';
 import type { JobOptions } from '../common/progress';
 import { deriveSeed } from '../common/random';
-import type { DataModule } from '../data/data-module';
+import type { DataModule } from '../data/modules/data-module';
 import type { DatasetTask } from '../data/dataset';
 import type { Size } from '../data/images/pixels';
 import type { Batch } from '../data/loading/batch';
@@ -47,8 +47,8 @@ export interface StagePlan {
   warmupEpochs?: number;
 }
 
-/** A picture's size once it is upright. */
-export type PictureSize = Size;
+/** An image's size once it is upright. */
+export type ImageSize = Size;
 
 const PREDICT_BATCH_SIZE = 8;
 
@@ -153,13 +153,13 @@ export abstract class TaskModule<
   /** Runs in evaluation mode. As it may be asynchronous, it must free its own intermediate tensors. */
   abstract validationStep(batch: Batch<Targets>): StepOutput | Promise<StepOutput>;
 
-  /** Predicts for preprocessed images in evaluation mode. `sizes` are those of the original pictures. */
-  abstract predictBatch(images: tf.Tensor4D, sizes: readonly PictureSize[]): Promise<Prediction[]>;
+  /** Predicts for preprocessed images in evaluation mode. `sizes` are those of the original images. */
+  abstract predictBatch(images: tf.Tensor4D, sizes: readonly ImageSize[]): Promise<Prediction[]>;
 
   /** The stages of a run, whose epochs add up to `maxEpochs`. */
   abstract planStages(maxEpochs: number): StagePlan[];
 
-  /** Predicts for a picture, or for each of a list. */
+  /** Predicts for an image, or for each of a list. */
   predict(input: ImageInput): Promise<Prediction>;
   predict(input: readonly ImageInput[], job?: JobOptions): Promise<Prediction[]>;
   async predict(input: ImageInput | readonly ImageInput[], job: JobOptions = {}): Promise<Prediction | Prediction[]> {

@@ -166,7 +166,7 @@ describe('fit', () => {
     const run = tinyRun({ data: { source: tintedDataset({ val: 0 }), valSplit: 0 } });
     expect((await run.fit()).best.epoch).toBe(2);
     expect(run.eventsOf('notice')).toMatchObject([{ code: 'no-validation' }]);
-    await expect(run.trainer.validate(run.model, run.data)).rejects.toThrow('no validation pictures');
+    await expect(run.trainer.validate(run.model, run.data)).rejects.toThrow('no validation images');
   });
 
   it('evaluates data whose classes come in another order by name', async () => {

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { TabtrainError } from '../common/errors';
 import { parseOptions } from '../common/parse-options';
 import type { JobOptions } from '../common/progress';
-import type { DataModule } from '../data/data-module';
+import type { DataModule } from '../data/modules/data-module';
 import type { SplitName } from '../data/dataset';
 import { initDevice } from '../gpu';
 import type { MetricResults } from '../metrics';
@@ -138,7 +138,7 @@ export class AutoTrainer {
     return evaluateSplit(model, data, { ...pass, split });
   }
 
-  /** A prediction for each picture of a split, or for its first `limit` pictures. */
+  /** A prediction for each image of a split, or for its first `limit` images. */
   async predict<Prediction>(
     model: TaskModule<TaskConfig, unknown, Prediction>,
     data: DataModule,

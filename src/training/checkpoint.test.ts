@@ -12,7 +12,7 @@ import {
 import { CLASSES, MemoryStore, tintedDataset, tinyRun } from './testing/tiny-run';
 
 const fixture = (name) => readFileSync(new URL(`./fixtures/version-1/${name}`, import.meta.url));
-const pictures = tintedDataset().splits.val.map(({ file }) => file);
+const images = tintedDataset().splits.val.map(({ file }) => file);
 
 describe('a checkpoint', () => {
   let run, best, saved;
@@ -35,14 +35,14 @@ describe('a checkpoint', () => {
     const config = JSON.parse(saved.metadata.config);
     Object.assign(config.model, { backbone: 'hf-hub:gone/away', pretrained: true });
     const model = await loadFromCheckpoint(edited({ config: JSON.stringify(config) }));
-    const predictions = await model.predict(pictures);
-    expect(predictions).toEqual(await run.model.predict(pictures));
+    const predictions = await model.predict(images);
+    expect(predictions).toEqual(await run.model.predict(images));
     expect(predictions).toEqual((await run.trainer.predict(model, run.data)).map(({ prediction }) => prediction));
     expect(checkpointInfo(model)).toEqual({ config, result: { epoch: 1, metrics: best.metrics } });
     expect(fetch).not.toHaveBeenCalled();
   });
 
-  it('leaves out pictures that were added to the run', async () => {
+  it('leaves out images that were added to the run', async () => {
     const config = JSON.parse(saved.metadata.config);
     const added = { kind: 'add-image', file: 'webcam/1.jpg', labels: ['red'], split: 'train', data: btoa('a face') };
     const renamed = { kind: 'rename-class', from: 'rot', to: 'red' };
@@ -86,7 +86,7 @@ describe('files of version 1', () => {
   it('still predict the same', async () => {
     const model = await loadFromCheckpoint(fixture('last.safetensors'));
     const expected = JSON.parse(fixture('scores.json'));
-    expect((await model.predict(pictures)).map(({ score }) => score)).toEqual(
+    expect((await model.predict(images)).map(({ score }) => score)).toEqual(
       expected.map((score) => expect.closeTo(score, 4)),
     );
   });

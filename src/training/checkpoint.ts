@@ -63,8 +63,8 @@ export function checkpointMetadata(model: TaskModule, info: CheckpointInfo): Rec
   return { format: 'pt', ...Object.fromEntries(entries.map(([key, value]) => [key, JSON.stringify(value)])) };
 }
 
-/** A run's config holds the pictures added by webcam or clipboard. A model that gets passed on must not. */
-function withoutAddedPictures(config: RunConfig): RunConfig {
+/** A run's config holds the images added by webcam or clipboard. A model that gets passed on must not. */
+function withoutAddedImages(config: RunConfig): RunConfig {
   const { edits } = config.data;
   if (!edits) return config;
   const kept = { ...edits, edits: edits.edits.filter(({ kind }) => kind !== 'add-image') };
@@ -74,7 +74,7 @@ function withoutAddedPictures(config: RunConfig): RunConfig {
 /** The model as one safetensors file, which `loadFromCheckpoint` restores with no network. */
 export async function saveCheckpoint(model: TaskModule): Promise<Blob> {
   const info = checkpointInfo(model);
-  const metadata = checkpointMetadata(model, { ...info, config: withoutAddedPictures(info.config) });
+  const metadata = checkpointMetadata(model, { ...info, config: withoutAddedImages(info.config) });
   return writeSafetensors(await model.stateDict(), metadata);
 }
 

@@ -7,7 +7,7 @@ import { FORWARD_SHARE } from './fit/finetune-stage';
 import { stepCost } from './step-cost';
 
 export interface RunEstimate {
-  /** GPU memory for weights, optimizer state and activations in a step that trains on pictures. */
+  /** GPU memory for weights, optimizer state and activations in a step that trains on images. */
   peakBytes: number;
   /** False if one tensor is larger than the device allows, so that the batch size must come down. */
   fits: boolean;
@@ -37,9 +37,9 @@ export async function estimateRun(
     // Weights, gradients and moments take memory but, unlike activations, are not passed over many times.
     const twice = (await stepCost({ model: standIn, data, config }, 2 * batchSize))!;
     const activationBytes = twice.peakBytes - cost.peakBytes;
-    const perPicture = (await secondsFor({ flops: cost.flops, peakBytes: activationBytes }, job)) / batchSize;
-    const perForward = perPicture * (model.config.freezeBackbone ? 1 : FORWARD_SHARE);
-    const secondsPerEpoch = train * perPicture + val * perForward;
+    const perImage = (await secondsFor({ flops: cost.flops, peakBytes: activationBytes }, job)) / batchSize;
+    const perForward = perImage * (model.config.freezeBackbone ? 1 : FORWARD_SHARE);
+    const secondsPerEpoch = train * perImage + val * perForward;
     const totalSeconds = standIn
       .planStages(config.maxEpochs)
       .reduce(

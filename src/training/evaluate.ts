@@ -1,6 +1,6 @@
 import { TabtrainError } from '../common/errors';
 import type { JobOptions } from '../common/progress';
-import type { DataModule } from '../data/data-module';
+import type { DataModule } from '../data/modules/data-module';
 import type { Problem, Sample, SplitName } from '../data/dataset';
 import type { Batch } from '../data/loading/batch';
 import { rehearse, throttle } from '../gpu';
@@ -34,7 +34,7 @@ export async function* plainBatches(
 ): AsyncGenerator<Batch> {
   const { batchSize = data.batchSize, limit = Infinity, signal, onProgress, onProblem } = options;
   const total = Math.min(data.samples(split).length, limit * batchSize);
-  if (total === 0) throw new TabtrainError('empty-split', `The data has no ${SPLIT_WORDS[split]} pictures.`);
+  if (total === 0) throw new TabtrainError('empty-split', `The data has no ${SPLIT_WORDS[split]} images.`);
   const { preprocessing } = model;
   let done = 0;
   onProgress?.({ label, done, total });

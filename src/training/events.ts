@@ -5,7 +5,7 @@ import type { StagePlan } from '../tasks/task-module';
 /** Metric values under names such as `val/accuracy`. */
 export type MetricValues = Record<string, number>;
 
-/** `probe` trains the head on cached features; `finetune` trains on pictures. */
+/** `probe` trains the head on cached features; `finetune` trains on images. */
 export type StageName = StagePlan['name'];
 
 /** What the trainer is busy with. */

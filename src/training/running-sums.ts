@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 
 export interface Totals {
-  /** Pictures so far. */
+  /** Images so far. */
   count: number;
-  /** Each value times its pictures, added up. */
+  /** Each value times its images, added up. */
   sums: Record<string, number>;
 }
 

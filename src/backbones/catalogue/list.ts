@@ -44,7 +44,7 @@ const RECOMMENDATIONS = new Map([
   ['resnet18', 'A simple baseline that runs everywhere'],
   ['resnet50', 'The standard baseline, also for detection'],
   ['convnext_tiny', 'High accuracy, if the GPU has the memory'],
-  ['vit_small_patch14_dinov2', 'Strong features for few pictures. Train it at 224 px'],
+  ['vit_small_patch14_dinov2', 'Strong features for few images. Train it at 224 px'],
 ]);
 
 /** With `*` or `?` a pattern must match the whole name, as in timm. Without, any part. */

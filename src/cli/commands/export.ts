@@ -34,6 +34,6 @@ export async function exportCommand({ model, format, out, halfPrecision, images,
   if (check.passed) reporter.line(`${outcome}.`);
   else
     reporter.notice(
-      `${outcome}, where ${check.tolerance} was expected: try the export on your pictures before using it.`,
+      `${outcome}, where ${check.tolerance} was expected: try the export on your images before using it.`,
     );
 }

@@ -29,7 +29,7 @@ test('paths in different places give those places and nothing between them', () 
   });
 });
 
-test('an annotation file brings the pictures beside it', () => {
+test('an annotation file brings the images beside it', () => {
   const at = folder();
   const paths = ['labels.csv', 'train/a/1.jpg'];
   expect(locate({ dataDir: at('data/labels.csv') })).toEqual({ paths, annotationFiles: ['labels.csv'] });

@@ -21,7 +21,7 @@ function commonFolder(locations: readonly string[]): string {
   return folder;
 }
 
-/** `dataDir` may also be an archive, or an annotation file that lies beside its pictures. */
+/** `dataDir` may also be an archive, or an annotation file that lies beside its images. */
 function withFolder<Options extends DatasetOptions>(options: Options): Options {
   const { dataDir } = options;
   if (!dataDir || !ANNOTATION_FILE.test(dataDir) || !statGiven(dataDir, 'The dataset').isFile()) return options;

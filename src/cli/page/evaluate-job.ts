@@ -13,12 +13,12 @@ interface EvaluateRequest {
   isNamed: boolean;
 }
 
-/** Data without splits, such as one folder of class folders, is read as training pictures. Here all of it is the test. */
+/** Data without splits, such as one folder of class folders, is read as training images. Here all of it is the test. */
 async function withTestSplit(data: DataModule): Promise<DataModule> {
   await data.setup(job);
   const { train, val, test } = data.dataset.splits;
   if (val.length + test.length > 0) return data;
-  await tellHost('notice', `The data has no splits, so all its ${train.length} pictures are tested.`);
+  await tellHost('notice', `The data has no splits, so all its ${train.length} images are tested.`);
   const source = { ...data.dataset, splits: { train: [], val: [], test: train } };
   return createRun({ task: data.task, data: { ...data.config, edits: undefined } } as RunConfig, { source }).data;
 }

@@ -16,7 +16,7 @@ interface PredictRequest {
 }
 
 const CHUNK = 32;
-const BAD_PICTURE = ['unreadable-image', 'image-too-large', 'file-unreadable'];
+const BAD_IMAGE = ['unreadable-image', 'image-too-large', 'file-unreadable'];
 
 async function predictAll(
   model: TaskModel,
@@ -46,14 +46,14 @@ export async function predict({
 }: PredictRequest): Promise<ImagePrediction[]> {
   const model = await loadFromCheckpoint(await download(checkpoint));
   const images = await listImages(files, job);
-  if (images.length === 0) throw new TabtrainError('no-images', `${location} holds no pictures.`);
+  if (images.length === 0) throw new TabtrainError('no-images', `${location} holds no images.`);
 
-  /** A bad picture costs only itself, unless it is the only one. */
+  /** A bad image costs only itself, unless it is the only one. */
   async function predictReadable(chunk: readonly SourceFile[]): Promise<ImagePrediction[]> {
     try {
       return await predictAll(model, chunk, threshold);
     } catch (error) {
-      if (!hasCode(error, ...BAD_PICTURE) || images.length === 1) throw error;
+      if (!hasCode(error, ...BAD_IMAGE) || images.length === 1) throw error;
       if (chunk.length === 1) return tellHost('notice', `Skipped: ${error.message}`).then(() => []);
       const half = Math.ceil(chunk.length / 2);
       return [...(await predictReadable(chunk.slice(0, half))), ...(await predictReadable(chunk.slice(half)))];
@@ -65,7 +65,7 @@ export async function predict({
     reportProgress({ label: 'Predicting', done, total: images.length });
     predictions.push(...(await predictReadable(images.slice(done, done + CHUNK))));
   }
-  if (predictions.length === 0) throw new TabtrainError('no-images', `No picture in ${location} could be read.`);
+  if (predictions.length === 0) throw new TabtrainError('no-images', `No image in ${location} could be read.`);
   // The library names files in composed Unicode, which the disk may not.
   const onDisk = new Map(files.map(({ path }) => [path.normalize('NFC'), path]));
   return predictions.map((prediction) => ({ ...prediction, file: onDisk.get(prediction.file) ?? prediction.file }));

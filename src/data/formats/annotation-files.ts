@@ -25,7 +25,7 @@ export function namedFiles({ index, options }: ReadContext, kind: 'Csv' | 'AnnFi
 
 const FEW_FILES = 20;
 
-/** The files of these extensions, but for those that come by the dozen, each named after a picture. */
+/** The files of these extensions, but for those that come by the dozen, each named after an image. */
 export function foundFiles({ index, isSelected }: ReadContext, ...extensions: string[]): AnnotationFile[] {
   const files = index.withExtension(...extensions).filter(({ path }) => isSelected(path));
   const general = files.filter(({ path }) => index.imagesNamed(stemOf(path)).length === 0);
@@ -42,7 +42,7 @@ export function namesFiles(options: DatasetOptions, kind: 'Csv' | 'AnnFile'): bo
   return SPLIT_NAMES.some((split) => options[`${split}${kind}`] !== undefined);
 }
 
-/** A folder of annotation files that each describe one picture. `path` names it in messages. */
+/** A folder of annotation files that each describe one image. `path` names it in messages. */
 export interface AnnotationFolder {
   path: string;
   folder: string;

@@ -44,7 +44,7 @@ export function boxAroundTurned(box: RawBox, degrees: number): RawBox {
   );
 }
 
-/** Whether boxes are in fractions of their pictures: as pixels, none would reach past the first two. */
+/** Whether boxes are in fractions of their images: as pixels, none would reach past the first two. */
 export function areFractions(boxes: readonly RawBox[]): boolean {
   return (
     boxes.every((box) => box.x + box.width < 2 && box.y + box.height < 2) &&

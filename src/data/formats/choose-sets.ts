@@ -24,8 +24,8 @@ function contentsOf({ entries }: AnnotationSet): string {
   return entries.map(lineOf).sort().join('\n');
 }
 
-/** Where each split counts from 1.jpg and one's folder is absent, its names find the training pictures instead. */
-function borrowsPictures({ split, entries }: AnnotationSet, candidates: AnnotationSet[]): boolean {
+/** Where each split counts from 1.jpg and one's folder is absent, its names find the training images instead. */
+function borrowsImages({ split, entries }: AnnotationSet, candidates: AnnotationSet[]): boolean {
   if (!split || split === 'train') return false;
   const own = new Map(entries.map((entry) => [entry.file, entry]));
   const shared = candidates.flatMap((set) =>
@@ -40,12 +40,12 @@ function borrowsPictures({ split, entries }: AnnotationSet, candidates: Annotati
 
 function describe({ task, entries }: AnnotationSet): string {
   const boxes = entries.reduce((count, entry) => count + (entry.boxes?.length ?? 0), 0);
-  return counted(entries.length, 'picture') + (task === 'detection' ? `, ${counted(boxes, 'box', 'boxes')}` : '');
+  return counted(entries.length, 'image') + (task === 'detection' ? `, ${counted(boxes, 'box', 'boxes')}` : '');
 }
 
 /**
- * Decides which of a format's annotation files to use. Those about different pictures or splits add up. Of rivals for
- * the same pictures the one of higher standing is used, and between equals that disagree the user is asked.
+ * Decides which of a format's annotation files to use. Those about different images or splits add up. Of rivals for
+ * the same images the one of higher standing is used, and between equals that disagree the user is asked.
  */
 export function chooseSets(candidates: AnnotationSet[], failures: Failure[]): Choice {
   const ranked = candidates.toSorted((a, b) => standingOf(b) - standingOf(a));
@@ -55,9 +55,9 @@ export function chooseSets(candidates: AnnotationSet[], failures: Failure[]): Ch
 
   for (const set of ranked) {
     const rival = rivalOf(set, owners) ?? (set.task === ranked[0].task ? undefined : ranked[0]);
-    if (!rival && borrowsPictures(set, candidates)) {
+    if (!rival && borrowsImages(set, candidates)) {
       const message =
-        "Its pictures are not among the files: those of the same names are the training split's. It is not used.";
+        "Its images are not among the files: those of the same names are the training split's. It is not used.";
       problems.push({ kind: 'missing-image', file: set.path, message });
     } else if (!rival) {
       sets.push(set);
@@ -112,7 +112,7 @@ function askBetween(rivals: (AnnotationSet | Failure)[], all: { path: string }[]
   const paths = rivals.map(({ path }) => path);
   const rest = all.map(({ path }) => path).filter((path) => !paths.includes(path));
   return new DatasetQuestionError({
-    text: `${paths.join(' and ')} label the same pictures differently. Which is the right one?`,
+    text: `${paths.join(' and ')} label the same images differently. Which is the right one?`,
     choices: rivals.map((set) => ({
       label: set.path,
       detail: isFailure(set) ? undefined : describe(set),

@@ -6,22 +6,22 @@ import { isJsonObject, streamJsonLists, TOP_LEVEL, type JsonObject } from './jso
 import { locateImages } from './locate-images';
 import { attempt, isFailure, type AnnotationSet, type Failure, type FormatReader, type ReadContext } from './reader';
 
-interface Picture {
+interface AnnotatedImage {
   name: string;
   objects: { label: string; numbers: number[] }[];
 }
 
-/** Apple's Create ML JSON: a list of pictures, each with labelled boxes. */
+/** Apple's Create ML JSON: a list of images, each with labelled boxes. */
 export const createMlReader: FormatReader = {
   name: 'createml',
   tasks: ['detection'],
   async read(context) {
-    const files: { source: AnnotationFile; pictures: Picture[] }[] = [];
+    const files: { source: AnnotationFile; pictures: AnnotatedImage[] }[] = [];
     const failures: Failure[] = [];
     for (const source of foundFiles(context, 'json')) {
-      const pictures: Picture[] = [];
+      const pictures: AnnotatedImage[] = [];
       const handlers = {
-        [TOP_LEVEL]: (items: JsonObject[]) => items.flatMap(pictureOf).forEach((it) => pictures.push(it)),
+        [TOP_LEVEL]: (items: JsonObject[]) => items.flatMap(imageOf).forEach((it) => pictures.push(it)),
       };
       const result = await attempt(source, async () => {
         await streamJsonLists(source.file, handlers, { ...context.job, encoding: context.options.encoding });
@@ -37,7 +37,7 @@ export const createMlReader: FormatReader = {
   },
 };
 
-function pictureOf(item: JsonObject): Picture[] {
+function imageOf(item: JsonObject): AnnotatedImage[] {
   const name = item.image ?? item.imagefilename;
   const annotations = item.annotations ?? item.annotation;
   if (typeof name !== 'string' || !Array.isArray(annotations)) return [];
@@ -48,19 +48,23 @@ function pictureOf(item: JsonObject): Picture[] {
   return [{ name, objects }];
 }
 
-/** x and y are the centre. Some converters write the corner, which shows in many boxes starting outside the picture. */
-function formatOf(pictures: Picture[]): BoxFormat {
+/** x and y are the centre. Some converters write the corner, which shows in many boxes starting outside the image. */
+function formatOf(pictures: AnnotatedImage[]): BoxFormat {
   const boxes = pictures.flatMap(({ objects }) => objects.map(({ numbers }) => numbers));
   const outside = boxes.filter(([x, y, width, height]) => x < width * 0.4 || y < height * 0.4);
   return outside.length > boxes.length / 4 ? 'xywh' : 'cxcywh';
 }
 
-function toSet(source: AnnotationFile, pictures: Picture[], format: BoxFormat, context: ReadContext): AnnotationSet {
+function toSet(
+  source: AnnotationFile,
+  pictures: AnnotatedImage[],
+  format: BoxFormat,
+  context: ReadContext,
+): AnnotationSet {
   const { path, split } = source;
   const { images, problems } = locateImages(context, source, pictures);
   if (format === 'xywh' && !context.options.boxFormat) {
-    const message =
-      'Its x and y are read as top left corners: as centres, many boxes would lie outside their pictures.';
+    const message = 'Its x and y are read as top left corners: as centres, many boxes would lie outside their images.';
     problems.push({ kind: 'bad-annotation', file: path, message });
   }
   const entries = pictures.flatMap(({ objects }, at) => {

@@ -29,13 +29,13 @@ export async function explainNothing(context: ReadContext, masks: ReadonlySet<So
   const namesOf = (files: readonly SourceFile[]): string => listOf(distinct(files.map(({ path }) => nameOf(path))));
   if (images.length === 0) {
     const found =
-      others.length === 0 ? 'There are no files' : `There are no pictures among the files (${namesOf(others)})`;
-    return new TabtrainError('no-images', `${found}. Add the pictures, as a folder or a zip archive.`);
+      others.length === 0 ? 'There are no files' : `There are no images among the files (${namesOf(others)})`;
+    return new TabtrainError('no-images', `${found}. Add the images, as a folder or a zip archive.`);
   }
   const unhelpful = annotations.length > 0 ? ` Nothing in ${namesOf(annotations)} labels them.` : '';
   return new TabtrainError(
     'no-labels',
-    `Found ${counted(images.length, 'picture')}${index.root ? ` in ${index.root}` : ''} but no labels.${unhelpful} ` +
+    `Found ${counted(images.length, 'image')}${index.root ? ` in ${index.root}` : ''} but no labels.${unhelpful} ` +
       'Sort them into one folder for each of two or more classes, or add a CSV, COCO, VOC or YOLO annotation file.',
   );
 }

@@ -23,7 +23,7 @@ export class FileIndex {
   /** The folder that wraps everything. Its name says nothing about splits or classes. */
   readonly root: string;
   readonly others: readonly SourceFile[];
-  /** The names, in lower case, of folders that directly hold pictures. */
+  /** The names, in lower case, of folders that directly hold images. */
   readonly imageFolderNames: ReadonlySet<string>;
   private readonly byKey = new Map<string, SourceFile[]>();
   private readonly byFolder: Map<string, SourceFile[]>;
@@ -51,12 +51,12 @@ export class FileIndex {
     return this.others.filter((file) => extensions.includes(extensionOf(file.path)));
   }
 
-  /** The pictures directly in a folder. */
+  /** The images directly in a folder. */
   imagesIn(folder: string): readonly SourceFile[] {
     return this.byFolder.get(folder) ?? [];
   }
 
-  /** Pictures of this file name in any case; failing that, those that differ from it only in their extension. */
+  /** Images of this file name in any case; failing that, those that differ from it only in their extension. */
   imagesNamed(name: string, parent?: string): readonly SourceFile[] {
     const wanted = name.toLowerCase();
     // `a.png` is also the stem of a converted `a.png.jpg`.
@@ -67,7 +67,7 @@ export class FileIndex {
     return this.byKey.get(`stem:${parent.toLowerCase()}/${stem}`) ?? namesakes;
   }
 
-  /** The split that a picture's folders name. */
+  /** The split that an image's folders name. */
   splitOfImage({ path }: SourceFile): SplitName | undefined {
     const folder = folderOf(path);
     if (!this.splitByFolder.has(folder)) this.splitByFolder.set(folder, splitOfFolder(relativeTo(this.root, folder)));

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { openDataset } from '../open-dataset';
-import { answersTo, failureOf, open, picture, pictures, problemsOf, read, sourceOf } from '../testing/sources';
+import { answersTo, failureOf, open, image, images, problemsOf, read, sourceOf } from '../testing/sources';
 
 /** Each row is a path and the split and class expected for it. */
 const LAYOUTS = {
@@ -87,7 +87,7 @@ const LAYOUTS = {
     'val/Café/1.jpg': 'val café',
   },
   'a class called mask': { 'mask/1.jpg': 'train mask', 'no_mask/1.jpg': 'train no_mask' },
-  'pictures without an extension': { 'cat/one': 'train cat', 'dog/two.download': 'train dog' },
+  'images without an extension': { 'cat/one': 'train cat', 'dog/two.download': 'train dog' },
 };
 
 describe('class folders', () => {
@@ -96,66 +96,66 @@ describe('class folders', () => {
       `${place.split(' ')[0]} ${path}`,
       place.split(' ')[1],
     ]);
-    expect(await read(pictures(Object.keys(layout)))).toEqual(Object.fromEntries(expected));
+    expect(await read(images(Object.keys(layout)))).toEqual(Object.fromEntries(expected));
   });
 
   it('has one class map for all splits, in the order of torchvision', async () => {
-    const { classes } = await open(pictures('train/b/1.jpg', 'train/Z/1.jpg', 'train/10/1.jpg', 'val/2/1.jpg'));
+    const { classes } = await open(images('train/b/1.jpg', 'train/Z/1.jpg', 'train/10/1.jpg', 'val/2/1.jpg'));
     expect(classes).toEqual(['10', '2', 'Z', 'b']);
   });
 
-  it('never takes hidden or system files for pictures or classes', async () => {
+  it('never takes hidden or system files for images or classes', async () => {
     const hidden = ['cat/._1.jpg', '__MACOSX/cat/1.jpg', '.ipynb_checkpoints/1.jpg', 'cat/Thumbs.db', 'cat/.DS_Store'];
-    const dataset = await open({ ...pictures('cat/1.jpg', 'dog/1.jpg', hidden), 'cat/notes.txt': 'fluffy' });
+    const dataset = await open({ ...images('cat/1.jpg', 'dog/1.jpg', hidden), 'cat/notes.txt': 'fluffy' });
     expect([dataset.classes, dataset.splits.train.length, problemsOf(dataset)]).toEqual([['cat', 'dog'], 2, []]);
   });
 
-  it('lists pictures that lie beside the classes', async () => {
+  it('lists images that lie beside the classes', async () => {
     const dataset = await open(
-      pictures('train/cat/1.jpg', 'train/dog/1.jpg', 'train/dog/2.jpg', 'test/9.jpg', 'cover.png'),
+      images('train/cat/1.jpg', 'train/dog/1.jpg', 'train/dog/2.jpg', 'test/9.jpg', 'cover.png'),
     );
     expect(dataset.classes).toEqual(['cat', 'dog']);
     expect(problemsOf(dataset)).toEqual(['unlabelled-image cover.png', 'unlabelled-image test/9.jpg']);
   });
 
-  it('takes no class from a folder that only wraps unsorted test pictures', async () => {
-    const dataset = await open(pictures('train/cat/1.jpg', 'train/dog/1.jpg', 'test/unknown/9.jpg'));
+  it('takes no class from a folder that only wraps unsorted test images', async () => {
+    const dataset = await open(images('train/cat/1.jpg', 'train/dog/1.jpg', 'test/unknown/9.jpg'));
     expect([dataset.classes, problemsOf(dataset)]).toEqual([['cat', 'dog'], ['unlabelled-image test/unknown/9.jpg']]);
   });
 
-  it('keeps two different pictures of one path and size, and a picture dropped twice once', async () => {
+  it('keeps two different images of one path and size, and an image dropped twice once', async () => {
     const drops = ['first', 'second', 'first'].map((mark) =>
-      sourceOf({ 'cat/1.png': picture(mark), ...pictures('dog/1.png') }),
+      sourceOf({ 'cat/1.png': image(mark), ...images('dog/1.png') }),
     );
     const { splits } = await openDataset(drops);
     expect(splits.train.map(({ file }) => file.path)).toEqual(['cat/1 (2).png', 'cat/1.png', 'dog/1.png']);
   });
 
   it('offers to merge two folders that share a class', async () => {
-    const [merged] = await answersTo(pictures('day/cat/1.jpg', 'day/dog/1.jpg', 'night/cat/1.jpg'));
+    const [merged] = await answersTo(images('day/cat/1.jpg', 'day/dog/1.jpg', 'night/cat/1.jpg'));
     expect(Object.values(merged)).toEqual(['cat', 'dog', 'cat']);
   });
 
   it('asks which level holds the classes when either could', async () => {
     const answers = await answersTo(
-      pictures('apple/fresh/1.jpg', 'apple/rotten/1.jpg', 'pear/fresh/1.jpg', 'pear/rotten/1.jpg'),
+      images('apple/fresh/1.jpg', 'apple/rotten/1.jpg', 'pear/fresh/1.jpg', 'pear/rotten/1.jpg'),
     );
     expect(answers.map((answer) => answer['train pear/fresh/1.jpg'])).toEqual(['fresh', 'pear']);
   });
 
   it.each([
-    ['no-labels', pictures('photos/1.jpg', 'photos/2.jpg')],
-    ['no-labels', pictures('train/1.jpg', 'val/2.jpg')],
+    ['no-labels', images('photos/1.jpg', 'photos/2.jpg')],
+    ['no-labels', images('train/1.jpg', 'val/2.jpg')],
     ['no-images', { 'readme.md': 'hello' }],
     ['no-images', {}],
-    ['unsupported-annotations', pictures('images/1.jpg', 'masks/1.png')],
-    ['unsupported-annotations', { ...pictures('1.jpg'), '1.json': { version: '5', shapes: [] } }],
+    ['unsupported-annotations', images('images/1.jpg', 'masks/1.png')],
+    ['unsupported-annotations', { ...images('1.jpg'), '1.json': { version: '5', shapes: [] } }],
     ['bad-archive', { 'photos.rar': 'Rar!' }],
     ['no-usable-images', { 'cat/1.jpg': '<html>', 'dog/1.jpg': '' }],
   ])('fails with %s', async (code, files) => expect((await failureOf(files)).code).toBe(code));
 
   it('reads only dataDir, and says when the task is another', async () => {
-    const files = pictures('a/cat/1.jpg', 'a/dog/1.jpg', 'b/oak/1.jpg', 'b/elm/1.jpg');
+    const files = images('a/cat/1.jpg', 'a/dog/1.jpg', 'b/oak/1.jpg', 'b/elm/1.jpg');
     expect((await open(files, { dataDir: './data/b' })).classes).toEqual(['elm', 'oak']);
     expect((await failureOf(files, { task: 'detection' })).message).toMatch(/Expected data for detection.*no boxes/);
   });

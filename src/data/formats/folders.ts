@@ -8,7 +8,7 @@ import type { SourceFile } from '../sources/source-file';
 import { attempt, type AnnotationSet, type FormatReader } from './reader';
 import { splitMentionedIn, splitNamed } from './split-names';
 
-/** A folder that holds pictures, with the parts of its path that are not yet explained. */
+/** A folder that holds images, with the parts of its path that are not yet explained. */
 interface Folder {
   parts: string[];
   images: SourceFile[];
@@ -75,7 +75,7 @@ function takeSplits(folders: Folder[]): Folder[] {
       images,
       split: splitOf.get(parts[level]),
     }));
-    // Another drop of the same classes, without splits, adds to the training pictures.
+    // Another drop of the same classes, without splits, adds to the training images.
     const [classes, tops] = [
       new Set(taken.map(({ parts }) => parts.at(-1))),
       new Set(inside.map(({ parts }) => parts[0])),
@@ -103,7 +103,7 @@ function withoutWrappers(folders: Folder[]): Folder[] {
   return bySplit
     .sort(([a], [b]) => Number(b === 'train') - Number(a === 'train'))
     .flatMap(([, split]) => {
-      // A stray picture beside the wrapper, such as a cover, does not make the wrapper a class.
+      // A stray image beside the wrapper, such as a cover, does not make the wrapper a class.
       let inner = split.filter(({ parts }) => parts.length > 0);
       while (inner.length > 0 && !classes.has(inner[0].parts[0])) {
         const deeper = inner.filter(({ parts }) => parts.length > 1);
@@ -116,7 +116,7 @@ function withoutWrappers(folders: Folder[]): Folder[] {
     });
 }
 
-/** Opens a folder that has no pictures of its own, and holds classes that also lie beside it: `cat` and `pets/cat`. */
+/** Opens a folder that has no images of its own, and holds classes that also lie beside it: `cat` and `pets/cat`. */
 function withoutWrappersBeside(folders: Folder[]): Folder[] {
   const direct = new Set(folders.filter(({ parts }) => parts.length === 1).map(({ parts }) => parts[0]));
   const wrappers = new Set(
@@ -127,7 +127,7 @@ function withoutWrappersBeside(folders: Folder[]): Folder[] {
   );
 }
 
-/** Loaders that want class folders make people put unlabelled test pictures in one, such as `test/unknown`. */
+/** Loaders that want class folders make people put unlabelled test images in one, such as `test/unknown`. */
 function withoutUnsortedTest(folders: Folder[]): Folder[] {
   const rest = folders.filter(({ split }) => split !== 'test');
   const tested = distinct(folders.filter(({ split }) => split === 'test').map(({ parts }) => parts[0]));
@@ -143,7 +143,7 @@ export function areNumbered(names: readonly string[]): boolean {
   return distinct(names.map((name) => name.replace(/[\d\s()_-]+/g, ''))).length === 1;
 }
 
-/** Words that say how pictures were gathered, not what they show. */
+/** Words that say how images were gathered, not what they show. */
 const GATHERING =
   /^(batch|part|set|shard|session|data|dataset|images?|imgs|photos|pics|folder|drop|uploads?|downloads?|archive|copy|more|extra|additional|\d{4})$/;
 

@@ -1,5 +1,5 @@
-// Annotations name pictures by whatever path they had on someone's machine. A name is matched from its end, and
-// where several pictures bear it, by where the set's other pictures lie. So a picture that is missing from one
+// Annotations name images by whatever path they had on someone's machine. A name is matched from its end, and
+// where several images bear it, by where the set's other images lie. So an image that is missing from one
 // folder is reported, and its namesake in another folder is not taken in its place.
 import { counted } from '../../common/counted';
 import { TabtrainError } from '../../common/errors';
@@ -19,7 +19,7 @@ export interface Reference {
 }
 
 export interface Located {
-  /** One for each reference; undefined where the picture is missing. */
+  /** One for each reference; undefined where the image is missing. */
   images: (SourceFile | undefined)[];
   problems: Problem[];
 }
@@ -27,11 +27,11 @@ export interface Located {
 interface Match {
   images: SourceFile[];
   affinity: number;
-  /** The reference's folders agree with the picture's, so it needs no support from the others. */
+  /** The reference's folders agree with the image's, so it needs no support from the others. */
   byPath: boolean;
 }
 
-/** The pictures that a name could mean, and the parts of the spelling that found them. */
+/** The images that a name could mean, and the parts of the spelling that found them. */
 export function candidatesFor(index: FileIndex, name: string): { parts: string[]; images: readonly SourceFile[] } {
   for (const spelling of spellingsOf(name.trim())) {
     const parts = partsOf(cleanPath(spelling));
@@ -56,7 +56,7 @@ function* spellingsOf(name: string): Generator<string> {
 }
 
 /**
- * Finds the pictures that the annotations at `path` name. It fails if there are none, and asks if most of the names
+ * Finds the images that the annotations at `path` name. It fails if there are none, and asks if most of the names
  * fit several folders equally well.
  */
 export function locateImages(
@@ -70,7 +70,7 @@ export function locateImages(
     const matcher = createMatcher(index, { origin: folder, within, trustsFolders });
     return references.map((reference) => matcher(reference.name, reference.split ?? split));
   };
-  // When no name fits with its folder, the pictures have been moved since.
+  // When no name fits with its folder, the images have been moved since.
   const strict = matchAll(true);
   const matches = strict.some(Boolean) ? strict : matchAll(false);
   const found = references.flatMap((reference, at) =>
@@ -79,15 +79,15 @@ export function locateImages(
   if (found.length === 0 && references.length > 0) {
     throw new TabtrainError(
       'no-images',
-      `${path} names ${counted(references.length, 'picture')}, such as ${references[0].name}, ` +
-        `and none is ${within ? `in ${within}` : 'among the files'}. Add the pictures.`,
+      `${path} names ${counted(references.length, 'image')}, such as ${references[0].name}, ` +
+        `and none is ${within ? `in ${within}` : 'among the files'}. Add the images.`,
     );
   }
   const tied = found.filter((match) => match.images.length > 1);
   const rivals = distinct(tied[0]?.images.map((image) => folderOf(image.path)) ?? []);
   if (tied.length > found.length / 2 && rivals.length > 1 && options[option] === undefined) {
     throw new DatasetQuestionError({
-      text: `The pictures that ${path} names lie in several folders. Which does it describe?`,
+      text: `The images that ${path} names lie in several folders. Which does it describe?`,
       choices: rivals.map((rival) => ({
         label: rival,
         options: { [split ? `${split}ImagesDir` : 'imageDir']: rival },

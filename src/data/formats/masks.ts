@@ -8,7 +8,7 @@ const ALWAYS_MASKS = /^(segmentation(class|object)\w*|(panoptic|stuff)_(train|va
 const IMAGE_FOLDER = /(^|_)(jpeg)?(images?|imgs?)$/i;
 
 /**
- * The pictures that are segmentation masks. A class may well be called "mask", so such a folder counts only if its
+ * The images that are segmentation masks. A class may well be called "mask", so such a folder counts only if its
  * files are namesakes of those in a folder called "images".
  */
 export function findMasks(images: readonly SourceFile[]): Set<SourceFile> {

@@ -56,7 +56,7 @@ describe.skipIf(!hasTestData)('public annotation files', () => {
     ['kaggle_dataset/image_txt_det', 'ann.txt and ann_single_obj.txt'],
     ['roboflow_dataset/tfrecord', 'TFRecord'],
     ['roboflow_dataset/yolo_obb', 'rotated boxes'],
-    ['voc_dataset/voc_dataset2', 'Add the pictures'],
+    ['voc_dataset/voc_dataset2', 'Add the images'],
   ])('explains %s', (folder, cause) => expect(open(`formats/annotations/${folder}`)).rejects.toThrow(cause));
 });
 

@@ -86,7 +86,7 @@ async function classFolders(context: ReadContext): Promise<AnnotationSet | undef
   return areNumbered(names) && /^\D*(batch|part|shard|images?)\W*_?\d/i.test(names[0]) ? undefined : set;
 }
 
-/** Class folders with boxes on a few pictures, or in lists with no header, need not be meant for detection. */
+/** Class folders with boxes on a few images, or in lists with no header, need not be meant for detection. */
 async function checkBoxesAreMeant(sets: AnnotationSet[], context: ReadContext): Promise<void> {
   const boxed = sets.flatMap(({ entries }) => entries.filter(({ boxes }) => boxes?.length));
   const areDoubtful = (total: number): boolean =>
@@ -94,10 +94,10 @@ async function checkBoxesAreMeant(sets: AnnotationSet[], context: ReadContext): 
   const folders = boxed.length > 0 && areDoubtful(context.index.images.length) && (await classFolders(context));
   if (!folders || !areDoubtful(folders.entries.length)) return;
   throw new DatasetQuestionError({
-    text: `The pictures lie in class folders, and ${boxed.length} of them also have boxes. What should the model learn?`,
+    text: `The images lie in class folders, and ${boxed.length} of them also have boxes. What should the model learn?`,
     choices: [
-      { label: 'The classes', detail: counted(folders.entries.length, 'picture'), options: { task: 'classification' } },
-      { label: 'The boxes', detail: counted(boxed.length, 'picture'), options: { task: 'detection' } },
+      { label: 'The classes', detail: counted(folders.entries.length, 'image'), options: { task: 'classification' } },
+      { label: 'The boxes', detail: counted(boxed.length, 'image'), options: { task: 'detection' } },
     ],
   });
 }
@@ -129,7 +129,7 @@ function tableOverrules(
     return addsSomething && filed.length >= folders.entries.length;
   }
   throw new DatasetQuestionError({
-    text: `${tables[0].path} labels the pictures differently from the folders that they lie in. Which are the classes?`,
+    text: `${tables[0].path} labels the images differently from the folders that they lie in. Which are the classes?`,
     choices: [
       { label: `The labels in ${tables[0].path}`, detail: listOf(labels), options: { format: 'table' } },
       {

@@ -5,7 +5,7 @@ import type { DatasetOptions, FormatName } from '../dataset-options';
 import type { SourceFile } from '../sources/source-file';
 import type { FileIndex } from './file-index';
 
-/** A box as its file gives it, not yet checked against the picture. */
+/** A box as its file gives it, not yet checked against the image. */
 export interface RawBox {
   x: number;
   y: number;
@@ -16,22 +16,22 @@ export interface RawBox {
   area?: number;
 }
 
-/** What a reader knows about one picture. */
+/** What a reader knows about one image. */
 export interface Entry {
   file: SourceFile;
   split?: SplitName;
   labels?: string[];
   boxes?: RawBox[];
-  /** The boxes are in fractions of the upright picture. */
+  /** The boxes are in fractions of the upright image. */
   relative?: boolean;
-  /** The picture's size according to the annotation. */
+  /** The image's size according to the annotation. */
   declared?: { width: number; height: number };
   imageId?: CocoId;
-  /** For a picture that the reader made itself and that needs no checking. */
+  /** For an image that the reader made itself and that needs no checking. */
   known?: { width: number; height: number; contentKey: string };
 }
 
-/** One annotation file, or one folder of files that each describe a picture. */
+/** One annotation file, or one folder of files that each describe an image. */
 export interface AnnotationSet {
   path: string;
   task: DatasetTask;
@@ -41,7 +41,7 @@ export interface AnnotationSet {
   classes?: { name: string; id?: CocoId }[];
   entries: Entry[];
   problems: Problem[];
-  /** Of sets that describe the same pictures, the highest is used. Default 0. */
+  /** Of sets that describe the same images, the highest is used. Default 0. */
   rank?: number;
   /** Its layout was inferred, so it does not outweigh a file beside it that raises a question. */
   isInferred?: boolean;

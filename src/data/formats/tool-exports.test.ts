@@ -1,6 +1,6 @@
 // Small datasets laid out as labelling tools and competitions write them.
 import { describe, expect, it } from 'vitest';
-import { answersTo, failureOf, open, pictures, problemsOf, read } from '../testing/sources';
+import { answersTo, failureOf, open, images, problemsOf, read } from '../testing/sources';
 
 const [CAT, DOG] = ['cat', 'dog'].map((name) => `${name} 10,20,30,40`);
 const [CAT_LINE, DOG_LINE] = [0, 1].map((number) => `${number} 0.25 0.5 0.3 0.5`);
@@ -11,9 +11,9 @@ const coco = (name, extra = {}) => ({
   categories: [{ id: 1, name }],
   annotations: [{ image_id: 1, category_id: 1, bbox: [10, 20, 30, 40], ...extra }],
 });
-const yolo = (files) => ({ ...pictures('images/a.jpg'), 'labels/a.txt': DOG_LINE, ...files });
+const yolo = (files) => ({ ...images('images/a.jpg'), 'labels/a.txt': DOG_LINE, ...files });
 
-/** What each must read as, its annotation files, and any options. The pictures are those that it expects. */
+/** What each must read as, its annotation files, and any options. The images are those that it expects. */
 const EXPORTS = {
   'CVAT, YOLO 1.1': [
     { 'train obj_Train_data/a.jpg': DOG, 'val obj_Validation_data/a.jpg': CAT },
@@ -55,7 +55,7 @@ const EXPORTS = {
     { 'train a.jpg': 'cat 5,25,40,30' },
     { 'a.xml': xml('cat', '<attributes><attribute><name>rotation</name><value>90.0</value></attribute></attributes>') },
   ],
-  'Label Studio, YOLO beside the original pictures': [
+  'Label Studio, YOLO beside the original images': [
     { 'train photos/my cat.png': CAT, 'train photos/my dog.png': DOG },
     { 'labels/0f3a61c2-my_cat.txt': CAT_LINE, 'labels/my%20dog.txt': DOG_LINE, 'classes.txt': 'cat\ndog' },
   ],
@@ -92,7 +92,7 @@ const EXPORTS = {
         'path: "C:\\Users\\me"\ntrain:\n  - images/val2012\nval: "images\\test2007"\ntest: # none\nnames: [cat, dog]',
     },
   ],
-  'YOLO with converted pictures': [
+  'YOLO with converted images': [
     { 'train images/a.jpg': CAT, 'train images/a.png.jpg': DOG },
     { 'labels/a.txt': CAT_LINE, 'labels/a.png.txt': DOG_LINE, 'classes.txt': 'cat\ndog' },
   ],
@@ -101,7 +101,7 @@ const EXPORTS = {
     { 'Label/a.txt': 'Traffic light 10.0 20.0 40.0 60.0' },
     { boxFormat: 'xyxy' },
   ],
-  'VOC with lists of picture and annotation': [
+  'VOC with lists of image and annotation': [
     { 'train images/a.jpg': CAT, 'train images/c.jpg': CAT, 'val images/b.jpg': DOG },
     {
       'annotations/a.xml': xml('cat'),
@@ -115,7 +115,7 @@ const EXPORTS = {
     { 'train train/a.jpg': CAT, 'val valid/a.jpg': DOG },
     { 'train/a.xml': xml('cat'), 'valid/a.xml': xml('dog'), 'train.txt': 'train/a.jpg' },
   ],
-  'VOC with lists of other pictures': [
+  'VOC with lists of other images': [
     { 'train JPEGImages/a.jpg': CAT },
     { 'Annotations/a.xml': xml('cat'), 'ImageSets/Main/train.txt': '2008_000001' },
   ],
@@ -138,7 +138,7 @@ const EXPORTS = {
 describe('what tools write', () => {
   it.each<any>(Object.entries(EXPORTS))('reads %s', async (_, [expected, files, options]) => {
     const paths = Object.keys(expected).map((key) => key.replace(/^\w+ /, ''));
-    expect(await read({ ...pictures(paths), ...files }, options)).toEqual(expected);
+    expect(await read({ ...images(paths), ...files }, options)).toEqual(expected);
   });
 
   it.each([
@@ -153,7 +153,7 @@ describe('what tools write', () => {
 
   it('keeps the splits that it knows, and lists the other words of a split column', async () => {
     const files = {
-      ...pictures('a.jpg', 'b.jpg', 'c.jpg'),
+      ...images('a.jpg', 'b.jpg', 'c.jpg'),
       'all.csv': 'TRAIN,gs://bucket/a.jpg,cat\nVALIDATION,gs://bucket/b.jpg,dog\nUNASSIGNED,gs://bucket/c.jpg,dog',
     };
     expect(await read(files)).toEqual({ 'train a.jpg': 'cat', 'val b.jpg': 'dog', 'train c.jpg': 'dog' });
@@ -168,7 +168,7 @@ describe('what tools write', () => {
     ['label_2/a.txt', 'Car 0.00 0 -1.58 10.0 20.3 40.1 60.1 1.6 1.6 3.6 -0.6 1.7 46.7 -1.5', 'KITTI'],
     ['annotations/a.txt', '10,20,30,40,1,4,0,0', 'VisDrone'],
   ])('does not take the numbers in %s for classes or boxes: %j', async (name, text, cause) => {
-    expect(await failureOf({ ...pictures('a.jpg', 'b.jpg'), [name]: text })).toMatchObject({
+    expect(await failureOf({ ...images('a.jpg', 'b.jpg'), [name]: text })).toMatchObject({
       code: 'unsupported-annotations',
       message: expect.stringContaining(cause),
     });
@@ -187,7 +187,7 @@ describe('what tools write', () => {
     ['a.xml', xml(CYRILLIC), {}],
     ['data.yaml', `names:\n  0: ${CYRILLIC}\n`, { 'a.txt': CAT_LINE }],
   ])('asks for the code page of %s', async (name, text, others) => {
-    const files = { ...pictures('a.jpg'), ...others, [name]: Buffer.from(text, 'latin1') };
+    const files = { ...images('a.jpg'), ...others, [name]: Buffer.from(text, 'latin1') };
     expect(await answersTo(files)).toContainEqual({ 'train a.jpg': 'кошка 10,20,30,40' });
   });
 });

@@ -1,13 +1,13 @@
 import { expect, it } from 'vitest';
-import { failureOf, open, pictures, problemsOf, zipOf } from '../testing/sources';
+import { failureOf, open, images, problemsOf, zipOf } from '../testing/sources';
 
 const METADATA = '{"file_name": "a.jpg", "label": "cat"}\n{"file_name": "b.jpg", "label": "dog"}\n';
-const FOLDERS = pictures('day/a.jpg', 'night/b.jpg');
+const FOLDERS = images('day/a.jpg', 'night/b.jpg');
 
 it.each<any>([
   ['alone', 'metadata.jsonl', {}, {}],
-  ['beside its pictures', 'metadata.jsonl', pictures('a.jpg', 'b.jpg'), {}],
-  ['in split folders', 'train/metadata.jsonl', pictures('train/a.jpg', 'train/b.jpg', 'test/c.jpg'), {}],
+  ['beside its images', 'metadata.jsonl', images('a.jpg', 'b.jpg'), {}],
+  ['in split folders', 'train/metadata.jsonl', images('train/a.jpg', 'train/b.jpg', 'test/c.jpg'), {}],
   ['above folders, when boxes are wanted', 'metadata.jsonl', FOLDERS, { task: 'detection' }],
 ])('refuses a metadata.jsonl %s by name', async (_, path, files, options) => {
   expect(await failureOf({ ...files, [path]: METADATA }, options)).toMatchObject({
@@ -18,7 +18,7 @@ it.each<any>([
 
 it('reads the metadata.csv that the message asks for', async () => {
   const table = 'file_name,label\na.jpg,cat\nb.jpg,dog';
-  const dataset = await open({ ...pictures('a.jpg', 'b.jpg'), 'metadata.csv': table, 'metadata.jsonl': METADATA });
+  const dataset = await open({ ...images('a.jpg', 'b.jpg'), 'metadata.csv': table, 'metadata.jsonl': METADATA });
   expect([dataset.classes, problemsOf(dataset)]).toEqual([['cat', 'dog'], ['ignored-file metadata.jsonl']]);
 });
 
@@ -38,5 +38,5 @@ it('says nothing of a log, or of a COCO file that has the mark of another tool',
     images: [{ id: 1, file_name: 'a.jpg' }],
     annotations: [{ image_id: 1, category_id: 1, bbox: [1, 2, 3, 4] }],
   };
-  expect(problemsOf(await open({ ...pictures('a.jpg'), 'a.json': coco, 'metrics.jsonl': '{"epoch": 0}' }))).toEqual([]);
+  expect(problemsOf(await open({ ...images('a.jpg'), 'a.json': coco, 'metrics.jsonl': '{"epoch": 0}' }))).toEqual([]);
 });

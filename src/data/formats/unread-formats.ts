@@ -23,7 +23,7 @@ export async function findUnreadFormats(
 ): Promise<Failure[]> {
   const files = index.others.filter(({ path }) => isSelected(path) && !taken.includes(path));
   const annotations = files.filter(({ path }) => isAnnotationName(path));
-  // There may be a file for every picture, so the first of each extension speaks for the rest.
+  // There may be a file for every image, so the first of each extension speaks for the rest.
   const candidates = distinct([
     ...files.filter(isHubMetadata),
     ...files.filter(({ path }) => TF_RECORD.test(path)).slice(0, 1),

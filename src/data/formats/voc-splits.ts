@@ -10,20 +10,20 @@ import { splitNamed } from './split-names';
 export type SplitLists = (folder: string) => {
   /** Takes the path of an XML file. */
   splitOf(path: string): SplitName | undefined;
-  /** The lists are VOC's own and name the training pictures, so a file in none of them is not meant to be used. */
+  /** The lists are VOC's own and name the training images, so a file in none of them is not meant to be used. */
   areComplete: boolean;
 };
 
 interface List {
   file: SourceFile;
   split: SplitName;
-  /** The folder whose pictures it lists. */
+  /** The folder whose images it lists. */
   base: string;
   isOfficial: boolean;
 }
 
 const IMAGE_SETS = /(^|\/)ImageSets(\/Main)?$/i;
-/** Later lists win: `trainval` holds the validation pictures too, and `val` is often a copy of `train`. */
+/** Later lists win: `trainval` holds the validation images too, and `val` is often a copy of `train`. */
 const ORDER = ['trainval', 'test', 'val', 'train'];
 
 /** Reads the lists in `ImageSets/Main`, or else a `train.txt` and its like in a folder around the annotations. */
@@ -37,7 +37,7 @@ export async function readSplitLists({ index, options }: ReadContext): Promise<S
       (a, b) => priority(a) - priority(b),
     )) {
       for (const line of linesOf(await readText(file, options.encoding))) {
-        // A picture's path may be followed by that of its XML file.
+        // An image's path may be followed by that of its XML file.
         const name = /^(.*?)\.(jpe?g|png|bmp|tiff?|webp|xml)(\s|$)/i.exec(line)?.[1] ?? line;
         for (const key of keysOf(cleanPath(name))) splits.set(key, split);
       }
@@ -64,7 +64,7 @@ export async function readSplitLists({ index, options }: ReadContext): Promise<S
 function asList(file: SourceFile): List[] {
   const [folder, stem] = [folderOf(file.path), stemOf(file.path)];
   const isOfficial = IMAGE_SETS.test(folder);
-  // CVAT calls the pictures of no subset `default`. `train_train.txt` lists the pictures of trains.
+  // CVAT calls the images of no subset `default`. `train_train.txt` lists the images of trains.
   const split = isOfficial && stem === 'default' ? 'train' : splitNamed(stem);
   return split && !stem.includes('_') ? [{ file, split, isOfficial, base: folder.replace(IMAGE_SETS, '') }] : [];
 }

@@ -33,7 +33,7 @@ interface VocFile extends Required<Pick<Entry, 'boxes'>>, Pick<Entry, 'declared'
   skipped: number;
 }
 
-/** Pascal VOC: one XML file a picture, with splits from lists or from folders. */
+/** Pascal VOC: one XML file an image, with splits from lists or from folders. */
 export const vocReader: FormatReader = {
   name: 'voc',
   tasks: ['detection'],
@@ -128,7 +128,7 @@ function toSet(
   if (files.every(({ boxes }) => boxes.length === 0) && files.some(({ skipped }) => skipped > 0)) {
     throw unsupportedAnnotations(place.path, 'objects with no <name> and <bndbox>, such as polygons or rotated boxes');
   }
-  // People rename pictures with their XML files, and the <filename> inside goes stale.
+  // People rename images with their XML files, and the <filename> inside goes stale.
   const references = files.map(({ path, filename }) => {
     const useInner =
       stemOf(filename) === stemOf(path) || candidatesFor(context.index, stemOf(path)).images.length === 0;
@@ -137,7 +137,7 @@ function toSet(
   const { images, problems } = locateImages(context, place, references);
   const report = (kind: Problem['kind'], file: string, message: string): void =>
     void problems.push({ kind, file, message });
-  for (const { path, error } of failures) report('bad-annotation', path, `${error.message} Its picture is skipped.`);
+  for (const { path, error } of failures) report('bad-annotation', path, `${error.message} Its image is skipped.`);
 
   const { splitOf, areComplete } = lists(place.folder);
   // Lists that name none of these files are about others.

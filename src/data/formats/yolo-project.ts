@@ -104,14 +104,14 @@ function namesOf(names: unknown, path: string): Map<string, string> {
   return new Map(texts.map(([number, name]) => [number, isNumbered ? name.replace(NUMBERED_NAME, '$2') : name]));
 }
 
-/** A config gives each split as folders or as lists of pictures. Darknet has only the lists, named after the splits. */
+/** A config gives each split as folders or as lists of images. Darknet has only the lists, named after the splits. */
 async function readSplits(config: JsonObject, context: ReadContext): Promise<YoloProject['splitOf']> {
   const { index, options } = context;
   const lists = index.withExtension('txt').filter(({ path }) => index.imagesNamed(stemOf(path)).length === 0);
   const imageFolders = foldersOf(index.images);
   const folders: [string, SplitName][] = [];
   const listed = new Map<SourceFile, SplitName>();
-  // Training comes first and keeps its pictures: small projects give the same folder for validation.
+  // Training comes first and keeps its images: small projects give the same folder for validation.
   for (const split of SPLIT_NAMES) {
     const paths = [config[split] ?? (split === 'val' ? config.valid : undefined) ?? []]
       .flat()

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { answersTo, failureOf, open, pictures, problemsOf, read } from '../testing/sources';
+import { answersTo, failureOf, open, images, problemsOf, read } from '../testing/sources';
 
 const LINE = '1 0.25 0.5 0.3 0.5';
 const BOX = '10,20,30,40';
 const single = (line, yaml = 'names: [cat, dog]') => ({
-  ...pictures('images/a.jpg'),
+  ...images('images/a.jpg'),
   'labels/a.txt': line,
   'data.yaml': yaml,
 });
@@ -35,7 +35,7 @@ describe('YOLO', () => {
 
   it('takes splits from the folders or the lists that data.yaml names', async () => {
     const files = {
-      ...pictures('images/x/a.jpg', 'images/y/a.jpg'),
+      ...images('images/x/a.jpg', 'images/y/a.jpg'),
       'labels/x/a.txt': LINE,
       'labels/y/a.txt': '0 .5 .5 1 1',
     };
@@ -53,10 +53,10 @@ describe('YOLO', () => {
     expect((await open({ ...files, ...yaml('train: images\nval: images') })).splits.val).toEqual([]);
   });
 
-  it('uses pictures without labels as background, and lists what is wrong', async () => {
+  it('uses images without labels as background, and lists what is wrong', async () => {
     const files = {
       ...single(`${LINE}\n5 .5 .5 .1 .1\noops`),
-      ...pictures('images/b.jpg', 'images/c.jpg'),
+      ...images('images/b.jpg', 'images/c.jpg'),
       'labels/c.txt': '',
       'labels/d.txt': LINE,
     };
@@ -79,7 +79,7 @@ describe('YOLO', () => {
 
   it('leaves captions beside class folders alone', async () => {
     expect(
-      (await open({ ...pictures('cat/a.jpg', 'dog/b.jpg'), 'cat/a.txt': 'a cat', 'dog/b.txt': 'a dog' })).format,
+      (await open({ ...images('cat/a.jpg', 'dog/b.jpg'), 'cat/a.txt': 'a cat', 'dog/b.txt': 'a dog' })).format,
     ).toBe('folders');
   });
 });

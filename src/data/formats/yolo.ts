@@ -30,7 +30,7 @@ interface LabelFile {
 
 const ROTATED_BOX = /^(-?[\d.]+\s+){8}[^\d\s]/;
 
-/** YOLO: one text file a picture, each line a class and a box or an outline in fractions of the picture. */
+/** YOLO: one text file an image, each line a class and a box or an outline in fractions of the image. */
 export const yoloReader: FormatReader = {
   name: 'yolo',
   tasks: ['detection'],
@@ -49,7 +49,7 @@ export const yoloReader: FormatReader = {
 
     const rotated = files.find(({ strayLines }) => strayLines.some((line) => ROTATED_BOX.test(line)));
     const withRows = files.filter(({ rows }) => rows.length > 0);
-    // Captions and notes also come as text files named after their pictures.
+    // Captions and notes also come as text files named after their images.
     if (
       withRows.length <=
       files.filter(({ rows, strayLines }) => rows.length === 0 && strayLines.length > 0).length / 2
@@ -133,7 +133,7 @@ function toSet(
       const isOutline = numbers.length >= 6 && numbers.length % 2 === 0 && !project.hasKeypoints;
       return [isOutline ? boxAround(numbers, name) : boxFrom(numbers, format, name)];
     });
-    // Without any usable line, the picture would pass for one that shows nothing.
+    // Without any usable line, the image would pass for one that shows nothing.
     return boxes.length === 0 && rows.length + strayLines.length > 0
       ? []
       : [{ file, split: project.splitOf(file), boxes, relative }];
@@ -146,7 +146,7 @@ function toSet(
     .filter((image) => !described.has(image));
   for (const file of backgrounds) entries.push({ file, split: project.splitOf(file), boxes: [] });
   if (backgrounds.length > 0) {
-    const message = `${place.path} has no label file for ${counted(backgrounds.length, 'picture')}, used as background as YOLO does.`;
+    const message = `${place.path} has no label file for ${counted(backgrounds.length, 'image')}, used as background as YOLO does.`;
     problems.push({
       kind: 'unlabelled-image',
       file: backgrounds[0].path,

@@ -32,7 +32,7 @@ function duplicates({ splits, classes }: Dataset): Problem[] {
     const [file, ...related] = distinct(copies.map(({ sample }) => sample.file.path));
     const same =
       related.length > 0
-        ? `${file} is the same picture as ${listOf(related)}`
+        ? `${file} is the same image as ${listOf(related)}`
         : `${file} is listed ${copies.length} times`;
     const labels = distinct(
       copies.map(({ sample }) => sample.labels.map((label) => classes[label]).join(' + ') || 'nothing'),
@@ -53,7 +53,7 @@ function classSizes({ task, classes, splits }: Dataset): Problem[] {
   if (splits.train.length === 0) return [];
   const sizes = countClasses(splits.train, classes.length).map((count, index) => ({ name: classes[index], count }));
   const amount = (count: number): string =>
-    task === 'detection' ? counted(count, 'box', 'boxes') : counted(count, 'picture');
+    task === 'detection' ? counted(count, 'box', 'boxes') : counted(count, 'image');
   const problems = sizes
     .filter(({ count }) => count < TINY_CLASS)
     .map(({ name, count }): Problem => ({

@@ -16,7 +16,7 @@ const fitIn = (boxes: readonly RawBox[], { width, height }: Size): boolean =>
 
 /**
  * Whether an entry's boxes were drawn on the pixels as stored, before EXIF orientation. Undefined where nothing tells,
- * as for a picture that is only mirrored, upside down or square.
+ * as for an image that is only mirrored, upside down or square.
  */
 export function isInStoredFrame({ declared, boxes = [], relative }: Entry, facts: ImageFacts): boolean | undefined {
   if (!swapsSides(facts.orientation) || facts.width === facts.height) return undefined;
@@ -26,7 +26,7 @@ export function isInStoredFrame({ declared, boxes = [], relative }: Entry, facts
   return !fitIn(boxes, facts);
 }
 
-/** Moves a rectangle from the stored pixels to the upright picture of this size. */
+/** Moves a rectangle from the stored pixels to the upright image of this size. */
 function upright([x, y, width, height]: Rectangle, orientation: number, size: Size): Rectangle {
   const [left, top, across, down] = swapsSides(orientation) ? [y, x, height, width] : [x, y, width, height];
   const mirrorsX = [2, 3, 6, 7].includes(orientation);
@@ -42,7 +42,7 @@ export interface FitOptions {
   problems: Problem[];
 }
 
-/** An entry's boxes in the pixels of the upright picture, clipped to it. Undefined if they cannot be placed at all. */
+/** An entry's boxes in the pixels of the upright image, clipped to it. Undefined if they cannot be placed at all. */
 export function fitBoxes(entry: Entry, facts: ImageFacts, options: FitOptions): Box[] | undefined {
   const { inStoredFrame, labelOf, minArea, problems } = options;
   const file = entry.file.path;
@@ -68,10 +68,10 @@ export function fitBoxes(entry: Entry, facts: ImageFacts, options: FitOptions): 
     if (!(box[2] > 0 && box[3] > 0)) return (report('empty-box', 'is empty. It is skipped.'), []);
     const [x, width] = clip(box[0], box[2], facts.width);
     const [y, height] = clip(box[1], box[3], facts.height);
-    const picture = `the ${facts.width} x ${facts.height} picture`;
-    if (!(width > 0 && height > 0)) return (report('out-of-range-box', `lies outside ${picture}. It is skipped.`), []);
+    const image = `the ${facts.width} x ${facts.height} image`;
+    if (!(width > 0 && height > 0)) return (report('out-of-range-box', `lies outside ${image}. It is skipped.`), []);
     if (Math.max(-box[0], -box[1], box[0] + box[2] - facts.width, box[1] + box[3] - facts.height) > OVERHANG) {
-      report('out-of-range-box', `reaches past ${picture}. It is clipped.`);
+      report('out-of-range-box', `reaches past ${image}. It is clipped.`);
     }
     const crowd = raw.crowd ?? false;
     const area = raw.area === undefined || entry.relative ? width * height : raw.area * scaleX * scaleY;
@@ -85,7 +85,7 @@ function clip(start: number, length: number, limit: number): [number, number] {
   return [Math.max(0, start), Math.min(limit, start + length) - Math.max(0, start)];
 }
 
-/** The size that the boxes refer to: the declared one if the picture has been resized since, and else the real one. */
+/** The size that the boxes refer to: the declared one if the image has been resized since, and else the real one. */
 function sizeDrawnOn({ file, declared, boxes = [] }: Entry, frame: Size, problems: Problem[]): Size | undefined {
   if (!declared || sameSize(declared, frame) || boxes.length === 0) return frame;
   const isTurned = sameSize(declared, turned(frame));

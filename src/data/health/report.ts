@@ -6,7 +6,7 @@ export interface DatasetReport {
   multiLabel: boolean;
   format: string;
   classes: string[];
-  /** Only the splits that have pictures. `boxes` includes crowd regions. */
+  /** Only the splits that have images. `boxes` includes crowd regions. */
   splits: Partial<Record<SplitName, { images: number; boxes?: number }>>;
   problems: Problem[];
 }

@@ -18,7 +18,7 @@ export interface ImageFacts {
 }
 
 export interface Scan {
-  /** Of the readable pictures. */
+  /** Of the readable images. */
   facts: Map<SourceFile, ImageFacts>;
   problems: Problem[];
 }
@@ -30,7 +30,7 @@ const SMALL_FILE_BYTES = 262_144;
 /** What `verifyImages: 'auto'` decodes in full: a few seconds of work. */
 const AUTO_DECODE = { images: 2000, pixels: 150e6 };
 
-/** Reads each picture's size and identity from the ends of its file, and decodes those that look damaged. */
+/** Reads each image's size and identity from the ends of its file, and decodes those that look damaged. */
 export async function scanImages(
   files: readonly SourceFile[],
   { verifyImages = 'auto', ...job }: Pick<DatasetOptions, 'verifyImages'> & JobOptions,
@@ -50,7 +50,7 @@ export async function scanImages(
       }),
     );
 
-  await each(files, 'Checking pictures', async (file) => {
+  await each(files, 'Checking images', async (file) => {
     const whole = file.readRange && file.size > SMALL_FILE_BYTES ? undefined : await readWhole(file);
     const read = async (start: number, end: number): Promise<Uint8Array> =>
       whole?.subarray(start, end) ?? file.readRange!(start, end);
@@ -80,7 +80,7 @@ export async function scanImages(
   const decodeAll = verifyImages === 'decode' || (verifyImages === 'auto' && isSmall);
   // Outside a browser there is no decoder, and headers have to do.
   if (typeof createImageBitmap === 'function') {
-    await each(decodeAll ? [...facts.keys()] : suspects, 'Decoding pictures', async (file) =>
+    await each(decodeAll ? [...facts.keys()] : suspects, 'Decoding images', async (file) =>
       verifyImage(await file.read(), file.path),
     );
   }

@@ -8,9 +8,9 @@ import type { Size } from './pixels';
 /** A new worker loads its code and runs it cold, so workers outlast the usual pauses: compiling, or a cached epoch. */
 const IDLE_MILLISECONDS = 120_000;
 const PATIENCE_SECONDS = 60;
-/** Decoding holds about 12 bytes a pixel, so huge pictures take turns. */
+/** Decoding holds about 12 bytes a pixel, so huge images take turns. */
 const MAX_PIXELS_AT_ONCE = 64e6;
-/** For a picture of unknown size; what a photo's JPEG file holds at most. */
+/** For an image of unknown size; what a photo's JPEG file holds at most. */
 const PIXELS_PER_BYTE = 8;
 
 interface Thread {
@@ -50,7 +50,7 @@ async function startThread(): Promise<Thread | undefined> {
 type QueuedJob<Kind extends JobKind> = Omit<DecodeJob<Kind>, 'file'> & { file: Blob | (() => Promise<Blob>) };
 
 export interface PoolOptions {
-  /** The picture's size, where it is known. */
+  /** The image's size, where it is known. */
   size?: Size;
   /** A job that has not started when this aborts never does. */
   signal?: AbortSignal;
@@ -134,14 +134,14 @@ export function verifyImage(file: Blob, name = 'The file'): Promise<Size> {
 }
 
 export interface ThumbnailOptions {
-  /** Default 256. A smaller picture keeps its size. */
+  /** Default 256. A smaller image keeps its size. */
   maxSide?: number;
   /** For error messages. */
   name?: string;
   signal?: AbortSignal;
 }
 
-/** An upright JPEG copy of a picture in any format that Tabtrain reads, made in a worker. */
+/** An upright JPEG copy of an image in any format that Tabtrain reads, made in a worker. */
 export function createThumbnail(
   file: Blob,
   { maxSide = 256, name = 'The file', signal }: ThumbnailOptions = {},

@@ -43,7 +43,7 @@ interface Pieces extends Size {
 
 type SampleReader = (x: number, y: number, sample: number) => number;
 
-/** One strip or tile, unpacked, and its place in the picture. */
+/** One strip or tile, unpacked, and its place in the image. */
 interface Patch {
   read: SampleReader;
   region: Region;
@@ -86,7 +86,7 @@ function piecesOf({ tags, width, height, samples, bits, compression }: Page, fil
   return { ...size, offsets, lengths, columns, perPlane, planes };
 }
 
-/** Hands UTIF one strip or tile of one plane, as a picture of its own. */
+/** Hands UTIF one strip or tile of one plane, as an image of its own. */
 function unpack(
   file: ArrayBuffer,
   { tags, bits, samples: allSamples }: Page,

@@ -6,12 +6,12 @@ import { decodeImage } from './decode';
 import { createThumbnail, DecodePool, sharedPool, verifyImage } from './decode-pool';
 import blockMeans from './fixtures/block-means.json';
 import { probeImage } from './header';
-import { differences, fileNamed, FILES, fromBase64, rgbOf } from './testing/pictures';
+import { differences, fileNamed, FILES, fromBase64, rgbOf } from './testing/images';
 
 const GRID = 6;
 
 const decodeIn = async (pool, file) =>
-  (await pool.run({ kind: 'resize', file, name: 'picture', settings: { maxPixels: Infinity } })).pixels;
+  (await pool.run({ kind: 'resize', file, name: 'image', settings: { maxPixels: Infinity } })).pixels;
 
 function meansOf({ data, width, height }) {
   const edge = (length, step) => Math.floor((length * step) / GRID);

@@ -64,7 +64,7 @@ async function decodeUpright(file: Blob, header: ImageHeader, name: string): Pro
   return header.exifChunk ? orient(pixels, header.orientation) : pixels;
 }
 
-/** Whether the picture may use only 12 of its 16 bits. */
+/** Whether the image may use only 12 of its 16 bits. */
 function isDark({ data }: Pixels): boolean {
   return data.every((value, index) => value <= 16 || index % 4 === 3);
 }

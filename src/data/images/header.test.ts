@@ -4,7 +4,7 @@ import { TabtrainError } from '../../common/errors';
 import { decodeImage } from './decode';
 import { sniffImageFormat } from './format';
 import { probeImage } from './header';
-import { differences, fileNamed, FILES, rgbOf } from './testing/pictures';
+import { differences, fileNamed, FILES, rgbOf } from './testing/images';
 
 const damaged = (files) =>
   fc
@@ -32,7 +32,7 @@ describe('probeImage', () => {
     expect(read).toBeLessThan(50_000);
   });
 
-  it('refuses a picture past the pixel limit from its header', async () => {
+  it('refuses an image past the pixel limit from its header', async () => {
     const bytes = Buffer.from(fileNamed('alpha.png').bytes);
     bytes.writeUInt32BE(20_000, 16);
     bytes.writeUInt32BE(20_000, 20);

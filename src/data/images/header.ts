@@ -23,7 +23,7 @@ interface StoredHeader extends Size {
   isDeep?: boolean;
 }
 
-/** `width` and `height` are those of the upright picture. */
+/** `width` and `height` are those of the upright image. */
 export interface ImageHeader extends StoredHeader {
   format: ImageFormat;
 }
@@ -126,7 +126,7 @@ export function checkImageSize({ width, height }: Size, name: string): void {
   throw new TabtrainError('image-too-large', `${name} is ${width} x ${height} pixels, but the limits are ${limits}.`);
 }
 
-/** Reads a picture's format, size and orientation without decoding it. `name` is for error messages. */
+/** Reads an image's format, size and orientation without decoding it. `name` is for error messages. */
 export async function probeImage(source: ByteSource, name = 'The file'): Promise<ImageHeader> {
   const reader = new ByteReader(source);
   if (reader.size === 0) throw unreadableImage(name, 'it is empty');

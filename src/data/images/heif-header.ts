@@ -48,7 +48,7 @@ async function readMeta(reader: ByteReader): Promise<IsoBox[]> {
     if (textAt(header, 4) === 'meta') return childrenOf(await reader.view(offset, Math.min(size, MAX_META_BYTES)), 12);
     offset += size;
   }
-  throw new Error('it holds no still picture');
+  throw new Error('it holds no still image');
 }
 
 /** The 1-based places, in the list of all properties, of those that belong to one item. */
@@ -68,7 +68,7 @@ function propertyIndices(map: DataView, item: number): number[] {
   return [];
 }
 
-/** The stored size and the orientation of the primary picture of a HEIC or AVIF file. */
+/** The stored size and the orientation of the primary image of a HEIC or AVIF file. */
 export async function readHeifHeader(reader: ByteReader): Promise<Size & { orientation: number }> {
   const meta = await readMeta(reader);
   const primary = need(meta, 'pitm');

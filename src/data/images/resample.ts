@@ -103,7 +103,7 @@ function filterLines(
   }
 }
 
-/** Resizes to `size`. With a `region` of the resized picture, computes and returns only that. */
+/** Resizes to `size`. With a `region` of the resized image, computes and returns only that. */
 export function resample(
   source: Pixels,
   size: Size,

@@ -5,9 +5,9 @@ import { Random } from '../../common/random';
 import { decodeDeepPng } from './decode-deep-png';
 import { decodeTiff } from './decode-tiff';
 import { whiteLevel } from './sample-range';
-import { differences, rgbOf } from './testing/pictures';
+import { differences, rgbOf } from './testing/images';
 
-const pictures = fc.record({
+const images = fc.record({
   width: fc.integer({ min: 1, max: 20 }),
   height: fc.integer({ min: 1, max: 20 }),
   channels: fc.constantFrom(1, 2, 3, 4),
@@ -22,10 +22,10 @@ const FORMATS = {
   TIFF: [decodeTiff, (image, tile) => image.tiff({ compression: 'lzw', tile, tileWidth: 16, tileHeight: 16 })],
 };
 
-describe('16-bit pictures', () => {
+describe('16-bit images', () => {
   it.each<any>(Object.entries(FORMATS))('a %s is scaled by the bit depth that it uses', (_, [decode, encode]) =>
     fc.assert(
-      fc.asyncProperty(pictures, async ({ width, height, channels, bits, inPieces, seed }) => {
+      fc.asyncProperty(images, async ({ width, height, channels, bits, inPieces, seed }) => {
         const random = new Random(seed);
         const colors = channels < 3 ? 1 : 3;
         const samples = Uint16Array.from({ length: width * height * channels }, (_, at) =>
@@ -48,5 +48,5 @@ describe('16-bit pictures', () => {
     ),
   );
 
-  it('leaves a dim but visible picture on the full range', () => expect(whiteLevel(4096)).toBe(65535));
+  it('leaves a dim but visible image on the full range', () => expect(whiteLevel(4096)).toBe(65535));
 });

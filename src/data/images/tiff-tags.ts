@@ -67,7 +67,7 @@ export function orientationOf({ orientation: [orientation] = [1] }: TiffTags): n
   return orientation >= 1 && orientation <= 8 ? orientation : 1;
 }
 
-/** The orientation in a block of EXIF data. Damaged metadata is no reason to refuse a picture, so it gives 1. */
+/** The orientation in a block of EXIF data. Damaged metadata is no reason to refuse an image, so it gives 1. */
 export async function readExifOrientation(reader: ByteReader, start: number): Promise<number> {
   const hasPrefix = (await reader.bytes(start, 1))[0] === 'E'.charCodeAt(0);
   return readTiffTags(reader, ['orientation'], hasPrefix ? start + 6 : start).then(orientationOf, () => 1);

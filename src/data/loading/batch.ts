@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import type { Sample } from '../dataset';
 import type { LabelledBox } from '../transforms/transform';
 
-/** Pictures on the device, with what a model should say about them. Call `dispose()` when done with it. */
+/** Images on the device, with what a model should say about them. Call `dispose()` when done with it. */
 export interface Batch<Targets = unknown> {
   /** Normalised, `[N, size, size, 3]`. */
   images: tf.Tensor4D;
@@ -16,7 +16,7 @@ export interface Batch<Targets = unknown> {
 /** `targets` is float32 `[N, classes]`: one-hot, multi-hot, or blended by mixup and cutmix. */
 export type ClassificationBatch = Batch<tf.Tensor2D>;
 
-/** `targets` holds each picture's objects in the pixels of `images`, in ordinary memory and without crowd regions. */
+/** `targets` holds each image's objects in the pixels of `images`, in ordinary memory and without crowd regions. */
 export type DetectionBatch = Batch<LabelledBox[][]>;
 
 export function createBatch<Targets>(fields: Omit<Batch<Targets>, 'dispose'>): Batch<Targets> {
@@ -25,7 +25,7 @@ export function createBatch<Targets>(fields: Omit<Batch<Targets>, 'dispose'>): B
 }
 
 /**
- * Cuts a batch into the fewest near-equal parts of at most `maxSize` pictures. A part holds one picture only if
+ * Cuts a batch into the fewest near-equal parts of at most `maxSize` images. A part holds one image only if
  * `maxSize` is 1, since batch norm needs two; so with a `maxSize` of 2, one part may hold three. Dispose of each part.
  */
 export function splitBatch<Targets>(batch: Batch<Targets>, maxSize: number): Batch<Targets>[] {

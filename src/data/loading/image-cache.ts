@@ -2,9 +2,9 @@ import type { Sample, SplitName } from '../dataset';
 import type { ResizedImage } from '../transforms/resizing';
 
 /**
- * Resized pictures, up to a number of bytes. A full cache keeps what it has: an epoch visits everything once, so
- * evicting the least recently used would throw each picture out just before its turn. It makes room only by dropping
- * a split's pictures at another size, as when fine-tuning follows a probe.
+ * Resized images, up to a number of bytes. A full cache keeps what it has: an epoch visits everything once, so
+ * evicting the least recently used would throw each image out just before its turn. It makes room only by dropping
+ * a split's images at another size, as when fine-tuning follows a probe.
  */
 export class ImageCache {
   bytes = 0;

@@ -11,9 +11,9 @@ const IMAGES_AHEAD = 64;
 export interface PassOptions extends LoadOptions {
   batchSize: number;
   startBatch: number;
-  /** With a picture's place in the pass, this seeds its transforms. */
+  /** With an image's place in the pass, this seeds its transforms. */
   seed: (number | string)[];
-  /** Keeps batches fit for training: a stand-in takes a bad picture's place, and a lone last picture gets company. */
+  /** Keeps batches fit for training: a stand-in takes a bad image's place, and a lone last image gets company. */
   training: boolean;
 }
 
@@ -23,7 +23,7 @@ export interface LoadedBatch {
   inputs: PipelineInput[];
 }
 
-/** One pass over samples, in the given order, as batches of resized pictures in ordinary memory. */
+/** One pass over samples, in the given order, as batches of resized images in ordinary memory. */
 export async function* loadBatches(
   loader: ImageLoader,
   order: readonly Sample[],

@@ -1,7 +1,7 @@
 import { beforeAll, expect, it, vi } from 'vitest';
 import { initDevice, synchronize } from '../../gpu';
-import { ImageDataModule } from '../image-data-module';
-import { differences, pattern } from '../images/testing/pictures';
+import { ImageDataModule } from '../modules/image-data-module';
+import { differences, pattern } from '../images/testing/images';
 import { createPreprocessing } from '../transforms/preprocessing';
 import { preprocessImages } from './preprocess';
 import { collect } from './testing/datasets';
@@ -16,7 +16,7 @@ const encode = (canvas, type) => new Promise((resolve) => canvas.toBlob(resolve,
 
 beforeAll(() => initDevice({ accelerator: 'webgpu' }));
 
-it('preprocesses every form of a picture alike', async () => {
+it('preprocesses every form of an image alike', async () => {
   const pixels = pattern(40, 30);
   const canvas = canvasOf(pixels);
   const blob = await encode(canvas, 'image/png');

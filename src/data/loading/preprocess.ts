@@ -11,7 +11,7 @@ import { Pipeline, type TransformList } from '../transforms/pipeline';
 import type { Preprocessing } from '../transforms/preprocessing';
 import { resize, type ResizedImage, type Resizing } from '../transforms/resizing';
 
-/** A picture in any form that a page has one. A string is a URL. */
+/** An image in any form that a page has one. A string is a URL. */
 export type ImageInput = ImageBitmapSource | Pixels | SourceFile | URL | string;
 
 export interface PreprocessOptions {
@@ -76,7 +76,7 @@ async function loadInput(
   );
 }
 
-/** Turns pictures into a model's input exactly as validation does. `sizes` are those of the upright originals. */
+/** Turns images into a model's input exactly as validation does. `sizes` are those of the upright originals. */
 export async function preprocessImages(
   inputs: ImageInput | readonly ImageInput[],
   preprocessing: Preprocessing,

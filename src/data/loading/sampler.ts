@@ -2,7 +2,7 @@ import { Random } from '../../common/random';
 import { append } from '../collections';
 import { classesOf, type Sample } from '../dataset';
 
-/** Draws a class, then one of its pictures. Pictures that show no class keep their natural share. */
+/** Draws a class, then one of its images. Images that show no class keep their natural share. */
 function drawBalanced(samples: readonly Sample[], random: Random): Sample[] {
   const byClass = new Map<number, Sample[]>();
   const negatives: Sample[] = [];
@@ -16,7 +16,7 @@ function drawBalanced(samples: readonly Sample[], random: Random): Sample[] {
   return samples.map(() => pick(random.chance(negatives.length / samples.length) ? negatives : pick(groups)));
 }
 
-/** An epoch's training pictures in order. The batch size has no say in it. */
+/** An epoch's training images in order. The batch size has no say in it. */
 export function epochOrder(
   samples: readonly Sample[],
   { seed, epoch, balanced }: { seed: number; epoch: number; balanced: boolean },

@@ -20,7 +20,7 @@ export function isAnnotationName(path: string): boolean {
   return ANNOTATION_EXTENSIONS.has(extensionOf(path));
 }
 
-/** The files that are named like pictures, and those of any other name whose first bytes are a picture's. */
+/** The files that are named like images, and those of any other name whose first bytes are an image's. */
 export async function findImages(files: readonly SourceFile[], job: JobOptions): Promise<SourceFile[]> {
   const unknown = files.filter(({ path }) => !isImageName(path) && !isAnnotationName(path));
   const verdicts = await mapWithProgress(unknown, 'Identifying files', job, (file) =>

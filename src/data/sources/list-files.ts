@@ -29,7 +29,7 @@ export async function listFiles(source: DataSource, options: ListOptions = {}): 
   return (await withUniquePaths(files, options)).sort((a, b) => compareText(a.path, b.path));
 }
 
-/** The pictures of a source, sorted by path. A damaged one is among them, and fails when it is decoded. */
+/** The images of a source, sorted by path. A damaged one is among them, and fails when it is decoded. */
 export async function listImages(source: DataSource, options: ListOptions = {}): Promise<SourceFile[]> {
   return findImages(await listFiles(source, options), options);
 }
@@ -63,7 +63,7 @@ async function openArchives(files: SourceFile[], depth: number, options: ListOpt
   return groups.flat();
 }
 
-/** People leave an archive beside what came out of it; reading both would double every picture. */
+/** People leave an archive beside what came out of it; reading both would double every image. */
 function wasUnpacked(archive: SourceFile, entries: SourceFile[], loose: Set<string>): boolean {
   return [folderOf(archive.path), archive.path.replace(ARCHIVE, '')].some(
     (folder) => entries.filter((entry) => loose.has(joinPath(folder, entry.path))).length > entries.length / 2,
@@ -77,10 +77,10 @@ function mount(archive: SourceFile, entries: SourceFile[]): SourceFile[] {
   return entries.map((entry) => ({ ...entry, path: joinPath(wrapsItself ? folderOf(folder) : folder, entry.path) }));
 }
 
-/** A later annotation file replaces an earlier one of its path. Two different pictures of one path are both kept. */
+/** A later annotation file replaces an earlier one of its path. Two different images of one path are both kept. */
 async function withUniquePaths(files: SourceFile[], job: JobOptions): Promise<SourceFile[]> {
-  const pictures = files.filter(({ path }) => !isAnnotationName(path));
-  const lookAlikes = sharingKeys(pictures, ({ path, size }) => `${size} ${path}`);
+  const images = files.filter(({ path }) => !isAnnotationName(path));
+  const lookAlikes = sharingKeys(images, ({ path, size }) => `${size} ${path}`);
   const hashes = new Map(
     await mapWithProgress(lookAlikes, 'Comparing files of the same name', job, async (file) => {
       return [file, await readBytes(file).then(hashBytes, () => '')] as const;

@@ -4,20 +4,20 @@ import { deriveSeed } from '../../common/random';
 import { encodeBmp } from '../formats/archive/raw-pixels';
 import { openDataset } from '../open-dataset';
 
-/** Stands for a 100 x 80 picture that differs from every other. */
-export const PICTURE = Symbol('picture');
+/** Stands for a 100 x 80 image that differs from every other. */
+export const IMAGE = Symbol('image');
 
-/** Pictures with the same `mark` are the same file. */
-export function picture(mark, width = 100, height = 80) {
+/** Images with the same `mark` are the same file. */
+export function image(mark, width = 100, height = 80) {
   const planes = new Uint8Array(width * height);
   new DataView(planes.buffer).setUint32(0, deriveSeed(mark));
   return encodeBmp({ planes, width, height });
 }
 
-export const pictures = (...paths) => Object.fromEntries(paths.flat().map((path) => [path, PICTURE]));
+export const images = (...paths) => Object.fromEntries(paths.flat().map((path) => [path, IMAGE]));
 
 function bytesOf(path, contents) {
-  if (contents === PICTURE) return picture(path);
+  if (contents === IMAGE) return image(path);
   if (contents instanceof Uint8Array) return contents;
   return new TextEncoder().encode(typeof contents === 'string' ? contents : JSON.stringify(contents));
 }

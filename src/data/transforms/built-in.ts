@@ -109,7 +109,7 @@ export function applyBuiltIn(plan: Plan, transform: BuiltInTransform, random: Ra
   (TRANSFORMS[transform.name] as Apply<Name>)(plan, random, transform, hasBoxes);
 }
 
-/** Whether a transform can show more of a picture, or more detail, than the validation input holds. */
+/** Whether a transform can show more of an image, or more detail, than the validation input holds. */
 export function reframes({ name }: BuiltInTransform): boolean {
   return ['randomResizedCrop', 'randomCrop', 'scaleJitter', 'randomAffine'].includes(name);
 }

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
 import { Random } from '../../common/random';
 import { initDevice, kernelStats, withReferenceOps } from '../../gpu';
-import { differences, pattern } from '../images/testing/pictures';
+import { differences, pattern } from '../images/testing/images';
 import { applyBuiltIn } from './built-in';
 import { layOut } from './layout';
 import { drawMix, mixImages } from './mixing';
@@ -24,10 +24,10 @@ async function valuesOf(tensor) {
 }
 
 it('renders any plans as the JavaScript version does', async () => {
-  const picture = fc.tuple(side, side, listOf(EVERY_TRANSFORM), fc.constantFrom('center', 'letterbox'), fc.nat());
+  const image = fc.tuple(side, side, listOf(EVERY_TRANSFORM), fc.constantFrom('center', 'letterbox'), fc.nat());
   await fc.assert(
     fc.asyncProperty(
-      fc.array(picture, { minLength: 1, maxLength: 3 }),
+      fc.array(image, { minLength: 1, maxLength: 3 }),
       fc.integer({ min: 20, max: 45 }),
       async (pictures, size) => {
         const plans = pictures.map(([width, height, transforms, cropMode, seed]) => {

@@ -2,7 +2,7 @@ import { roundHalfEven } from '../../common/rounding';
 import type { Size } from '../images/pixels';
 import type { Preprocessing } from './preprocessing';
 
-/** Where a whole picture lands in the model's input. It may overhang the input, or leave part of it empty. */
+/** Where a whole image lands in the model's input. It may overhang the input, or leave part of it empty. */
 export interface Layout extends Size {
   left: number;
   top: number;
@@ -22,7 +22,7 @@ function resizeShorterSide({ width, height }: Size, side: number): Size {
     : { width: Math.trunc((side * width) / height), height: side };
 }
 
-/** timm's evaluation rule, to the pixel: the size that a picture is resized to, and where it then lies. */
+/** timm's evaluation rule, to the pixel: the size that an image is resized to, and where it then lies. */
 export function layOut(original: Size, { imageSize, cropPct, cropMode }: Preprocessing): Layout {
   if (cropMode === 'letterbox') return { ...fitInside(original, imageSize), left: 0, top: 0 };
   const side = Math.max(1, Math.floor(imageSize / cropPct));
@@ -36,7 +36,7 @@ export function layOut(original: Size, { imageSize, cropPct, cropMode }: Preproc
   return { width, height, left: centre(width), top: centre(height) };
 }
 
-/** Maps a rectangle of the model's input to the original picture's pixels, clipped to the picture. */
+/** Maps a rectangle of the model's input to the original image's pixels, clipped to the image. */
 export function toOriginalPixels([x1, y1, x2, y2]: Corners, original: Size, preprocessing: Preprocessing): Corners {
   const { left, top, width, height } = layOut(original, preprocessing);
   const share = (value: number): number => Math.min(1, Math.max(0, value));

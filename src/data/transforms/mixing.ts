@@ -1,5 +1,5 @@
 // Mixup (Zhang et al., 2018) and CutMix (Yun et al., 2019) as in timm's batch mode: one draw for the batch, and each
-// picture's partner is the one at the same distance from the other end.
+// image's partner is the one at the same distance from the other end.
 import * as tf from '@tensorflow/tfjs';
 import type { Random } from '../../common/random';
 import { allocate, type Kernel, launch, usesFusedKernels } from '../../gpu';
@@ -43,7 +43,7 @@ export function drawMix(random: Random, size: number, { mixupAlpha, cutmixAlpha 
   return { region: region as Corners, share: 1 };
 }
 
-/** Blends rows of class weights by how much of each picture the mix really shows. */
+/** Blends rows of class weights by how much of each image the mix really shows. */
 export function mixTargets(
   targets: Float32Array,
   classCount: number,

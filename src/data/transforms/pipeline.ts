@@ -24,16 +24,16 @@ export interface TransformList {
 
 export const NO_TRANSFORMS: TransformList = { builtIn: [], functions: [] };
 
-/** A picture that was cut down by a pipeline's `resizing`, ready to be transformed. */
+/** An image that was cut down by a pipeline's `resizing`, ready to be transformed. */
 export interface PipelineInput {
   name: string;
   image: ResizedImage;
   random: Random;
-  /** The objects, and the size of the picture that they were measured on. */
+  /** The objects, and the size of the image that they were measured on. */
   annotations?: Size & { boxes: readonly Box[] };
 }
 
-/** Preprocessing and transforms together: what to decode a picture to, and how a batch is made of the results. */
+/** Preprocessing and transforms together: what to decode an image to, and how a batch is made of the results. */
 export class Pipeline {
   readonly resizing: Resizing;
 
@@ -47,12 +47,12 @@ export class Pipeline {
     this.resizing = needsCopy ? { maxPixels: Math.ceil(area * Math.max(...sizes) ** 2) } : { preprocessing };
   }
 
-  /** The most pixels that one resized picture has. */
+  /** The most pixels that one resized image has. */
   get maxPixels(): number {
     return 'maxPixels' in this.resizing ? this.resizing.maxPixels : this.preprocessing.imageSize ** 2;
   }
 
-  /** The normalised batch, and each picture's boxes in its pixels. */
+  /** The normalised batch, and each image's boxes in its pixels. */
   run(
     inputs: readonly PipelineInput[],
     size = this.preprocessing.imageSize,
@@ -80,7 +80,7 @@ export class Pipeline {
 
   private plan({ image, random }: PipelineInput, imageSize: number): Plan {
     const { builtIn } = this.transforms;
-    // A random crop chooses its own shape, so it starts from the picture's true one.
+    // A random crop chooses its own shape, so it starts from the image's true one.
     const cropMode = builtIn.some(({ name }) => name === 'randomResizedCrop') ? 'center' : this.preprocessing.cropMode;
     const layout =
       'maxPixels' in this.resizing ? layOut(image.original, { ...this.preprocessing, imageSize, cropMode }) : undefined;

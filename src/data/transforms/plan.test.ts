@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../common/random';
 import { resample } from '../images/resample';
-import { differences, fromBase64, paint, pattern } from '../images/testing/pictures';
+import { differences, fromBase64, paint, pattern } from '../images/testing/images';
 import { compose, rotation, scaling, translation } from './affine';
 import { applyBuiltIn } from './built-in';
 import * as color from './color';

@@ -1,12 +1,12 @@
 // Transforms touch no pixels. They add to a plan: one affine map for all geometry, then a list of colour steps. So a
-// picture is resampled once however many transforms apply, a batch takes one kernel, and boxes follow the same map.
+// image is resampled once however many transforms apply, a batch takes one kernel, and boxes follow the same map.
 import type { Box } from '../dataset';
 import type { Pixels, Size } from '../images/pixels';
 import { type Affine, compose, mapCorners, scaling, translation } from './affine';
 import type { Corners, Layout } from './layout';
 import type { LabelledBox } from './transform';
 
-/** A box that keeps less than this share of its area in the picture is dropped. */
+/** A box that keeps less than this share of its area in the image is dropped. */
 const MIN_VISIBLE_SHARE = 0.25;
 
 /** Colours run from 0 to 255 in every step. */
@@ -17,7 +17,7 @@ export type Step =
   | { kind: 'matrix'; rows: readonly number[] }
   | { kind: 'erase'; corners: Corners };
 
-/** How one picture becomes one square input. */
+/** How one image becomes one square input. */
 export class Plan {
   /** From the pixels of `source` to those of the input. */
   matrix: Affine;
@@ -33,12 +33,12 @@ export class Plan {
     this.matrix = compose(scaling(width / source.width, height / source.height), translation(left, top));
   }
 
-  /** Around the whole picture, in the input's pixels. */
+  /** Around the whole image, in the input's pixels. */
   get bounds(): Corners {
     return mapCorners(this.matrix, [0, 0, this.source.width, this.source.height]);
   }
 
-  /** The part of the input that the picture covers. */
+  /** The part of the input that the image covers. */
   get visible(): Corners {
     return this.clip(this.bounds);
   }
@@ -47,7 +47,7 @@ export class Plan {
     this.matrix = compose(this.matrix, map);
   }
 
-  /** Applies a map about the middle of the visible picture, so that a letterbox's padding stays where it is. */
+  /** Applies a map about the middle of the visible image, so that a letterbox's padding stays where it is. */
   moveInPlace(map: Affine): void {
     const [x1, y1, x2, y2] = this.visible;
     const [x, y] = [(x1 + x2) / 2, (y1 + y2) / 2];
@@ -66,7 +66,7 @@ export class Plan {
     if (last?.kind !== 'table') this.steps.push({ kind: 'table', table });
   }
 
-  /** Where boxes of the original picture end up. `source` must show that whole picture, at any scale. */
+  /** Where boxes of the original image end up. `source` must show that whole image, at any scale. */
   mapBoxes(boxes: readonly Box[], original: Size): LabelledBox[] {
     const map = compose(scaling(this.source.width / original.width, this.source.height / original.height), this.matrix);
     const area = ([x1, y1, x2, y2]: Corners): number => (x2 - x1) * (y2 - y1);

@@ -5,16 +5,16 @@ import { TIMM_PREPROCESSING } from '../../common/timm-defaults';
 const channels = z.tuple([z.number(), z.number(), z.number()]);
 
 /**
- * How a picture becomes a model's input in validation, `predict` and every export: turn it upright, flatten it on
+ * How an image becomes a model's input in validation, `predict` and every export: turn it upright, flatten it on
  * white, resize and crop it as `layOut` says with Pillow's filter, then take `(byte / 255 - mean) / std`.
  */
 export const preprocessingSchema = z.strictObject({
   /** The side of the square input, in pixels. */
   imageSize: z.int().min(1).max(4096),
   interpolation: z.enum(['bilinear', 'bicubic', 'lanczos', 'nearest']),
-  /** The share of the resized picture that the centre crop keeps. Letterboxing ignores it. */
+  /** The share of the resized image that the centre crop keeps. Letterboxing ignores it. */
   cropPct: z.number().min(0.1).max(2),
-  /** timm's three modes, and `letterbox`: the whole picture at the top left, the rest zero after normalising. */
+  /** timm's three modes, and `letterbox`: the whole image at the top left, the rest zero after normalising. */
   cropMode: z.enum(['center', 'squash', 'border', 'letterbox']),
   mean: channels,
   std: channels.refine((std) => std.every((value) => value > 0), 'Expected positive numbers'),

@@ -5,7 +5,7 @@ import { type AugmentationPreset, type BuiltInTransform, transformSchema } from 
 type Entry = z.input<typeof transformSchema>;
 
 const FLIP: Entry = { name: 'horizontalFlip' };
-// Milder than ImageNet's 0.08: a few epochs on a few hundred pictures cannot average out crops that miss the subject.
+// Milder than ImageNet's 0.08: a few epochs on a few hundred images cannot average out crops that miss the subject.
 const CROP: Entry = { name: 'randomResizedCrop', scale: [0.35, 1] };
 const JITTER: Entry = { name: 'scaleJitter', scale: [0.85, 1.15] };
 

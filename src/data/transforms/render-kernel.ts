@@ -1,5 +1,5 @@
 // Carries out a batch of plans in one upload and one dispatch; render-cpu.ts is the same in JavaScript. The upload
-// is a list of 32-bit words: a header for each picture, then each picture's colour steps and its RGBA pixels.
+// is a list of 32-bit words: a header for each image, then each image's colour steps and its RGBA pixels.
 import type * as tf from '@tensorflow/tfjs';
 import { allocate, type Kernel, launch, uploadBytes } from '../../gpu';
 import { wordsOf } from '../images/pixels';
@@ -12,7 +12,7 @@ const HEADER = { inverse: 0, radius: 6, sharpness: 8, width: 9, height: 10, step
 /** A step is its code and then this many words. */
 const STEPS = { table: { code: 0, length: 256 }, matrix: { code: 1, length: 9 }, erase: { code: 2, length: 4 } };
 
-/** Room for each picture's header and steps, so that the upload has one size whatever was drawn. */
+/** Room for each image's header and steps, so that the upload has one size whatever was drawn. */
 const PLAN_WORDS = 1024;
 
 const KERNEL: Kernel = {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { pattern, rgbOf } from '../images/testing/pictures';
+import { pattern, rgbOf } from '../images/testing/images';
 import pillow from './fixtures/pillow.json';
 import { layOut, toOriginalPixels } from './layout';
 import { createPreprocessing } from './preprocessing';
@@ -19,7 +19,7 @@ describe('the evaluation rule', () => {
     },
   );
 
-  it('letterboxes any shape, and maps the picture back onto itself', () => {
+  it('letterboxes any shape, and maps the image back onto itself', () => {
     const preprocessing = createPreprocessing(64, { cropMode: 'letterbox' });
     fc.assert(
       fc.property(side, side, (width, height) => {

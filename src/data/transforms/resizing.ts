@@ -3,7 +3,7 @@ import { resample } from '../images/resample';
 import { layOut } from './layout';
 import type { Preprocessing } from './preprocessing';
 
-/** What a decoded picture is cut down to: exactly the model's input, or a whole working copy for augmentation. */
+/** What a decoded image is cut down to: exactly the model's input, or a whole working copy for augmentation. */
 export type Resizing = { preprocessing: Preprocessing } | { maxPixels: number };
 
 export interface ResizedImage {

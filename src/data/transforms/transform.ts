@@ -54,14 +54,14 @@ export const transformSchema = z.discriminatedUnion('name', [
 /** A built-in transform with every default filled in. */
 export type BuiltInTransform = z.output<typeof transformSchema>;
 
-/** One object in a picture: its corners and class index. */
+/** One object in an image: its corners and class index. */
 export interface LabelledBox {
   corners: Corners;
   label: number;
 }
 
 export interface TransformContext {
-  /** Seeded for this picture and epoch. Draw from it, and runs stay repeatable. */
+  /** Seeded for this image and epoch. Draw from it, and runs stay repeatable. */
   random: Random;
   /** In detection, the objects in the tensor's pixels. Change or replace them if you move pixels. */
   boxes: LabelledBox[];

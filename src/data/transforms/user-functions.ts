@@ -38,7 +38,7 @@ function call(transform: TransformFunction, image: tf.Tensor3D, context: Transfo
   );
 }
 
-/** Runs functions on each picture of a normalised batch. They see values from 0 to 1. */
+/** Runs functions on each image of a normalised batch. They see values from 0 to 1. */
 export function applyFunctions(
   images: tf.Tensor4D,
   functions: readonly TransformFunction[],

@@ -1,5 +1,5 @@
-// Usage: node predict.mjs PICTURE...
-// Prints one line of JSON for each picture.
+// Usage: node predict.mjs IMAGE...
+// Prints one line of JSON for each image.
 import { readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { layOut, preprocess } from './preprocess.mjs';
@@ -17,7 +17,7 @@ function toBytes(samples) {
   return Uint8ClampedArray.from(samples, (value, index) => (isAlpha(index) ? value >> 8 : value * scale));
 }
 
-async function openPicture(file) {
+async function openImage(file) {
   const decoder = sharp(file, { ignoreIcc: true, failOn: 'error' }).rotate().ensureAlpha();
   const { depth, format } = await decoder.metadata();
   const isDeep = depth === 'ushort' && ['png', 'tiff'].includes(format);
@@ -51,11 +51,11 @@ function overlap([ax, ay, aw, ah], [bx, by, bw, bh]) {
   return (width * height) / (aw * ah + bw * bh - width * height);
 }
 
-/** Per-class non-maximum suppression, with boxes as [x, y, width, height] in the picture's own pixels. */
-function detect({ boxes, scores }, picture) {
-  const { left, top, width, height } = layOut(picture, settings.preprocessing);
-  const toX = (x) => Math.min(1, Math.max(0, (x - left) / width)) * picture.width;
-  const toY = (y) => Math.min(1, Math.max(0, (y - top) / height)) * picture.height;
+/** Per-class non-maximum suppression, with boxes as [x, y, width, height] in the image's own pixels. */
+function detect({ boxes, scores }, image) {
+  const { left, top, width, height } = layOut(image, settings.preprocessing);
+  const toX = (x) => Math.min(1, Math.max(0, (x - left) / width)) * image.width;
+  const toY = (y) => Math.min(1, Math.max(0, (y - top) / height)) * image.height;
   const candidates = [...scores.keys()].filter((index) => scores[index] > settings.scoreThresh);
   const kept = [];
   for (const index of candidates.sort((a, b) => scores[b] - scores[a])) {
@@ -71,13 +71,13 @@ function detect({ boxes, scores }, picture) {
 
 const files = process.argv.slice(2);
 if (files.length === 0) {
-  console.error('Usage: node predict.mjs PICTURE...');
+  console.error('Usage: node predict.mjs IMAGE...');
   process.exit(2);
 }
 const run = await loadModel();
 for (const file of files) {
-  const picture = await openPicture(file);
-  const outputs = await run(preprocess(picture, settings.preprocessing), settings.preprocessing.imageSize);
-  const result = settings.task === 'detection' ? detect(outputs, picture) : classify(outputs);
+  const image = await openImage(file);
+  const outputs = await run(preprocess(image, settings.preprocessing), settings.preprocessing.imageSize);
+  const result = settings.task === 'detection' ? detect(outputs, image) : classify(outputs);
   console.log(JSON.stringify({ file, ...result }));
 }

@@ -1,6 +1,6 @@
-"""Usage: python predict.py PICTURE...
+"""Usage: python predict.py IMAGE...
 
-Prints one line of JSON for each picture.
+Prints one line of JSON for each image.
 """
 import json
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from preprocess import lay_out, open_picture, preprocess
+from preprocess import lay_out, open_image, preprocess
 from runtime import load_model
 
 FOLDER = Path(__file__).resolve().parent
@@ -32,7 +32,7 @@ def classify(logits):
 
 
 def detect(boxes, scores, size):
-    """Per-class non-maximum suppression, with boxes as [x, y, width, height] in the picture's own pixels."""
+    """Per-class non-maximum suppression, with boxes as [x, y, width, height] in the image's own pixels."""
     resized, corner = lay_out(size, SETTINGS["preprocessing"])
     boxes = np.clip((boxes.reshape(-1, 2, 2) - corner) / resized, 0, 1) * size
     starts, ends = boxes[:, 0], boxes[:, 1]
@@ -54,9 +54,9 @@ def main():
         sys.exit(__doc__)
     run = load_model(FOLDER, SETTINGS)
     for file in sys.argv[1:]:
-        picture = open_picture(file)
-        outputs = [output[0] for output in run(preprocess(picture, SETTINGS["preprocessing"])[None])]
-        result = detect(*outputs, picture.size) if SETTINGS["task"] == "detection" else classify(*outputs)
+        image = open_image(file)
+        outputs = [output[0] for output in run(preprocess(image, SETTINGS["preprocessing"])[None])]
+        result = detect(*outputs, image.size) if SETTINGS["task"] == "detection" else classify(*outputs)
         print(json.dumps({"file": file, **result}))
 
 

@@ -11,10 +11,10 @@ const FILTERS = {
 
 const roundHalfEven = (x) => (Math.abs(x % 1) === 0.5 ? 2 * Math.round(x / 2) : Math.round(x));
 
-/** The size that a picture is resized to, and where its corner then lies in the model's input. */
-export function layOut(picture, { imageSize, cropPct, cropMode }) {
+/** The size that an image is resized to, and where its corner then lies in the model's input. */
+export function layOut(image, { imageSize, cropPct, cropMode }) {
   const side = cropMode === 'letterbox' ? imageSize : Math.max(1, Math.floor(imageSize / cropPct));
-  const [width, height] = [picture.width, picture.height].map((length, _, both) => {
+  const [width, height] = [image.width, image.height].map((length, _, both) => {
     if (cropMode === 'squash') return side;
     if (cropMode === 'center') return Math.trunc((side * length) / Math.min(...both));
     return Math.max(1, roundHalfEven(length / (Math.max(...both) / side)));
@@ -47,7 +47,7 @@ function tapsOf(from, to, interpolation) {
   });
 }
 
-/** Resizes the rows of an RGB picture and transposes it, so that two calls resize both ways. */
+/** Resizes the rows of an RGB image and transposes it, so that two calls resize both ways. */
 function resizeRows({ data, width, height }, newWidth, interpolation) {
   const result = new Uint8ClampedArray(newWidth * height * 3);
   tapsOf(width, newWidth, interpolation).forEach(([first, weights], x) => {
@@ -72,10 +72,10 @@ function flattenOnWhite({ data, width, height }) {
 }
 
 /** From upright RGBA pixels, such as an ImageData, to [size, size, 3] RGB values between 0 and 255. */
-export function preprocess(picture, preprocessing) {
+export function preprocess(image, preprocessing) {
   const { imageSize, interpolation, cropMode, mean } = preprocessing;
-  const { width, height, left, top } = layOut(picture, preprocessing);
-  const { data } = resizeRows(resizeRows(flattenOnWhite(picture), width, interpolation), height, interpolation);
+  const { width, height, left, top } = layOut(image, preprocessing);
+  const { data } = resizeRows(resizeRows(flattenOnWhite(image), width, interpolation), height, interpolation);
   const filler = mean.map((value) => ({ letterbox: value * 255, border: roundHalfEven(value * 255) })[cropMode] ?? 0);
   return new Float32Array(imageSize * imageSize * 3).map((_, index) => {
     const [pixel, channel] = [Math.floor(index / 3), index % 3];

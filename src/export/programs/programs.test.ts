@@ -3,19 +3,19 @@ import path from 'node:path';
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { expect, it } from 'vitest';
-import { pattern } from '../../data/images/testing/pictures';
+import { pattern } from '../../data/images/testing/images';
 import { preprocessImages } from '../../data/loading/preprocess';
 import { exportModel } from '../index';
 import { expectSamePrediction, runProgram, unpack, writePng } from '../testing/folders';
 import { classifier, detector } from '../testing/models';
-import { anyPicture, anyPreprocessing, largestGap } from '../testing/preprocessing';
+import { anyImage, anyPreprocessing, largestGap } from '../testing/preprocessing';
 import { preprocess } from './preprocess.mjs';
 
 it("preprocess.mjs gives Tabtrain's own pixels under any rule", async () => {
   await fc.assert(
-    fc.asyncProperty(anyPicture, anyPreprocessing, async (picture, rule) => {
-      const { images } = await preprocessImages(picture, rule);
-      expect(largestGap(preprocess(picture, rule), await images.data(), rule)).toBeLessThan(1e-3);
+    fc.asyncProperty(anyImage, anyPreprocessing, async (image, rule) => {
+      const { images } = await preprocessImages(image, rule);
+      expect(largestGap(preprocess(image, rule), await images.data(), rule)).toBeLessThan(1e-3);
     }),
     { numRuns: 200 },
   );
@@ -29,13 +29,13 @@ it.each([
 ])('predict.mjs of the %s %s prints what the model predicts', async (format, _, build) => {
   const model = await build();
   const folder = await unpack(await exportModel(model, { format }));
-  const picture = pattern(71, 48);
-  await writePng(picture, path.join(folder, 'photo.png'));
+  const image = pattern(71, 48);
+  await writePng(image, path.join(folder, 'photo.png'));
   const [printed] = await runProgram(folder, process.execPath, 'predict.mjs', 'photo.png');
-  expectSamePrediction(printed, await model.predict(picture));
+  expectSamePrediction(printed, await model.predict(image));
 });
 
-it('predict.mjs scales 16-bit pictures as the model does', async () => {
+it('predict.mjs scales 16-bit images as the model does', async () => {
   const model = await classifier();
   const folder = await unpack(await exportModel(model, { format: 'onnx' }));
   const cases = { 'grey-12.tif': [1, 4096], 'colour-10.tif': [3, 1024], 'colour-16.tif': [3, 65536] };

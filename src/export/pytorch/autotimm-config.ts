@@ -1,7 +1,7 @@
 // Unlike `configToYaml`, this writes only options that AutoTimm has, and points them at the project's own files.
 import { stringify } from 'yaml';
 import { snakeCase } from '../../common/spelling';
-import type { DataModule } from '../../data/data-module';
+import type { DataModule } from '../../data/modules/data-module';
 import type { SplitName } from '../../data/dataset';
 import type { TaskModel } from '../../tasks/registry';
 import { checkpointInfo } from '../../training/checkpoint';

@@ -1,4 +1,4 @@
-import type { DataModule } from '../../data/data-module';
+import type { DataModule } from '../../data/modules/data-module';
 import { SPLIT_NAMES } from '../../data/dataset';
 import type { ImageClassifier } from '../../tasks/classification/image-classifier';
 import { saveCheckpoint } from '../../training/checkpoint';
@@ -65,7 +65,7 @@ export const exporter: Exporter = {
         ...(includeImages ? await imageFiles(dataset, job) : []),
       ],
       usage: paragraphs(
-        !includeImages && "The pictures are not included. Link the dataset's folder here as `images` first.",
+        !includeImages && "The images are not included. Link the dataset's folder here as `images` first.",
         isDetector ? DETECTOR_USAGE : CLASSIFIER_USAGE,
         AUTOTIMM_USAGE,
       ),

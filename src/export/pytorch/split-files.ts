@@ -43,7 +43,7 @@ export async function imageFiles(dataset: Dataset, { signal, onProgress }: JobOp
     signal?.throwIfAborted();
     const next = samples.slice(files.length, files.length + READS_AT_ONCE);
     files.push(...(await Promise.all(next.map(async ([path, { file }]) => ({ path, data: await file.read() })))));
-    onProgress?.({ label: 'Copying pictures', done: files.length, total: samples.length });
+    onProgress?.({ label: 'Copying images', done: files.length, total: samples.length });
   }
   return files;
 }

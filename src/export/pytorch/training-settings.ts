@@ -1,5 +1,5 @@
 // The run's recipe, as far as train.py can follow it.
-import type { DataModule } from '../../data/data-module';
+import type { DataModule } from '../../data/modules/data-module';
 import { resolveClassWeights } from '../../tasks/classification/classification-loss';
 import type { ImageClassifier } from '../../tasks/classification/image-classifier';
 import type { TaskModel } from '../../tasks/registry';

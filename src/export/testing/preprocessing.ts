@@ -1,15 +1,14 @@
 import fc from 'fast-check';
-import { pattern } from '../../data/images/testing/pictures';
+import { pattern } from '../../data/images/testing/images';
 import { preprocessingSchema } from '../../data/transforms/preprocessing';
 
 const side = fc.integer({ min: 1, max: 70 });
 
 /** Opaque, or partly transparent. */
-export const anyPicture = fc.tuple(side, side, fc.boolean()).map(([width, height, transparent]) => {
-  const picture = pattern(width, height);
-  if (transparent)
-    for (let index = 3; index < picture.data.length; index += 4) picture.data[index] = (index * 37) % 256;
-  return picture;
+export const anyImage = fc.tuple(side, side, fc.boolean()).map(([width, height, transparent]) => {
+  const image = pattern(width, height);
+  if (transparent) for (let index = 3; index < image.data.length; index += 4) image.data[index] = (index * 37) % 256;
+  return image;
 });
 
 export const anyPreprocessing = fc.record({

@@ -3,14 +3,14 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { permute } from '../../common/host-tensor';
-import { FILES, pattern } from '../../data/images/testing/pictures';
+import { FILES, pattern } from '../../data/images/testing/images';
 import { preprocessImages } from '../../data/loading/preprocess';
 import { AutoTrainer, exportModel, ImageDataModule, loadFromCheckpoint, verifyExport } from '../../index';
 import { tintedDataset } from '../../training/testing/tiny-run';
 import { expectSamePrediction, runProgram, unpack, writePng } from './folders';
 import { CLASSES, classifier, detector, FAMILIES } from './models';
 import './onnx-runtime';
-import { anyPicture, anyPreprocessing, largestGap } from './preprocessing';
+import { anyImage, anyPreprocessing, largestGap } from './preprocessing';
 import { hasModule, PYTHON, runPython, trainOnTwoRanks } from './python';
 
 const NARROW = { channels: [16, 16, 16, 32], stem_width: 8 };
@@ -27,12 +27,12 @@ const VARIANTS = [
   { backbone: 'deit_tiny_distilled_patch16_224', args: { depth: 1 } },
 ];
 const MODELS = [...FAMILIES, ...VARIANTS];
-const PICTURE = pattern(71, 48);
+const IMAGE = pattern(71, 48);
 
 async function expectPredictPyAgrees(model, folder) {
-  await writePng(PICTURE, path.join(folder, 'photo.png'));
+  await writePng(IMAGE, path.join(folder, 'photo.png'));
   const [printed] = await runProgram(folder, PYTHON, 'predict.py', 'photo.png');
-  expectSamePrediction(printed, await model.predict(PICTURE));
+  expectSamePrediction(printed, await model.predict(IMAGE));
 }
 
 describe('the ONNX checker accepts, and both graphs match', () => {
@@ -40,7 +40,7 @@ describe('the ONNX checker accepts, and both graphs match', () => {
     for (const options of [{ format: 'onnx' }, { format: 'onnx', halfPrecision: true }, { format: 'tfjs' }]) {
       const exported = await exportModel(model, options);
       const { passed, largestDifference } = await verifyExport(model, exported, {
-        images: [PICTURE, pattern(9, 30), pattern(33, 33)],
+        images: [IMAGE, pattern(9, 30), pattern(33, 33)],
       });
       console.log(model.config.backbone, model.task, JSON.stringify(options), largestDifference.toExponential(1));
       expect(passed).toBe(true);
@@ -78,7 +78,7 @@ describe.skipIf(!hasModule('timm'))('timm', () => {
   it('finds the labels and the preprocessing in config.json', async () => {
     const model = await classifier({ rule: { cropPct: 0.9, interpolation: 'bilinear', mean: [0.5], std: [0.4] } });
     const folder = await unpack(await exportModel(model, { format: 'timm' }));
-    await writePng(PICTURE, path.join(folder, 'photo.png'));
+    await writePng(IMAGE, path.join(folder, 'photo.png'));
     const [{ labels, scores }] = await runPython(
       folder,
       'import json, timm, PIL.Image',
@@ -87,7 +87,7 @@ describe.skipIf(!hasModule('timm'))('timm', () => {
       'scores = model(transform(PIL.Image.open("photo.png").convert("RGB"))[None]).softmax(1)[0].tolist()',
       'print(json.dumps({"labels": model.pretrained_cfg["label_names"], "scores": scores}))',
     );
-    const expected = (await model.predict(PICTURE)).scores;
+    const expected = (await model.predict(IMAGE)).scores;
     expect(labels).toEqual(CLASSES);
     expect(scores).toEqual(CLASSES.map((name) => expect.closeTo(expected[name], 4)));
   });
@@ -98,18 +98,18 @@ describe('preprocess.py', () => {
 
   it("gives Tabtrain's own pixels under any rule", async () => {
     const folder = await programs();
-    const cases = fc.sample(fc.tuple(anyPicture, anyPreprocessing), 200);
-    for (const [index, [picture]] of cases.entries()) await writePng(picture, path.join(folder, `${index}.png`));
+    const cases = fc.sample(fc.tuple(anyImage, anyPreprocessing), 200);
+    for (const [index, [image]] of cases.entries()) await writePng(image, path.join(folder, `${index}.png`));
     writeFileSync(path.join(folder, 'rules.json'), JSON.stringify(cases.map(([, rule]) => rule)));
     const results = await runPython(
       folder,
       'import json; from preprocess import *',
       'for index, rule in enumerate(json.load(open("rules.json"))):',
-      '    pixels = preprocess(open_picture(f"{index}.png"), rule)',
+      '    pixels = preprocess(open_image(f"{index}.png"), rule)',
       '    print(json.dumps({"shape": pixels.shape, "data": pixels.ravel().tolist()}))',
     );
-    for (const [index, [picture, rule]] of cases.entries()) {
-      const { images } = await preprocessImages(picture, rule);
+    for (const [index, [image, rule]] of cases.entries()) {
+      const { images } = await preprocessImages(image, rule);
       expect(largestGap(permute(results[index], [1, 2, 0]).data, await images.data(), rule)).toBeLessThan(1e-3);
     }
   });
@@ -122,7 +122,7 @@ describe('preprocess.py', () => {
       folder,
       'import json; from preprocess import *',
       `for name in ${JSON.stringify(files.map(({ name }) => name))}:`,
-      '    print(json.dumps({"name": name, "rgb": list(open_picture(name).tobytes())}))',
+      '    print(json.dumps({"name": name, "rgb": list(open_image(name).tobytes())}))',
     );
     const differs = ({ rgb }, index) =>
       files[index].rgb.some((byte, position) => !(Math.abs(byte - rgb[position]) <= 1));

@@ -17,7 +17,7 @@ export const exporter: Exporter = {
       ],
       usage: paragraphs(
         codeBlock('sh', JAVASCRIPT_COMMAND),
-        'In a page, given the `ImageData` of a picture:',
+        'In a page, given the `ImageData` of an image:',
         codeBlock(
           'js',
           "import * as tf from '@tensorflow/tfjs';",

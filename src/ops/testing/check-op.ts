@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { sizeOf } from '../../common/host-tensor';
 import { Random } from '../../common/random';
 import { initDevice, synchronize, withPrecision, withReferenceOps } from '../../gpu';
-import { BACKEND_NAME } from '../../gpu/backend';
+import { BACKEND_NAME } from '../../gpu/backend/backend';
 import { backpropagate } from '../../gpu/tape';
 import { allocateLike, writeInto } from '../../gpu/tensors';
 

@@ -5,7 +5,7 @@ import { reportError } from '../state/toasts';
 import { isActive } from '../state/run-view';
 import { useTraining } from '../state/training';
 import { Button } from '../ui/button';
-import { Notice } from '../ui/notice';
+import { Notice } from '../ui/feedback/notice';
 
 function ResumeBanner(): ReactNode {
   const run = useResume((state) => state.offer);

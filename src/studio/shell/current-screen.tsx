@@ -2,7 +2,7 @@ import { lazy, memo, Suspense, useDeferredValue, useEffect, useRef, type Compone
 import { HomeScreen } from '../screens/home/home-screen';
 import { useDataset } from '../state/dataset';
 import { screenLink, useNavigation, type ScreenName } from '../state/navigation';
-import { Loading } from '../ui/progress-bar';
+import { Loading } from '../ui/feedback/progress-bar';
 import { Banners } from './banners';
 import { ErrorBoundary } from './error-boundary';
 

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { useDevice, type Device } from '../state/device';
 import { closeDialog } from '../state/dialogs';
 import { Dialog } from '../ui/dialog';
-import { Notice } from '../ui/notice';
+import { Notice } from '../ui/feedback/notice';
 import { Stat, Stats } from '../ui/stats';
 import { formatCount } from '../utilities/format';
 import { deviceName } from './device-name';

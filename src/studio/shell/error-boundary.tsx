@@ -1,5 +1,5 @@
 import { Component, type ReactNode } from 'react';
-import { ErrorNotice } from '../ui/notice';
+import { ErrorNotice } from '../ui/feedback/notice';
 
 /** Keeps a screen that fails from taking the page, and a running training, with it. */
 export class ErrorBoundary extends Component<{ children: ReactNode }, { error?: unknown }> {

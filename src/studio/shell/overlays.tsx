@@ -4,7 +4,7 @@ import { useDialogs } from '../state/dialogs';
 import { useIntake } from '../state/intake';
 import { dismissToast, useToasts } from '../state/toasts';
 import { IconButton } from '../ui/button';
-import { ProgressBar } from '../ui/progress-bar';
+import { ProgressBar } from '../ui/feedback/progress-bar';
 import { ErrorBoundary } from './error-boundary';
 
 const SettingsDialog = lazy(() => import('./settings-dialog'));
@@ -50,7 +50,7 @@ export function Overlays(): ReactNode {
         <div className="drop-veil">
           <Download size={32} aria-hidden />
           <strong>Drop it anywhere</strong>
-          <span>A dataset, annotations, a picture, a checkpoint, weights or a config</span>
+          <span>A dataset, annotations, an image, a checkpoint, weights or a config</span>
         </div>
       )}
     </>

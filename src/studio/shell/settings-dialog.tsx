@@ -5,10 +5,10 @@ import { defaultEndpoint, hubSettingsOf, useSettings, type Theme } from '../stat
 import { reportError } from '../state/toasts';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
-import type { Choice } from '../ui/field';
-import { ErrorNotice } from '../ui/notice';
-import { Segmented } from '../ui/segmented';
-import { TextField } from '../ui/text-field';
+import type { Choice } from '../ui/forms/field';
+import { ErrorNotice } from '../ui/feedback/notice';
+import { Segmented } from '../ui/forms/segmented';
+import { TextField } from '../ui/forms/text-field';
 import { formatBytes } from '../utilities/format';
 import { useAction } from '../utilities/use-action';
 import { useQuery } from '../utilities/use-query';

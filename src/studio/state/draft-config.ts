@@ -19,7 +19,7 @@ export const DETECTOR_PRESETS = {
   full: { fpnChannels: 256, headNumConvs: 4 },
 };
 
-/** A detector works on larger pictures, so it gets the lighter backbone. */
+/** A detector works on larger images, so it gets the lighter backbone. */
 const DEFAULT_BACKBONES = { classification: 'efficientnet_b0', detection: 'mobilenetv3_large_100' };
 
 /** The data options that shape batches. All the others say how to read the files, and belong to the dataset. */

@@ -12,7 +12,7 @@ import { openCheckpoint, useModel } from './model';
 import { goTo } from './navigation';
 import { resumeWith, useResume } from './resume';
 import { isActive } from './run-view';
-import { areAnnotations, areLoosePictures, datasetName, sortFiles } from './sort-files';
+import { areAnnotations, areLooseImages, datasetName, sortFiles } from './sort-files';
 import { reportError, showToast } from './toasts';
 import { useTraining } from './training';
 
@@ -23,13 +23,13 @@ interface IntakeState {
   progress?: Progress;
   /** Data that came while a dataset was open: the user says whether it adds to it or replaces it. */
   undecided?: Source;
-  /** Pictures or folders for the Try screen. */
+  /** Images or folders for the Try screen. */
   toPredict?: SourceItem[];
 }
 
 export const useIntake = create<IntakeState>(() => ({ dragging: false }));
 
-// Pictures that were tried belong to the work on the dataset before.
+// Images that were tried belong to the work on the dataset before.
 useDataset.subscribe(({ source }, before) => source !== before.source && useIntake.setState({ toPredict: undefined }));
 
 type DropHandler = (items: SourceItem[]) => boolean;
@@ -114,7 +114,7 @@ export function settleUndecided(choice: 'add' | 'replace' | 'ignore'): void {
 async function receiveData(items: SourceItem[]): Promise<unknown> {
   const incoming: Source = { name: datasetName(items), items };
   const { source, options, attempt } = useDataset.getState();
-  // What did not open may be one half of a dataset: annotations without pictures, or pictures without labels.
+  // What did not open may be one half of a dataset: annotations without images, or images without labels.
   const half = attempt && !attempt.progress && attempt.source.items.length > 0 ? attempt : undefined;
   const { waiting } = useResume.getState();
   if (waiting) {
@@ -126,7 +126,7 @@ async function receiveData(items: SourceItem[]): Promise<unknown> {
   if (half && areAnnotations(items) !== areAnnotations(half.source.items))
     return openJoined(half.source, half.options, incoming);
   if (screenHandler?.(items)) return undefined;
-  if (areLoosePictures(items) && useModel.getState().model) {
+  if (areLooseImages(items) && useModel.getState().model) {
     useIntake.setState({ toPredict: items });
     return goTo('try');
   }
@@ -153,7 +153,7 @@ async function receive(items: readonly SourceItem[]): Promise<void> {
   if (data.length > 0) await receiveData(data);
 }
 
-/** Takes a dataset, annotations, pictures, a checkpoint, weights or a config, or several of these together. */
+/** Takes a dataset, annotations, images, a checkpoint, weights or a config, or several of these together. */
 export function receiveFiles(items: readonly SourceItem[]): void {
   receive(items).catch(reportError);
 }

@@ -1,4 +1,4 @@
-// Remembers where an unfinished run's data came from, so that resuming need not ask. Pictures are never copied.
+// Remembers where an unfinished run's data came from, so that resuming need not ask. Images are never copied.
 import { openDB, type IDBPDatabase } from 'idb';
 import type { Source } from './dataset';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { areLoosePictures, datasetName, sortFiles } from './sort-files';
+import { areLooseImages, datasetName, sortFiles } from './sort-files';
 
 const item = (path, content = '') => ({ path, file: new File([content], path.split('/').at(-1)) });
 const kindOf = async (path, content) =>
@@ -21,9 +21,9 @@ test.each([
   expect(await kindOf(path, content)).toBe(kind);
 });
 
-test('pictures in a folder are not loose', () => {
-  expect(areLoosePictures([item('a.JPG'), item('b.heic')])).toBe(true);
-  expect(areLoosePictures([item('cats/a.jpg')])).toBe(false);
+test('images in a folder are not loose', () => {
+  expect(areLooseImages([item('a.JPG'), item('b.heic')])).toBe(true);
+  expect(areLooseImages([item('cats/a.jpg')])).toBe(false);
 });
 
 test('a dataset is named after its one folder or archive', () => {

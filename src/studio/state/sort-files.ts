@@ -15,7 +15,7 @@ const BATCHES = /^(data_batch_\d|test_batch|train|test)\.bin$/i;
 const CONFIG_SECTION = /^(model|trainer|data|_base_|solver)\s*:/im;
 const YOLO_CLASSES = /^names\s*:/m;
 const ANNOTATION = /\.(json|jsonl|xml|txt|csv|tsv|ya?ml|names|labels)$/i;
-const PICTURE = /\.(jpe?g|jfif|png|webp|avif|gif|bmp|tiff?|hei[cf])$/i;
+const IMAGE = /\.(jpe?g|jfif|png|webp|avif|gif|bmp|tiff?|hei[cf])$/i;
 const LARGEST_CONFIG_BYTES = 2 ** 26;
 
 export function pathOf(item: SourceItem): string {
@@ -51,11 +51,11 @@ export function areAnnotations(items: readonly SourceItem[]): boolean {
   return items.every((item) => ANNOTATION.test(pathOf(item)));
 }
 
-/** Pictures with no folder around them, which so have no label. */
-export function areLoosePictures(items: readonly SourceItem[]): boolean {
+/** Images with no folder around them, which so have no label. */
+export function areLooseImages(items: readonly SourceItem[]): boolean {
   return items.every((item) => {
     const file = looseFile(item);
-    return file !== undefined && (PICTURE.test(file.name) || file.type.startsWith('image/'));
+    return file !== undefined && (IMAGE.test(file.name) || file.type.startsWith('image/'));
   });
 }
 

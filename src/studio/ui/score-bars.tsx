@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { formatPercent } from '../utilities/format';
-import './feedback.css';
+import './feedback/feedback.css';
 
 /** Named scores from 0 to 1, as bars. */
 export function ScoreBars({ label, scores }: { label: string; scores: { label: string; score: number }[] }): ReactNode {

@@ -46,7 +46,7 @@ export async function loadRun(id: string): Promise<ModelDetails> {
   return loadCheckpoint(await savedWeights(id));
 }
 
-/** Saves a run's checkpoint anew, without the pictures that were added to the run. */
+/** Saves a run's checkpoint anew, without the images that were added to the run. */
 export async function forDownload(stored: Blob): Promise<Blob> {
   const model = await loadFromCheckpoint(stored);
   return saveCheckpoint(model).finally(() => model.dispose());

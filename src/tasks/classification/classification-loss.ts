@@ -40,7 +40,7 @@ function focalLoss(logits: tf.Tensor, targets: tf.Tensor, binary: boolean, optio
   return present.add(term(tf.logSigmoid(logits.neg())).mul(tf.sub(1, truth))).mean();
 }
 
-/** The option `classWeights` as one number per class. `balanced` needs training pictures. */
+/** The option `classWeights` as one number per class. `balanced` needs training images. */
 export function resolveClassWeights(
   given: ImageClassifierConfig['classWeights'],
   { classes, binary, samples }: { classes: readonly string[]; binary: boolean; samples: readonly Sample[] },

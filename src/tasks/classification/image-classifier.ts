@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { TabtrainError } from '../../common/errors';
-import type { DataModule } from '../../data/data-module';
+import type { DataModule } from '../../data/modules/data-module';
 import type { ClassificationBatch } from '../../data/loading/batch';
 import type { MetricContext, MetricOptions } from '../../metrics';
 import { TaskModule, type StagePlan, type StepOutput } from '../task-module';
@@ -21,7 +21,7 @@ const LR_AFTER_PROBE = 1e-4;
 /** How far one step of the probe may move a logit. */
 const PROBE_STEP = 0.1;
 
-/** A backbone with a linear head, for one label a picture or several. `model.call(images)` gives logits. */
+/** A backbone with a linear head, for one label an image or several. `model.call(images)` gives logits. */
 export class ImageClassifier extends TaskModule<ImageClassifierConfig, tf.Tensor2D, ClassPrediction> {
   readonly task = 'classification';
   declare head: ClassificationHead;
@@ -138,7 +138,7 @@ export class ImageClassifier extends TaskModule<ImageClassifierConfig, tf.Tensor
     if (data.multiLabel && !multiLabel) {
       throw new TabtrainError(
         'task-mismatch',
-        'The pictures have several labels each, but the model takes one. Use multiLabel: true.',
+        'The images have several labels each, but the model takes one. Use multiLabel: true.',
       );
     }
     if (classes.length < 2 && !this.isBinary) {

@@ -17,7 +17,7 @@ describe('cocoResultsJson', () => {
     ]);
   });
 
-  it('names other pictures by their paths', () => {
+  it('names other images by their paths', () => {
     expect(JSON.parse(entries({ file: { path: 'a "b".jpg' } }))[1]).toMatchObject({
       image_id: 'a "b".jpg',
       category_id: 2,

@@ -12,8 +12,8 @@ function round(value: number, digits: number): number {
 }
 
 /**
- * Predictions as the text of a COCO results file, with the ids of the annotation file that each picture came from.
- * A picture from another format is named by its path, and its classes are numbered from 1.
+ * Predictions as the text of a COCO results file, with the ids of the annotation file that each image came from.
+ * An image from another format is named by its path, and its classes are numbered from 1.
  */
 export function cocoResultsJson(
   results: readonly { sample: Pick<Sample, 'file' | 'coco'>; prediction: DetectorPrediction }[],
@@ -21,7 +21,7 @@ export function cocoResultsJson(
   const entries = results.flatMap(({ sample: { file, coco }, prediction }) =>
     prediction.boxes.flatMap(({ classIndex, bbox, score }) => {
       const category = coco ? coco.categoryIds[classIndex] : classIndex + 1;
-      // The picture's annotation file does not know this class, so no id would be right.
+      // The image's annotation file does not know this class, so no id would be right.
       if (category === undefined) return [];
       const box = JSON.stringify(bbox.map((value) => round(value, 2)));
       return `{"image_id":${idJson(coco?.imageId ?? file.path)},"category_id":${idJson(category)},"bbox":${box},"score":${round(score, 5)}}`;

@@ -41,7 +41,7 @@ it('selects the detections that torchvision does', () => {
     scoreThresh: 0.3,
     nmsThresh: 0.5,
     maxDetectionsPerImage: 40,
-    toPicture: (corners) => corners.map((value, side) => Math.min(limits[side % 2], Math.max(0, value))),
+    toImage: (corners) => corners.map((value, side) => Math.min(limits[side % 2], Math.max(0, value))),
   });
   expect(found.map(({ label }) => label)).toEqual(labels);
   expect(found.map(({ score }) => score)).toEqual(scores.map((score) => expect.closeTo(score, 5)));

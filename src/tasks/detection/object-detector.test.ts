@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
-import { DetectionDataModule } from '../../data/detection-data-module';
+import { DetectionDataModule } from '../../data/modules/detection-data-module';
 import { objectDetectorSchema } from './detector-schema';
 import { ObjectDetector } from './object-detector';
 import { syntheticBatch, syntheticDetector } from './testing/synthetic';
@@ -54,7 +54,7 @@ describe('ObjectDetector', () => {
     for (const count of [2, 5]) await expect(built(count)).rejects.toMatchObject({ code: 'class-mismatch' });
   });
 
-  it("gives boxes in the original picture's pixels, and none in the letterbox's padding", async () => {
+  it("gives boxes in the original image's pixels, and none in the letterbox's padding", async () => {
     const model = await syntheticDetector({ ...small, strides: [16], nmsThresh: 1, scoreThresh: 0.5 });
     const state = await model.stateDict();
     for (const name of ['cls_pred', 'reg_pred', 'centerness_pred']) state.get(`head.${name}.weight`).data.fill(0);

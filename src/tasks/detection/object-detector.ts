@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { TabtrainError } from '../../common/errors';
-import type { DataModule } from '../../data/data-module';
+import type { DataModule } from '../../data/modules/data-module';
 import { countClasses } from '../../data/dataset';
 import type { DetectionBatch } from '../../data/loading/batch';
 import { toOriginalPixels } from '../../data/transforms/layout';
@@ -8,7 +8,7 @@ import type { LabelledBox } from '../../data/transforms/transform';
 import type { MetricOptions } from '../../metrics';
 import * as ops from '../../ops';
 import { fcosLoss } from '../../ops/fcos-loss';
-import { TaskModule, type PictureSize, type StagePlan, type StepOutput } from '../task-module';
+import { TaskModule, type ImageSize, type StagePlan, type StepOutput } from '../task-module';
 import { splitTaskOptions, type TaskOptions } from '../task-options';
 import { assignTargets, defaultRanges } from './assign-targets';
 import { balanceClasses } from './class-balance';
@@ -26,18 +26,18 @@ export interface DetectedBox {
   label: string;
   classIndex: number;
   score: number;
-  /** `[x, y, width, height]` in the pixels of the upright original picture. */
+  /** `[x, y, width, height]` in the pixels of the upright original image. */
   bbox: [number, number, number, number];
 }
 
-/** A picture's size and the objects found in it, best score first. */
-export interface DetectorPrediction extends PictureSize {
+/** An image's size and the objects found in it, best score first. */
+export interface DetectorPrediction extends ImageSize {
   boxes: DetectedBox[];
 }
 
 const DEFAULT_LR = 1e-4;
 const WARMUP_SHARE = 0.03;
-/** Fewer pictures than this give batch norm too noisy an estimate. */
+/** Fewer images than this give batch norm too noisy an estimate. */
 const SMALLEST_NORMALISED_BATCH = 4;
 
 /** FCOS: a backbone, a feature pyramid, and a head that predicts a class and a box at every point. */
@@ -116,7 +116,7 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
     }
   }
 
-  async predictBatch(images: tf.Tensor4D, sizes: readonly PictureSize[]): Promise<DetectorPrediction[]> {
+  async predictBatch(images: tf.Tensor4D, sizes: readonly ImageSize[]): Promise<DetectorPrediction[]> {
     const levels = this.evaluating(() => this.levelOutputs(images));
     const found = await this.detect(levels, sizes).finally(() => tf.dispose(levels));
     return sizes.map(({ width, height }, image) => ({
@@ -176,7 +176,7 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
     this.batchSize = data.batchSize;
   }
 
-  private async detect(levels: readonly LevelOutput[], sizes: readonly PictureSize[]): Promise<Detection[][]> {
+  private async detect(levels: readonly LevelOutput[], sizes: readonly ImageSize[]): Promise<Detection[][]> {
     const joined = tf.tidy(() => joinLevels(levels));
     const rows = await joined.data<'float32'>().finally(() => joined.dispose());
     const length = rows.length / sizes.length;
@@ -185,7 +185,7 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
         ...this.config,
         grids: gridsOf(levels),
         numClasses: this.classes.length,
-        toPicture: (corners) => toOriginalPixels(corners, size, this.preprocessing),
+        toImage: (corners) => toOriginalPixels(corners, size, this.preprocessing),
       }),
     );
   }

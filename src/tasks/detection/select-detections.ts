@@ -15,8 +15,8 @@ export interface SelectOptions {
   scoreThresh: number;
   nmsThresh: number;
   maxDetectionsPerImage: number;
-  /** From the input's pixels to the picture's, clipped to it. */
-  toPicture(corners: Corners): Corners;
+  /** From the input's pixels to the image's, clipped to it. */
+  toImage(corners: Corners): Corners;
 }
 
 const SCORE_BINS = 1024;
@@ -35,7 +35,7 @@ function* byFallingScore(scores: Float32Array, threshold: number): Generator<num
  * logits, four distances and centerness logit. A score is the geometric mean of class probability and centerness.
  */
 export function selectDetections(rows: Float32Array, options: SelectOptions): Detection[] {
-  const { grids, numClasses, scoreThresh, nmsThresh, maxDetectionsPerImage, toPicture } = options;
+  const { grids, numClasses, scoreThresh, nmsThresh, maxDetectionsPerImage, toImage } = options;
   const rowWidth = numClasses + 5;
   const points = rows.length / rowWidth;
   const scores = new Float32Array(points * numClasses);
@@ -50,7 +50,7 @@ export function selectDetections(rows: Float32Array, options: SelectOptions): De
     const { stride, width, start } = grids.findLast((grid) => grid.start <= point)!;
     const [x, y] = [((point - start) % width) + 0.5, Math.floor((point - start) / width) + 0.5];
     const [left, top, right, bottom] = rows.subarray(point * rowWidth + numClasses, (point + 1) * rowWidth);
-    return toPicture([(x - left) * stride, (y - top) * stride, (x + right) * stride, (y + bottom) * stride]);
+    return toImage([(x - left) * stride, (y - top) * stride, (x + right) * stride, (y + bottom) * stride]);
   };
 
   const kept: Detection[] = [];

@@ -1,5 +1,5 @@
 import type { DataSource } from '../../common/data-source';
-import type { DataModule } from '../../data/data-module';
+import type { DataModule } from '../../data/modules/data-module';
 import type { Dataset } from '../../data/dataset';
 import { TASKS, type TaskModel } from '../../tasks/registry';
 import { AutoTrainer, type TrainerExtras } from '../auto-trainer';

@@ -95,7 +95,7 @@ function sizesOf(settings: Detectron2Settings, notices: string[]): Mapping {
   const picks = [0, shortSides.length >> 1, -1].map((index) => fit(shortSides.at(index)!, 'INPUT.MAX_SIZE_TRAIN'));
   const sizes = given?.length ? [...new Set(picks)] : [imageSize];
   notices.push(
-    `Pictures are letterboxed into a square of ${imageSize} px (${sizes.join(', ')} in training), so that is their longer side, not their shorter.`,
+    `Images are letterboxed into a square of ${imageSize} px (${sizes.join(', ')} in training), so that is their longer side, not their shorter.`,
   );
   return { imageSize, multiScale: sizes.some((size) => size !== imageSize) && sizes };
 }
@@ -174,7 +174,7 @@ export async function translateDetectron2(
   const stepsPerEpoch = Math.max(1, Math.ceil(counts.trainImages / batchSize));
   const maxEpochs = Math.ceil(iterations / stepsPerEpoch);
   notices.push(
-    `${iterations} iterations of ${batchSize} pictures are ${maxEpochs} epochs of the ${counts.trainImages} training pictures.`,
+    `${iterations} iterations of ${batchSize} images are ${maxEpochs} epochs of the ${counts.trainImages} training images.`,
   );
   const translated = {
     task: 'detection',

@@ -3,14 +3,14 @@ import type { Sample } from '../../data/dataset';
 import { plainBatches } from '../evaluate';
 import type { Session } from './session';
 
-/** A split's pooled features in ordinary memory, one row a picture. */
+/** A split's pooled features in ordinary memory, one row an image. */
 export interface FeatureCache {
   samples: Sample[];
   width: number;
   values: Float32Array;
 }
 
-/** Runs the backbone over a split once. Past `maxRows` pictures it keeps evenly spaced ones, and so the classes' shares. */
+/** Runs the backbone over a split once. Past `maxRows` images it keeps evenly spaced ones, and so the classes' shares. */
 export async function cacheFeatures(
   session: Session,
   { split, maxRows = Infinity }: { split: 'train' | 'val'; maxRows?: number },

@@ -9,10 +9,10 @@ import { StepMeter, type StepPoint } from './step-meter';
 import { Stepper } from './stepper';
 import { trainingBatches } from './training-batches';
 
-/** Until one has been timed, a validation picture is taken to cost this share of a training picture. */
+/** Until one has been timed, a validation image is taken to cost this share of a training image. */
 export const FORWARD_SHARE = 1 / 3;
 
-/** Trains on pictures from where the run stands to the end of the stage. */
+/** Trains on images from where the run stands to the end of the stage. */
 export async function runFinetune(session: Session, stage: Stage): Promise<void> {
   const { backbone } = session.model;
   if (stage.frozenStatistics) freezeBatchNormStatistics(backbone);
@@ -91,7 +91,7 @@ class FinetuneLoop {
       await this.betweenSteps();
       if (session.reasonToEnd) return;
     }
-    // The batch that would have closed the group held only unreadable pictures.
+    // The batch that would have closed the group held only unreadable images.
     if (pending) await this.update(batchCount);
     state.batch = batchCount;
     await this.validate();

@@ -16,7 +16,7 @@ export function loggedNames(model: TaskModule, hasValidation: boolean): string[]
 /** Fails unless the run logs `name`. `option` says who asked for it. */
 export function checkMonitor(name: string, option: string, names: readonly string[]): void {
   if (names.includes(name)) return;
-  const hint = name.startsWith('val/') && !names.includes('val/loss') ? ' The data has no validation pictures.' : '';
+  const hint = name.startsWith('val/') && !names.includes('val/loss') ? ' The data has no validation images.' : '';
   throw new TabtrainError(
     'unknown-monitor',
     `${option} is "${name}", which this run does not log. It logs ${names.join(', ')}.${hint}`,

@@ -42,7 +42,7 @@ export async function startSession(parts: FitParts, { id, name }: { id: string; 
     onProgress: reporter.progress('data'),
     classes: model.isBuilt ? model.classes : undefined,
   });
-  if (data.samples('train').length === 0) throw new TabtrainError('empty-split', 'The data has no training pictures.');
+  if (data.samples('train').length === 0) throw new TabtrainError('empty-split', 'The data has no training images.');
   reporter.enter('model', 'Building the model');
   await model.setup(data, { seed, signal, onProgress: reporter.progress('model') });
   const monitor = checkMonitors(parts);
@@ -65,7 +65,7 @@ export async function startSession(parts: FitParts, { id, name }: { id: string; 
   if (!session.hasValidation) {
     reporter.notice(
       'no-validation',
-      'There are no validation pictures, so nothing shows how well the model generalises.',
+      'There are no validation images, so nothing shows how well the model generalises.',
     );
   }
   // Parameters take their first values lazily, from a seed that each step changes. Loading them fixes the values.
@@ -90,7 +90,7 @@ export async function resumeSession(parts: FitParts, id: string): Promise<Sessio
     const [now, before] = [given, record.data].map(({ images }) => images.train + images.val + images.test);
     throw differentData(
       record,
-      now === before ? 'pictures or labels have changed' : `it has ${now} pictures, not ${before}`,
+      now === before ? 'images or labels have changed' : `it has ${now} images, not ${before}`,
     );
   }
   if (!model.isBuilt) await model.build(record.model);

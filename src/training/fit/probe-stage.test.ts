@@ -72,7 +72,7 @@ it('counts as one epoch before fine-tuning, which keeps the batch-norm statistic
   expect((await run.trainer.validate(run.model, run.data))['val/loss']).toBeCloseTo(best.metrics['val/loss'], 5);
 });
 
-it('learns several labels a picture', async () => {
+it('learns several labels an image', async () => {
   const source = tintedDataset({ train: 48, val: 8, multiLabel: true });
   const run = tinyRun({
     model: { ...probing, backboneArgs: { channels: [8, 16, 16, 64], stem_width: 8 } },

@@ -32,14 +32,14 @@ export async function runProbe(session: Session, stage: Stage): Promise<void> {
   const model = session.model as ImageClassifier;
   const { data, state, reporter } = session;
   const maxRows = Math.floor(MAX_CACHE_BYTES / 4 / model.backbone.numFeatures);
-  const pictures = data.samples('train').length;
-  if (pictures > maxRows) {
-    reporter.notice('probe-subset', `To bound memory, the probe uses ${maxRows} of the ${pictures} training pictures.`);
+  const images = data.samples('train').length;
+  if (images > maxRows) {
+    reporter.notice('probe-subset', `To bound memory, the probe uses ${maxRows} of the ${images} training images.`);
   }
   const startedAt = performance.now();
   const train = await cacheFeatures(session, { split: 'train', maxRows });
   const imagesPerSecond =
-    (1000 * Math.min(pictures, session.batchLimit * data.batchSize)) / (performance.now() - startedAt);
+    (1000 * Math.min(images, session.batchLimit * data.batchSize)) / (performance.now() - startedAt);
   const val = session.hasValidation ? await cacheFeatures(session, { split: 'val' }) : undefined;
   const standardisation = standardise(train);
 
@@ -86,7 +86,7 @@ class Probe {
     this.head = new ClassificationHead(width, classes.length, config.headDropout);
     const { weight, bias } = this.head.fc;
     for (const parameter of [weight, bias!]) parameter.write(new Float32Array(parameter.size));
-    // The losses are means over pictures, and the binary one over classes too.
+    // The losses are means over images, and the binary one over classes too.
     const weightDecay = (PENALTY * width) / (samples.length * (isBinary ? classes.length : 1));
     this.optimizer = createOptimizer('adam', [
       { parameters: [weight], weightDecay },

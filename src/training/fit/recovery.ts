@@ -48,7 +48,7 @@ export class Recovery {
       const advice = "Use a smaller backbone or image size, precision '16-mixed' or a frozen backbone.";
       throw new TabtrainError(
         'out-of-memory',
-        `The GPU has too little memory even for one picture at a time. ${advice}`,
+        `The GPU has too little memory even for one image at a time. ${advice}`,
         { cause: error },
       );
     }

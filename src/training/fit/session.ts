@@ -1,7 +1,7 @@
 import { TabtrainError } from '../../common/errors';
 import type { StateDict } from '../../common/host-tensor';
 import { holdWakeLock } from '../../common/wake-lock';
-import type { DataModule } from '../../data/data-module';
+import type { DataModule } from '../../data/modules/data-module';
 import type { Problem } from '../../data/dataset';
 import type { StagePlan, TaskModule } from '../../tasks/task-module';
 import { readWeights, writeSafetensors } from '../../weights';

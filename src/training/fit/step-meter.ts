@@ -6,7 +6,7 @@ import type { Session } from './session';
 
 /** Where a stage stands after an optimizer step. */
 export interface StepPoint extends Pick<StepReport, 'stage' | 'epoch' | 'position' | 'lr'> {
-  /** Completes the report from the measured pace, in pictures a second. */
+  /** Completes the report from the measured pace, in images a second. */
   pace(imagesPerSecond: number): Pick<StepReport, 'imagesPerSecond' | 'secondsLeft'>;
 }
 

@@ -3,7 +3,7 @@ import { TabtrainError } from '../../common/errors';
 import { sameShape, type StateDict } from '../../common/host-tensor';
 import { isRehearsing, usesFusedKernels } from '../../gpu';
 import { CONTROL, type Slot } from '../../gpu/kernels/optimizer';
-import { afterRehearsal } from '../../gpu/rehearsal';
+import { afterRehearsal } from '../../gpu/backend/rehearsal';
 import { backpropagate } from '../../gpu/tape';
 import type { Parameter } from '../../nn';
 import { FusedUpdater } from './fused-updater';

@@ -99,10 +99,8 @@ it('refuses other data or another config, but goes on for more epochs', async ()
   const resume = (options, runId = 'run') => tinyRun({ trainer, ...options }).fit({ runId, resume: true });
   const relabelled = tintedDataset();
   relabelled.splits.train[0].labels = [1];
-  await expect(resume({ data: { source: relabelled } })).rejects.toThrow('pictures or labels have changed');
-  await expect(resume({ data: { source: tintedDataset({ train: 17 }) } })).rejects.toThrow(
-    'it has 26 pictures, not 25',
-  );
+  await expect(resume({ data: { source: relabelled } })).rejects.toThrow('images or labels have changed');
+  await expect(resume({ data: { source: tintedDataset({ train: 17 }) } })).rejects.toThrow('it has 26 images, not 25');
   await expect(resume({ data: { source: tintedDataset({ classes: ['x', 'y', 'z'] }) } })).rejects.toMatchObject({
     code: 'different-data',
   });

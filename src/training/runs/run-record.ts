@@ -28,7 +28,7 @@ export interface RunState {
 export interface RunSettings {
   seed: number;
   batchSize: number;
-  /** The most pictures on the device at once. Below `batchSize`, a batch is accumulated in parts. */
+  /** The most images on the device at once. Below `batchSize`, a batch is accumulated in parts. */
   microBatchSize: number;
   /** The tuner's choice, if it made one. */
   tunedLr?: number;

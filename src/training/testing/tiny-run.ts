@@ -1,5 +1,5 @@
 import { Random } from '../../common/random';
-import { paint } from '../../data/images/testing/pictures';
+import { paint } from '../../data/images/testing/images';
 import { sampleOf } from '../../data/loading/testing/datasets';
 import { isRehearsing } from '../../gpu';
 import { AutoTrainer, ImageClassifier, ImageDataModule, readWeights, TabtrainError } from '../../index';

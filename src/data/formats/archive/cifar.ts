@@ -8,7 +8,7 @@ import { attempt, badAnnotations, type AnnotationSet, type Failure, type ReadCon
 import { innerPath, rawEntry } from './raw-pixels';
 
 const SIDE = 32;
-const PICTURE_BYTES = 3 * SIDE * SIDE;
+const IMAGE_BYTES = 3 * SIDE * SIDE;
 
 const VARIANTS = {
   CIFAR10: { batch: /^(data_batch_\d|test_batch)(\.bin)?$/, names: /^batches\.meta(\.txt)?$/, labelBytes: 1 },
@@ -36,8 +36,8 @@ export async function readCifarFiles({ index, options }: ReadContext): Promise<(
         const batch =
           extensionOf(file.path) === 'bin' ? await readBinary(file, variant.labelBytes) : await readPickled(file);
         const entries = batch.labels.map((label, at) => {
-          const picture = { planes: batch.planesOf(at), width: SIDE, height: SIDE };
-          return rawEntry(innerPath(file.path, at), picture, names[label] ?? String(label), split);
+          const image = { planes: batch.planesOf(at), width: SIDE, height: SIDE };
+          return rawEntry(innerPath(file.path, at), image, names[label] ?? String(label), split);
         });
         const classes = namesFile && names.map((className) => ({ name: className }));
         return { path: file.path, split, task: 'classification', classes, entries, problems: [] };
@@ -51,7 +51,7 @@ export async function readCifarFiles({ index, options }: ReadContext): Promise<(
 /** Each record is its labels, the fine one last, and then its pixels. */
 async function readBinary(file: SourceFile, labelBytes: number): Promise<Batch> {
   const bytes = await readBytes(file);
-  const record = labelBytes + PICTURE_BYTES;
+  const record = labelBytes + IMAGE_BYTES;
   if (bytes.length % record !== 0)
     throw badAnnotations(file.path, `expected records of ${record} bytes, and the last is cut short`);
   return {
@@ -66,10 +66,10 @@ async function readPickled(file: SourceFile): Promise<Batch> {
   const array = batch.get('data');
   // A NumPy array is pickled with its bytes as the last part of its state.
   const pixels = array instanceof PythonObject && Array.isArray(array.state) ? array.state.at(-1) : undefined;
-  if (!Array.isArray(labels) || !(pixels instanceof Uint8Array) || pixels.length !== labels.length * PICTURE_BYTES) {
+  if (!Array.isArray(labels) || !(pixels instanceof Uint8Array) || pixels.length !== labels.length * IMAGE_BYTES) {
     throw badAnnotations(file.path, 'expected a CIFAR batch with "data" and as many labels');
   }
-  return { labels, planesOf: (at) => pixels.subarray(at * PICTURE_BYTES, (at + 1) * PICTURE_BYTES) };
+  return { labels, planesOf: (at) => pixels.subarray(at * IMAGE_BYTES, (at + 1) * IMAGE_BYTES) };
 }
 
 async function readNames(file: SourceFile): Promise<string[]> {

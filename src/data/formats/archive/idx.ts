@@ -46,7 +46,7 @@ export async function readIdxFiles({ index, options }: ReadContext): Promise<(An
         const [images, labels] = [await readIdx(imageFile, 3), await readIdx(labelFile, 1)];
         const [count, height, width] = images.shape;
         if (labels.shape[0] !== count)
-          throw badAnnotations(labelFile.path, `it has ${labels.shape[0]} labels for ${count} pictures`);
+          throw badAnnotations(labelFile.path, `it has ${labels.shape[0]} labels for ${count} images`);
         const isFashion = datasetName
           ? datasetName === 'FashionMNIST'
           : FASHION_OPENINGS.includes(labels.data.subarray(0, 8).join());

@@ -3,7 +3,7 @@ import { readCifarFiles } from './cifar';
 import { readIdxFiles } from './idx';
 import { readParquetFiles } from './parquet';
 
-/** Files that hold the pictures themselves: CIFAR's batches, MNIST's IDX files and the hub's Parquet files. */
+/** Files that hold the images themselves: CIFAR's batches, MNIST's IDX files and the hub's Parquet files. */
 export const archiveReader: FormatReader = {
   name: 'archive',
   tasks: ['classification'],

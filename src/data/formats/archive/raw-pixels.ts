@@ -2,8 +2,8 @@ import type { SplitName } from '../../dataset';
 import { hashBytes } from '../../hash';
 import type { Entry } from '../reader';
 
-/** An uncompressed picture inside a larger file: one plane of grey, or planes of red, green and blue. */
-export interface RawPicture {
+/** An uncompressed image inside a larger file: one plane of grey, or planes of red, green and blue. */
+export interface RawImage {
   planes: Uint8Array;
   width: number;
   height: number;
@@ -13,14 +13,14 @@ const BMP_HEADER_BYTES = 54;
 
 const rowBytes = (width: number): number => Math.ceil((width * 3) / 4) * 4;
 
-/** An entry whose file is made when it is read, so that it takes the same way to the GPU as any other picture. */
-export function rawEntry(path: string, picture: RawPicture, label: string, split: SplitName): Entry {
-  const { planes, width, height } = picture;
+/** An entry whose file is made when it is read, so that it takes the same way to the GPU as any other image. */
+export function rawEntry(path: string, image: RawImage, label: string, split: SplitName): Entry {
+  const { planes, width, height } = image;
   return {
     file: {
       path: `${path}.bmp`,
       size: BMP_HEADER_BYTES + rowBytes(width) * height,
-      read: async () => new Blob([encodeBmp(picture)], { type: 'image/bmp' }),
+      read: async () => new Blob([encodeBmp(image)], { type: 'image/bmp' }),
     },
     split,
     labels: [label],
@@ -28,7 +28,7 @@ export function rawEntry(path: string, picture: RawPicture, label: string, split
   };
 }
 
-export function encodeBmp({ planes, width, height }: RawPicture): Uint8Array<ArrayBuffer> {
+export function encodeBmp({ planes, width, height }: RawImage): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(BMP_HEADER_BYTES + rowBytes(width) * height);
   const header = new DataView(bytes.buffer);
   bytes.set([0x42, 0x4d]);
@@ -50,7 +50,7 @@ export function encodeBmp({ planes, width, height }: RawPicture): Uint8Array<Arr
   return bytes;
 }
 
-/** The path of a picture inside a file, numbered so that paths sort in the file's order. */
+/** The path of an image inside a file, numbered so that paths sort in the file's order. */
 export function innerPath(container: string, index: number): string {
   return `${container}/${String(index).padStart(5, '0')}`;
 }

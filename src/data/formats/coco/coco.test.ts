@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import masks from '../../fixtures/datasets/masks.json';
-import { answersTo, failureOf, open, pictures, problemsOf, read } from '../../testing/sources';
+import { answersTo, failureOf, open, images, problemsOf, read } from '../../testing/sources';
 import { boxOfSegmentation } from './segmentation';
 
-/** One picture with one cat, with parts replaced. */
+/** One image with one cat, with parts replaced. */
 function coco({ image = {}, annotations = [{}], categories = [{ id: 1, name: 'cat' }] }: any = {}) {
   return {
     annotations: annotations.map((annotation) => ({
@@ -16,7 +16,7 @@ function coco({ image = {}, annotations = [{}], categories = [{ id: 1, name: 'ca
     categories,
   };
 }
-const beside = (json) => ({ ...pictures('a.jpg'), 'labels.json': json });
+const beside = (json) => ({ ...images('a.jpg'), 'labels.json': json });
 const CAT = 'cat 10,20,30,40';
 
 describe('COCO', () => {
@@ -33,7 +33,7 @@ describe('COCO', () => {
     ['Label Studio', 'train/result.json', 'train/images', 'val/result.json', 'val/images'],
   ])('reads the %s layout', async (_, trainFile, trainImages, valFile, valImages) => {
     const files = {
-      ...pictures(`${trainImages}/a.jpg`, `${valImages}/a.jpg`),
+      ...images(`${trainImages}/a.jpg`, `${valImages}/a.jpg`),
       [trainFile]: coco(),
       [valFile]: coco({ annotations: [{ bbox: [1, 2, 3, 4] }] }),
     };
@@ -51,8 +51,8 @@ describe('COCO', () => {
     '../../upload/3/0a1b2c3d-Café 1.jpg',
     '/data/local-files/?d=images%2FCaf%C3%A9+1.jpg',
     'Café 1.png',
-  ])('finds the picture named %j', async (file_name) => {
-    expect(await read({ ...pictures('images/Café 1.jpg'), 'a.json': coco({ image: { file_name } }) })).toEqual({
+  ])('finds the image named %j', async (file_name) => {
+    expect(await read({ ...images('images/Café 1.jpg'), 'a.json': coco({ image: { file_name } }) })).toEqual({
       'train images/Café 1.jpg': CAT,
     });
   });
@@ -61,7 +61,7 @@ describe('COCO', () => {
     const json = `{"images": [{"id": 9007199254740993, "file_name": "a.jpg"}, {"id": 9007199254740992, "file_name": "b.jpg"}],
       "annotations": [{"image_id": 9007199254740993, "category_id": "x", "bbox": ["10", 20, 30, 40], "area": NaN}],
       "categories": [{"id": "x", "name": "cat"}]}`;
-    const files = { ...pictures('a.jpg', 'b.jpg'), 'c.json': json };
+    const files = { ...images('a.jpg', 'b.jpg'), 'c.json': json };
     expect(await read(files)).toEqual({ 'train a.jpg': CAT, 'train b.jpg': '' });
     const [sample] = (await open(files)).splits.train;
     expect([sample.coco, sample.boxes[0].area]).toEqual([{ imageId: '9007199254740993', categoryIds: ['x'] }, 1200]);
@@ -74,7 +74,7 @@ describe('COCO', () => {
       { id: 1, name: 'cat', supercategory: 'cat' },
     ];
     const files = {
-      ...pictures('train/a.jpg', 'val/a.jpg'),
+      ...images('train/a.jpg', 'val/a.jpg'),
       'train/a.json': coco({ categories }),
       'val/a.json': coco({
         categories: [
@@ -132,7 +132,7 @@ describe('COCO', () => {
     ]);
   });
 
-  it('scales boxes to a picture that has been resized, and says so', async () => {
+  it('scales boxes to an image that has been resized, and says so', async () => {
     const files = beside(coco({ image: { width: 200, height: 160 } }));
     expect([await read(files), problemsOf(await open(files))]).toEqual([
       { 'train a.jpg': 'cat 5,10,15,20' },
@@ -148,7 +148,7 @@ describe('COCO', () => {
       ],
       annotations: [{}, { category_id: 5 }, { category_id: 5, bbox: [0, 0, 2, 2] }],
     });
-    const files = { ...pictures('x/a.jpg', 'y/a.jpg'), 'one.json': json, 'two.json': coco() };
+    const files = { ...images('x/a.jpg', 'y/a.jpg'), 'one.json': json, 'two.json': coco() };
     const options = {
       trainAnnFile: 'one.json',
       trainImagesDir: 'y',
@@ -163,7 +163,7 @@ describe('COCO', () => {
 
   it('passes over other JSON, prefers the standard name, and asks between equals', async () => {
     const others = {
-      ...pictures('a.jpg'),
+      ...images('a.jpg'),
       'package.json': { name: 'x' },
       'results.json': [{ image_id: 1 }],
       'broken.json': '{"a": ',
@@ -180,11 +180,11 @@ describe('COCO', () => {
   });
 
   it('names a broken file, and does not fall back on the folders', async () => {
-    const files = { ...pictures('x/a.jpg', 'y/b.jpg'), 'labels.json': JSON.stringify(coco()).slice(0, -20) };
+    const files = { ...images('x/a.jpg', 'y/b.jpg'), 'labels.json': JSON.stringify(coco()).slice(0, -20) };
     expect((await failureOf(files)).message).toMatch(/^labels\.json cannot be read: it ends in the middle/);
   });
 
-  it('asks for the pictures when only annotations came', async () => {
+  it('asks for the images when only annotations came', async () => {
     expect(await failureOf({ 'labels.json': coco() })).toMatchObject({
       code: 'no-images',
       message: expect.stringContaining('a.jpg'),

@@ -61,17 +61,14 @@ function withoutOtherKinds(files: AnnotationFile[], { options }: ReadContext): A
 
 function checkKind({ lists, images, boxes, labels, kinds }: CocoContents, path: string): void {
   if (images.length === 0) {
-    throw badAnnotations(
-      path,
-      lists.has('images') ? 'it lists no pictures' : 'expected COCO JSON with a list "images"',
-    );
+    throw badAnnotations(path, lists.has('images') ? 'it lists no images' : 'expected COCO JSON with a list "images"');
   }
   if (boxes.size > 0) return;
   if (kinds.has('captions')) throw unsupportedAnnotations(path, 'captions');
   if (kinds.has('panoptic')) throw unsupportedAnnotations(path, 'panoptic segmentation', 'Use the instances file.');
   if (kinds.has('keypoints')) throw unsupportedAnnotations(path, 'keypoints without boxes');
   if (kinds.has('shapes')) throw badAnnotations(path, 'no "bbox" in it is four numbers');
-  if (labels.size === 0) throw unsupportedAnnotations(path, 'a list of pictures and no annotations');
+  if (labels.size === 0) throw unsupportedAnnotations(path, 'a list of images and no annotations');
 }
 
 function toSet(contents: CocoContents, source: AnnotationFile, context: ReadContext): AnnotationSet {
@@ -92,7 +89,7 @@ function toSet(contents: CocoContents, source: AnnotationFile, context: ReadCont
     if (namesakes.some((other) => other.name !== image.name)) {
       report(
         file.path,
-        `${path} gives the id ${id} to several pictures, so it is unclear whose the annotations are. It is skipped.`,
+        `${path} gives the id ${id} to several images, so it is unclear whose the annotations are. It is skipped.`,
       );
       return [];
     }

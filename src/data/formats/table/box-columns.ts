@@ -9,7 +9,7 @@ export interface BoxColumns {
   columns: number[];
   /** Absent where the header does not say. */
   format?: BoxFormat;
-  /** The columns of the picture's width and height. */
+  /** The columns of the image's width and height. */
   size?: [number, number];
 }
 
@@ -37,7 +37,7 @@ export function boxParser({ rows }: Grid, { columns }: BoxColumns): (row: string
 /** `given` are the columns that an option names. */
 export function findBoxColumns(grid: Grid, given?: number[]): BoxColumns | undefined {
   const keys = grid.columns.map(headerKey);
-  // With both `w` and `width`, or `bbox_width` and `width`, the plain `width` is the picture's.
+  // With both `w` and `width`, or `bbox_width` and `width`, the plain `width` is the image's.
   const find = (names: string): number =>
     [`^(bbox|box|bb)(${names})$`, ...names.split(/\|(?![^(]*\))/).map((name) => `^${PREFIX}(${name})$`)]
       .map((pattern) => keys.findIndex((key) => new RegExp(pattern).test(key)))
@@ -63,7 +63,7 @@ export function findBoxColumns(grid: Grid, given?: number[]): BoxColumns | undef
 
 /**
  * Without a header: four columns of numbers in a row that are not all 0 and 1. A fifth is the class, and a pair that
- * stands apart is the picture's size.
+ * stands apart is the image's size.
  */
 function findUnnamed({ columns, rows, imageColumn }: Grid): BoxColumns | undefined {
   const values = columns.map((_, column) => distinct(rows.map((row) => row[column] ?? '').filter(Boolean)));

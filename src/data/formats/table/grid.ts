@@ -15,7 +15,7 @@ export interface Grid {
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const SAMPLE_ROWS = 300;
 const NOT_DATA = /^(#|```|(grand )?total\b|sum\b)/i;
-const IMAGE_HEADER = /^((image|img|file|photo|picture|pic|frame)s?)?(file)?(name|path|id|url|file)?s?$|^fname$/;
+const IMAGE_HEADER = /^((image|img|file|photo|image|pic|frame)s?)?(file)?(name|path|id|url|file)?s?$|^fname$/;
 
 /** Lower case letters and digits only, so that `Image Name` is `image_name`. */
 export function headerKey(name: string): string {
@@ -26,8 +26,8 @@ const isImageHeader = (cell = ''): boolean =>
   cell !== '' && headerKey(cell) !== '' && IMAGE_HEADER.test(headerKey(cell));
 
 /**
- * Finds the delimiter, the header and the column of pictures, by which reading names the most pictures that exist.
- * Gives nothing for a table that is not about pictures.
+ * Finds the delimiter, the header and the column of images, by which reading names the most images that exist.
+ * Gives nothing for a table that is not about images.
  */
 export async function readGrid(text: string, index: FileIndex, imageHeader?: string): Promise<Grid | undefined> {
   const { default: Papa } = await import('papaparse');
@@ -41,7 +41,7 @@ export async function readGrid(text: string, index: FileIndex, imageHeader?: str
         : Papa.parse<string[]>(tight, { delimiter, newline: '\n', preview }).data;
     return rows.map((row) => row.map(cleanCell)).filter((row) => row.some((cell) => cell !== ''));
   };
-  const namesPicture = (cell = ''): boolean => cell !== '' && candidatesFor(index, cell).images.length > 0;
+  const namesImage = (cell = ''): boolean => cell !== '' && candidatesFor(index, cell).images.length > 0;
 
   const readings = DELIMITERS.flatMap((delimiter) => {
     const rows = split(delimiter, SAMPLE_ROWS);
@@ -49,10 +49,10 @@ export async function readGrid(text: string, index: FileIndex, imageHeader?: str
     if (rows.filter((row) => row.length > 1).length < rows.length / 4) return [];
     return Array.from({ length: width }, (_, column) => {
       const cells = distinct(rows.flatMap((row) => (row.length > 1 ? (row[column] ?? []) : [])));
-      const [found, typed] = [cells.filter(namesPicture).length, cells.filter(isImageName).length];
+      const [found, typed] = [cells.filter(namesImage).length, cells.filter(isImageName).length];
       const top = rows.slice(0, 10).map((row) => row[column] ?? '');
       const isChosen = imageHeader !== undefined && top.some((cell) => headerKey(cell) === headerKey(imageHeader));
-      // Row numbers can pass for pictures called 1.jpg and 2.jpg, so names count for more than numbers.
+      // Row numbers can pass for images called 1.jpg and 2.jpg, so names count for more than numbers.
       const score = (found + typed) * (top.some(isImageHeader) ? 2 : 1) + (isChosen ? 1e6 : 0);
       const isPlausible = isChosen || found + typed >= cells.length / 4 || (top.some(isImageHeader) && found > 0);
       return { delimiter, column, score: isPlausible ? score : 0 };
@@ -63,8 +63,8 @@ export async function readGrid(text: string, index: FileIndex, imageHeader?: str
 
   const { column: imageColumn } = reading;
   const rows = split(reading.delimiter);
-  const isPicture = (cell = ''): boolean => isImageName(cell) || (namesPicture(cell) && !isImageHeader(cell));
-  const isData = (row: string[]): boolean => row.length > 1 && isPicture(row[imageColumn]);
+  const isImage = (cell = ''): boolean => isImageName(cell) || (namesImage(cell) && !isImageHeader(cell));
+  const isData = (row: string[]): boolean => row.length > 1 && isImage(row[imageColumn]);
   const above = rows.slice(0, Math.max(0, rows.findIndex(isData)) || (isData(rows[0]) ? 0 : 10));
   const wide = above.filter(
     (row) => row.filter((cell) => cell !== '').length > 1 && !/^\d*$/.test(row[imageColumn] ?? ''),

@@ -33,8 +33,8 @@ interface Table {
   layout: Layout;
 }
 
-/** The rows about one picture. */
-interface Picture {
+/** The rows about one image. */
+interface AnnotatedImage {
   file: SourceFile;
   split: Entry['split'];
   rows: string[][];
@@ -44,7 +44,7 @@ const NOT_LABELS = /readme|licen[cs]e|^source|credits|attribution|submission|pre
 /** So many boxes that all have their second corner after the first are not sizes that happen to. */
 const BOXES_TO_TELL_CORNERS = 30;
 
-/** CSV, TSV and plain lists: a picture's name in each row, with its labels or with one box. */
+/** CSV, TSV and plain lists: an image's name in each row, with its labels or with one box. */
 export const tableReader: FormatReader = {
   name: 'table',
   tasks: ['classification', 'detection'],
@@ -80,7 +80,7 @@ async function readTable(source: AnnotationFile, { index, options }: ReadContext
   const layout = grid && grid.rows.length > 0 ? findLayout(grid, source.path, options) : undefined;
   if (grid && layout) return [{ source, grid, layout }];
   if (!source.isNamed) return [];
-  throw badAnnotations(source.path, 'expected rows that each have the name of a picture among the files, and a label');
+  throw badAnnotations(source.path, 'expected rows that each have the name of an image among the files, and a label');
 }
 
 /** A split that has only one of the classes has one column of 0 and 1, which alone would pass for class numbers. */
@@ -123,7 +123,7 @@ function toSet(table: Table, tables: Table[], context: ReadContext): AnnotationS
 
 function labelEntries(
   { source, grid, layout }: Table,
-  pictures: Picture[],
+  pictures: AnnotatedImage[],
   alike: Table[],
   { options }: ReadContext,
 ): Pick<AnnotationSet, 'entries' | 'classes' | 'multiLabel'> {
@@ -151,18 +151,18 @@ function labelEntries(
   if (hasLists || options.multiLabel || repeated.length === 0) return { entries };
   if (options.multiLabel === undefined && repeated.length > entries.length / 20) {
     throw new DatasetQuestionError({
-      text: `${source.path} gives ${counted(repeated.length, 'picture')} several rows with different labels, such as ${listOf(repeated[0].labels)}.`,
+      text: `${source.path} gives ${counted(repeated.length, 'image')} several rows with different labels, such as ${listOf(repeated[0].labels)}.`,
       choices: [
-        { label: 'A picture can have several labels', options: { multiLabel: true } },
+        { label: 'An image can have several labels', options: { multiLabel: true } },
         {
-          label: 'A picture has one label',
+          label: 'An image has one label',
           detail: 'These are mistakes, to be listed',
           options: { multiLabel: false },
         },
       ],
     });
   }
-  // One entry a row, which the health report shows as a picture filed under several classes.
+  // One entry a row, which the health report shows as an image filed under several classes.
   return {
     entries: entries.flatMap((entry) =>
       entry.labels.length > 1 ? entry.labels.map((name) => ({ ...entry, labels: [name] })) : entry,
@@ -189,14 +189,14 @@ function boxFormatOf({ source, layout }: Table, alike: Table[], { options }: Rea
 
 function boxEntries(
   { source, grid, layout }: Table,
-  pictures: Picture[],
+  pictures: AnnotatedImage[],
   format: BoxFormat,
   problems: Problem[],
 ): Entry[] {
   const box = layout.box as BoxColumns;
   const numbersIn = boxParser(grid, box);
   const entries = pictures.flatMap(({ file, split, rows }): Entry[] => {
-    // A row with no box at all lists a picture that shows nothing.
+    // A row with no box at all lists an image that shows nothing.
     const given = rows.filter((row) => box.columns.some((column) => !/^(\[\s*\])?$/.test(cleanLabel(row[column]))));
     const boxes = given.flatMap((row) => {
       const numbers = numbersIn(row);

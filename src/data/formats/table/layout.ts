@@ -143,7 +143,7 @@ function checkHoldsClasses(path: string, header: string, cells: string[], rowCou
   const holdsShapes = (cell: string): boolean =>
     SHAPES_CELL.test(cell) || (SHAPES_HEADER.test(headerKey(header)) && /([\d.]+ ){3}\d/.test(cell));
   if (cells.some(holdsShapes)) {
-    throw unsupportedAnnotations(path, "all of a picture's boxes or masks in one cell", EXPORT_AGAIN);
+    throw unsupportedAnnotations(path, "all of an image's boxes or masks in one cell", EXPORT_AGAIN);
   }
 }
 

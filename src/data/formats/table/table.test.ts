@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import Papa from 'papaparse';
 import { describe, expect, it } from 'vitest';
-import { answersTo, failureOf, open, pictures, problemsOf, read } from '../../testing/sources';
+import { answersTo, failureOf, open, images, problemsOf, read } from '../../testing/sources';
 
-const IMAGES = pictures('img/1.jpg', 'img/2.jpg', 'img/3.jpg');
+const IMAGES = images('img/1.jpg', 'img/2.jpg', 'img/3.jpg');
 const withTable = (table, name = 'labels.csv') => ({ ...IMAGES, [name]: table });
 const labelsOf = async (table, options = {}) => Object.values(await read(withTable(table), options));
 const PLAIN = 'image,label\n1.jpg,cat\n2.jpg,Bär €\n3.jpg,cat\n';
@@ -62,9 +62,9 @@ describe('tables of labels', () => {
     `image,label\n1.jpg,"['a', 'b']"\n2.jpg,"[""b""]"\n3.jpg,[]`,
   ])('reads several labels from %j', async (table) => expect(await labelsOf(table)).toEqual(['a; b', 'b', '']));
 
-  it('skips and lists a picture whose 0 or 1 is neither', async () => {
+  it('skips and lists an image whose 0 or 1 is neither', async () => {
     const files = {
-      ...pictures('img/4.jpg'),
+      ...images('img/4.jpg'),
       ...withTable('image,a,b\n1.jpg,1,1\n2.jpg,0,1\n3.jpg,#REF!,0\n4.jpg,1,0'),
     };
     expect(Object.values(await read(files))).toEqual(['a; b', 'b', 'a']);
@@ -94,7 +94,7 @@ describe('tables of labels', () => {
     expect((await failureOf(files, { labelColumn: 'size' })).message).toContain('image, colour, shape');
   });
 
-  it('asks what several rows for a picture mean', async () => {
+  it('asks what several rows for an image mean', async () => {
     const files = withTable('image,label\n1.jpg,a\n1.jpg,b\n2.jpg,a\n3.jpg,b');
     expect((await answersTo(files))[0]['train img/1.jpg']).toBe('a; b');
     expect(problemsOf(await open(files, { multiLabel: false }))).toEqual(['duplicate-across-classes img/1.jpg']);
@@ -120,16 +120,16 @@ describe('tables of labels', () => {
     );
   });
 
-  it('lists a missing picture, and never takes its namesake in another folder', async () => {
-    const files = pictures('train/1.jpg', 'train/2.jpg', 'test/1.jpg', 'test/2.jpg', 'test/3.jpg');
+  it('lists a missing image, and never takes its namesake in another folder', async () => {
+    const files = images('train/1.jpg', 'train/2.jpg', 'test/1.jpg', 'test/2.jpg', 'test/3.jpg');
     const dataset = await open({ ...files, 'train.csv': PLAIN });
     expect(dataset.splits.train.map(({ file }) => file.path)).toEqual(['train/1.jpg', 'train/2.jpg']);
     expect(problemsOf(dataset)).toContain('missing-image 3.jpg');
   });
 
-  it('does not give the training pictures to a split whose own are absent', async () => {
+  it('does not give the training images to a split whose own are absent', async () => {
     const files = {
-      ...pictures('train/1.jpg', 'train/2.jpg', 'train/3.jpg'),
+      ...images('train/1.jpg', 'train/2.jpg', 'train/3.jpg'),
       'train.csv': PLAIN,
       'val.csv': 'image,label\n1.jpg,dog',
     };
@@ -137,21 +137,21 @@ describe('tables of labels', () => {
     expect([dataset.splits.val, problemsOf(dataset)]).toEqual([[], ['missing-image val.csv']]);
   });
 
-  it('finds pictures that were moved, beside one called like the header', async () => {
-    const files = { ...pictures('old/image.jpg'), ...withTable('image,label\nold/1.jpg,a\nold/2.jpg,b\nold/3.jpg,a') };
+  it('finds images that were moved, beside one called like the header', async () => {
+    const files = { ...images('old/image.jpg'), ...withTable('image,label\nold/1.jpg,a\nold/2.jpg,b\nold/3.jpg,a') };
     expect(Object.values(await read(files, { format: 'table' }))).toEqual(['a', 'b', 'a']);
   });
 
   it('asks which folder is meant when two hold the same names', async () => {
     const answers = await answersTo(
-      { ...pictures('big/1.jpg', 'big/2.jpg', 'small/1.jpg', 'small/2.jpg'), 'a.csv': PLAIN },
+      { ...images('big/1.jpg', 'big/2.jpg', 'small/1.jpg', 'small/2.jpg'), 'a.csv': PLAIN },
       { format: 'table' },
     );
     expect(answers.map((answer) => Object.keys(answer)[0])).toEqual(['train big/1.jpg', 'train small/1.jpg']);
   });
 
   it('leaves class folders in charge beside a listing, and asks when the two disagree', async () => {
-    const files = pictures('cat/1.jpg', 'cat/2.jpg', 'dog/3.jpg');
+    const files = images('cat/1.jpg', 'cat/2.jpg', 'dog/3.jpg');
     expect((await open({ ...files, 'sizes.csv': 'path,w,h\n1.jpg,5,6\n3.jpg,7,8' })).format).toBe('folders');
     const answers = await answersTo({ ...files, 'a.csv': 'path,label\n1.jpg,old\n2.jpg,young\n3.jpg,old' });
     expect(answers.map(Object.values)).toEqual([

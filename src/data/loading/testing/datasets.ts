@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { toTiff } from '../../images/testing/pictures';
+import { toTiff } from '../../images/testing/images';
 import { blobFile } from '../../sources/source-file';
 
 export function sampleOf(path, pixels, fields = {}) {

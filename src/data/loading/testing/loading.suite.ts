@@ -4,7 +4,7 @@ import { initDevice, synchronize } from '../../../gpu';
 import { AutoTrainer, ImageClassifier, ImageDataModule } from '../../../index';
 import { resample } from '../../images/resample';
 import { encodeJpeg } from '../../images/decode-job';
-import { pattern } from '../../images/testing/pictures';
+import { pattern } from '../../images/testing/images';
 
 const [IMAGES, ROUNDS] = [96, 3];
 const OPTIONS = { imageSize: 64, batchSize: 8, valSplit: 0 };

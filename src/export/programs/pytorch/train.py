@@ -14,7 +14,7 @@ from torchvision import transforms
 
 from checkpoint import write_checkpoint
 from model import load_classifier
-from preprocess import normalize, open_picture, preprocess
+from preprocess import normalize, open_image, preprocess
 
 FOLDER = Path(__file__).resolve().parent
 INFERENCE = json.loads((FOLDER / "inference.json").read_bytes())
@@ -27,7 +27,7 @@ RANK, WORLD_SIZE, LOCAL_RANK = (int(os.environ.get(*pair)) for pair in [("RANK",
 DEVICE = torch.device(f"cuda:{LOCAL_RANK}" if torch.cuda.is_available() else "cpu")
 
 
-class Pictures(Dataset):
+class Images(Dataset):
     """One split. A row is a path, then a label that starts with its class number, or one 0 or 1 for each class."""
 
     def __init__(self, split, images, augment=None):
@@ -40,11 +40,11 @@ class Pictures(Dataset):
 
     def __getitem__(self, index):
         path, *cells = self.rows[index]
-        picture = open_picture(self.images / Path(path).relative_to("images"))
+        image = open_image(self.images / Path(path).relative_to("images"))
         if self.augment:
-            pixels = np.asarray(self.augment(picture), np.float32).transpose(2, 0, 1)
+            pixels = np.asarray(self.augment(image), np.float32).transpose(2, 0, 1)
         else:
-            pixels = preprocess(picture, PREPROCESSING)
+            pixels = preprocess(image, PREPROCESSING)
         if self.one_label:
             target = nn.functional.one_hot(torch.tensor(int(cells[0].split("_")[0])), CLASS_COUNT)
         else:
@@ -78,7 +78,7 @@ def loss_of(logits, targets):
 
 @torch.no_grad()
 def validate(model, loader):
-    """Every picture counts once, however many ranks share them."""
+    """Every image counts once, however many ranks share them."""
     if WORLD_SIZE > 1:
         for buffer in model.buffers():
             dist.broadcast(buffer, 0)
@@ -142,10 +142,10 @@ def main():
     model.to(DEVICE).backbone.requires_grad_(not TRAINING["freezeBackbone"])
     network = nn.parallel.DistributedDataParallel(model) if WORLD_SIZE > 1 else model
 
-    train, val = Pictures("train", arguments.images, build_augmentation()), Pictures("val", arguments.images)
+    train, val = Images("train", arguments.images, build_augmentation()), Images("val", arguments.images)
     sampler = DistributedSampler(train, WORLD_SIZE, RANK, seed=TRAINING["seed"])
     loading = {"batch_size": arguments.batch_size, "num_workers": arguments.workers}
-    # Batch norm cannot learn from a last batch of one picture.
+    # Batch norm cannot learn from a last batch of one image.
     ends_alone = len(sampler) > 1 and len(sampler) % arguments.batch_size == 1
     train_loader = DataLoader(train, sampler=sampler, drop_last=ends_alone, **loading)
     val_loader = DataLoader(Subset(val, range(RANK, len(val), WORLD_SIZE)), **loading)

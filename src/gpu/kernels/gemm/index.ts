@@ -2,7 +2,7 @@ import type * as tf from '@tensorflow/tfjs';
 import { architecture } from '../../architecture';
 import { bind, type Binding, launch } from '../../launch';
 import { allocate, allocateActivation, clear } from '../../tensors';
-import { chooseVariant } from '../../tuner';
+import { chooseVariant } from '../../autotuning/tuner';
 import { inChunks } from '../columns';
 import type { Convolution } from '../convolution';
 import { type Plan, planFor } from './plan';

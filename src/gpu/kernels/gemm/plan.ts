@@ -1,5 +1,5 @@
 import { architecture } from '../../architecture';
-import { type Backend, requireBackend } from '../../backend';
+import { type Backend, requireBackend } from '../../backend/backend';
 import type { Convolution } from '../convolution';
 import { type Pass, type Problem, problemFor, structureOf } from './problem';
 import { candidatesFor, type Variant } from './variants';

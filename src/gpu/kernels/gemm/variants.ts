@@ -1,5 +1,5 @@
 import { architecture } from '../../architecture';
-import { requireBackend } from '../../backend';
+import { requireBackend } from '../../backend/backend';
 import type { Problem } from './problem';
 import type { RegisterTile } from './register-tiles';
 import { extentOf, TILED_WORKGROUP_SIZE, type WorkgroupTile } from './workgroup-tiles';

@@ -4,14 +4,14 @@ import type { OpenDataset } from '../../state/dataset';
 import { setOptions, useNextConfig } from '../../state/draft';
 import { isActive } from '../../state/run-view';
 import { useTraining } from '../../state/training';
-import { seriesColor } from '../../ui/badge';
+import { seriesColor } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { Notice } from '../../ui/notice';
-import { Picture } from '../../ui/picture';
-import { QueryView } from '../../ui/query-view';
-import { Thumbnail } from '../../ui/sample-picture';
-import { Select } from '../../ui/select';
+import { Notice } from '../../ui/feedback/notice';
+import { AnnotatedImage } from '../../ui/media/image';
+import { QueryView } from '../../ui/feedback/query-view';
+import { Thumbnail } from '../../ui/media/sample-image';
+import { Select } from '../../ui/forms/select';
 import { AUGMENTATION_TITLES } from '../../utilities/augmentation-presets';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
@@ -24,7 +24,7 @@ function Row({ path, draws }: PreviewRow): ReactNode {
     <div className="augmentation-row">
       <Thumbnail path={path} alt={`${path}, unchanged`} boxes={[]} />
       {draws.map(({ picture, boxes }, index) => (
-        <Picture
+        <AnnotatedImage
           key={index}
           picture={picture}
           alt={`${path}, augmented`}
@@ -40,7 +40,7 @@ function Row({ path, draws }: PreviewRow): ReactNode {
 
 function Previews({ seed, revision }: { seed: number; revision: number }): ReactNode {
   const next = useNextConfig();
-  // The pictures come from the open dataset, which has its edits already.
+  // The images come from the open dataset, which has its edits already.
   const config = { ...next, data: { ...next.data, edits: undefined } };
   const query = useQuery((job) => worker.previewAugmentation(config, { ...job, seed }), [config.data, seed, revision]);
   return (
@@ -50,7 +50,7 @@ function Previews({ seed, revision }: { seed: number; revision: number }): React
   );
 }
 
-/** The user's pictures as the next run will see them. */
+/** The user's images as the next run will see them. */
 export function AugmentationTab({ dataset }: { dataset: OpenDataset }): ReactNode {
   const { data } = useNextConfig();
   const [seed, setSeed] = useState(0);
@@ -70,7 +70,7 @@ export function AugmentationTab({ dataset }: { dataset: OpenDataset }): ReactNod
           onChange={(augmentationPreset) => setOptions('data', { augmentationPreset, trainTransforms: undefined })}
         />
         <Button icon={Shuffle} onPress={() => setSeed(seed + 1)}>
-          Other pictures
+          Other images
         </Button>
       </div>
       {isTraining ? (

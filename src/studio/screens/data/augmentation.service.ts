@@ -1,23 +1,23 @@
 import { Random } from '../../../common/random';
 import { createRun, type JobOptions, type LabelledBox, type Pixels, type RunConfigInput } from '../../../index';
-import type { PictureData } from '../../ui/picture';
+import type { ShownImage } from '../../ui/media/image';
 import { currentDataset, withDevice } from '../../worker/session';
 
 export interface PreviewRow {
   path: string;
-  draws: { picture: PictureData; boxes: LabelledBox[] }[];
+  draws: { picture: ShownImage; boxes: LabelledBox[] }[];
 }
 
 const ROWS = 3;
 const DRAWS = 5;
 
-async function pictureOf({ data, width, height }: Pixels): Promise<PictureData> {
+async function imageOf({ data, width, height }: Pixels): Promise<ShownImage> {
   const canvas = new OffscreenCanvas(width, height);
   canvas.getContext('2d')!.putImageData(new ImageData(data, width, height), 0, 0);
   return { blob: await canvas.convertToBlob(), width, height };
 }
 
-/** A few training pictures, each several times as a run of this config may see it. */
+/** A few training images, each several times as a run of this config may see it. */
 export function previewAugmentation(
   config: RunConfigInput,
   { seed, signal, onProgress }: JobOptions & { seed: number },
@@ -33,7 +33,7 @@ export function previewAugmentation(
           signal?.throwIfAborted();
           onProgress?.({ label: 'Augmenting', done: rows.length * DRAWS + draw, total: samples.length * DRAWS });
           const { pixels, boxes } = await data.preview(sample, { seed: seed * DRAWS + draw });
-          draws.push({ picture: await pictureOf(pixels), boxes });
+          draws.push({ picture: await imageOf(pixels), boxes });
         }
         rows.push({ path: sample.file.path, draws });
       }

@@ -1,22 +1,22 @@
-// The page asks for the few pictures and problems that it shows, so that its work does not grow with the dataset.
+// The page asks for the few images and problems that it shows, so that its work does not grow with the dataset.
 import { withValidationSplit } from '../../../index';
 import type { Dataset, DatasetEdit, Problem, ProblemKind, Sample, SplitName } from '../../../index';
 import { currentDataset } from '../../worker/session';
 
-/** How the next run holds out validation pictures. */
+/** How the next run holds out validation images. */
 export interface Holdout {
   valSplit?: number;
   seed?: number;
 }
 
-export interface PictureFilter extends Holdout {
+export interface ImageFilter extends Holdout {
   split?: SplitName;
   className?: string;
   /** A part of the path. */
   text: string;
 }
 
-export interface ListedPicture extends Pick<Sample, 'width' | 'height' | 'labels' | 'boxes'> {
+export interface ListedImage extends Pick<Sample, 'width' | 'height' | 'labels' | 'boxes'> {
   path: string;
   split: SplitName;
 }
@@ -38,7 +38,7 @@ function remembered<Input, Result>(compute: (dataset: Dataset, input: Input) => 
 
 const splitsFor = remembered((dataset, holdout: Holdout) => withValidationSplit(dataset, holdout).splits);
 
-const matching = remembered(({ classes }, { split, className, text, ...holdout }: PictureFilter) => {
+const matching = remembered(({ classes }, { split, className, text, ...holdout }: ImageFilter) => {
   const label = className === undefined ? -1 : classes.indexOf(className);
   const wanted = text.trim().toLowerCase();
   const matches = ({ file, labels, boxes }: Sample): boolean =>
@@ -58,11 +58,11 @@ export function splitSizes(holdout: Holdout): Record<SplitName, number> {
   return { train: train.length, val: val.length, test: test.length };
 }
 
-export function listPictures(
-  filter: PictureFilter,
+export function listImages(
+  filter: ImageFilter,
   start: number,
   end: number,
-): { total: number; pictures: ListedPicture[] } {
+): { total: number; pictures: ListedImage[] } {
   const all = matching(filter);
   const pictures = all.slice(start, end).map(({ sample: { file, width, height, labels, boxes }, split }) => ({
     path: file.path,

@@ -2,12 +2,12 @@ import { EyeOff, Pencil } from 'lucide-react';
 import { useState, type CSSProperties, type ReactNode } from 'react';
 import { ToggleButton } from 'react-aria-components';
 import type { OpenDataset } from '../../state/dataset';
-import { seriesColor, Swatch } from '../../ui/badge';
+import { seriesColor, Swatch } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Dialog } from '../../ui/dialog';
 import { Menu } from '../../ui/menu';
-import { SearchField, TextField } from '../../ui/text-field';
+import { SearchField, TextField } from '../../ui/forms/text-field';
 import { formatCount } from '../../utilities/format';
 import { edit } from './editing';
 
@@ -68,7 +68,7 @@ export function ClassList({ dataset: { classes, classCounts, task }, selected, o
     classes[label].toLowerCase().includes(search.trim().toLowerCase()),
   );
   return (
-    <Card title="Classes" description={task === 'detection' ? 'Boxes in each' : 'Pictures in each'}>
+    <Card title="Classes" description={task === 'detection' ? 'Boxes in each' : 'Images in each'}>
       {(classes.length > 12 || search) && <SearchField label="Search classes" value={search} onChange={setSearch} />}
       <ul className="class-list">
         {found.slice(0, MOST_SHOWN).map((label) => {

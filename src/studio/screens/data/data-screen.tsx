@@ -7,29 +7,29 @@ import { useDataset, type OpenDataset } from '../../state/dataset';
 import { useNextConfig } from '../../state/draft';
 import { useDropHandler } from '../../state/intake';
 import { goTo } from '../../state/navigation';
-import { areLoosePictures, pathOf } from '../../state/sort-files';
+import { areLooseImages, pathOf } from '../../state/sort-files';
 import { reportError } from '../../state/toasts';
-import { Badge } from '../../ui/badge';
+import { Badge } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { EmptyState } from '../../ui/empty-state';
-import { NeedsDataset } from '../../ui/prerequisites';
+import { EmptyState } from '../../ui/feedback/empty-state';
+import { NeedsDataset } from '../../ui/feedback/prerequisites';
 import { Screen } from '../../ui/screen';
 import { Stat, Stats } from '../../ui/stats';
 import { Tabs } from '../../ui/tabs';
 import { formatCount } from '../../utilities/format';
 import { useLatest, useQuery } from '../../utilities/use-query';
 import { StartButton } from '../train/start-button';
-import { AddPicturesDialog } from './add-pictures-dialog';
+import { AddImagesDialog } from './add-images-dialog';
 import { AugmentationTab } from './augmentation-tab';
 import type { Holdout } from './browse.service';
-import { EDITS_SUFFIX, importEdits, type NewPicture } from './editing';
+import { EDITS_SUFFIX, importEdits, type NewImage } from './editing';
 import { EditsTab } from './edits-tab';
 import { HealthTab } from './health-tab';
-import { browser } from './listed-pictures';
+import { browser } from './listed-images';
 import { OpeningStatus } from './opening-status';
 import { OtherDataDialog } from './other-data-dialog';
-import { PicturesTab } from './pictures-tab';
+import { ImagesTab } from './images-tab';
 import { PROBLEM_KINDS } from './problem-kinds';
 import './data.css';
 
@@ -41,7 +41,7 @@ const FORMAT_TITLES: Record<string, string> = {
   yolo: 'YOLO labels',
   createml: 'Create ML JSON',
   archive: 'its archives',
-  edits: 'added pictures',
+  edits: 'added images',
 };
 
 function Figures({ dataset, holdout }: { dataset: OpenDataset; holdout: Holdout }): ReactNode {
@@ -73,7 +73,7 @@ function Contents({ dataset }: { dataset: OpenDataset }): ReactNode {
     0,
   );
   const tabs = [
-    { title: 'Pictures', content: <PicturesTab dataset={dataset} holdout={holdout} /> },
+    { title: 'Images', content: <ImagesTab dataset={dataset} holdout={holdout} /> },
     {
       title: 'Health',
       badge: findings > 0 && <Badge tone="warning">{formatCount(findings)}</Badge>,
@@ -98,7 +98,7 @@ const blobOf = (item: SourceItem): Blob => ('file' in item ? item.file : (item a
 
 function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
   const { name, images, classes, task, problemCounts } = dataset;
-  const [waiting, setWaiting] = useState<NewPicture[]>();
+  const [waiting, setWaiting] = useState<NewImage[]>();
   const [isChoosing, setChoosing] = useState(false);
   const hasEdits = useDataset((state) => state.options.edits !== undefined);
   const total = images.train + images.val + images.test;
@@ -108,9 +108,9 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
       importEdits(blobOf(items[0]), pathOf(items[0])).catch(reportError);
       return true;
     }
-    // Otherwise loose pictures are more likely ones that the annotations miss, or ones to try a detector on.
+    // Otherwise loose images are more likely ones that the annotations miss, or ones to try a detector on.
     const areNew = waiting !== undefined || (task === 'classification' && !problemCounts['missing-image']);
-    if (!areNew || !areLoosePictures(items)) return false;
+    if (!areNew || !areLooseImages(items)) return false;
     setChoosing(false);
     setWaiting([...(waiting ?? []), ...items.map((item) => ({ blob: blobOf(item), name: pathOf(item) }))]);
     return true;
@@ -123,20 +123,20 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
         Other data
       </Button>
       <Button icon={ImagePlus} onPress={() => setWaiting([])}>
-        Add pictures
+        Add images
       </Button>
       <Button onPress={() => goTo('model')}>Choose a model</Button>
       <StartButton isDisabled={!isTrainable} />
     </>
   );
-  const lead = `${counted(total, 'picture')} in ${counted(classes.length, 'class', 'classes')}`;
+  const lead = `${counted(total, 'image')} in ${counted(classes.length, 'class', 'classes')}`;
   return (
     <Screen
       title={name}
       lead={
         isTrainable
           ? lead
-          : `${lead}. Training needs pictures of at least ${task === 'detection' ? 'one class' : 'two classes'}.`
+          : `${lead}. Training needs images of at least ${task === 'detection' ? 'one class' : 'two classes'}.`
       }
       actions={actions}
     >
@@ -145,14 +145,14 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
         <Contents dataset={dataset} />
       ) : (
         <Card>
-          <EmptyState icon={Camera} title="No pictures yet">
-            Press Add pictures, name a class, and take 20 or more pictures of it. Then do the same for the next class.
+          <EmptyState icon={Camera} title="No images yet">
+            Press Add images, name a class, and take 20 or more images of it. Then do the same for the next class.
           </EmptyState>
         </Card>
       )}
       {isChoosing && <OtherDataDialog onClose={() => setChoosing(false)} />}
       {waiting && (
-        <AddPicturesDialog
+        <AddImagesDialog
           dataset={dataset}
           waiting={waiting}
           onTaken={() => setWaiting([])}

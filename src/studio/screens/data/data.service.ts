@@ -18,14 +18,14 @@ import { currentDataset, setDataset, uneditedDataset } from '../../worker/sessio
 export interface DatasetSummary extends Pick<Dataset, 'task' | 'multiLabel' | 'format' | 'classes'> {
   /** Before any automatic validation split. */
   images: Record<SplitName, number>;
-  /** Pictures per class, or for detection boxes per class. */
+  /** Images per class, or for detection boxes per class. */
   classCounts: number[];
-  /** The median of the pictures' longer sides, in pixels. */
+  /** The median of the images' longer sides, in pixels. */
   typicalSide: number;
   problemCounts: Partial<Record<ProblemKind, number>>;
 }
 
-/** Added pictures travel inside a run's config, so they are kept no larger than training has use for. */
+/** Added images travel inside a run's config, so they are kept no larger than training has use for. */
 const ADDED_SIDE = 512;
 const USUAL_SIDE = 224;
 
@@ -53,7 +53,7 @@ export async function open(
   options: DatasetOptions & JobOptions,
 ): Promise<{ summary: DatasetSummary } | { question: DatasetQuestion }> {
   try {
-    // With no source, an empty list of edits opens an empty dataset to add pictures to.
+    // With no source, an empty list of edits opens an empty dataset to add images to.
     const unedited = await openDataset(source, { ...options, edits: source ? undefined : { version: 1, edits: [] } });
     const dataset = options.edits ? await applyEdits(unedited, options.edits) : unedited;
     options.signal?.throwIfAborted();
@@ -79,8 +79,8 @@ export async function readEdits(file: Blob, name: string): Promise<DatasetEdits>
   return restoreEdits(stored, name);
 }
 
-/** A picture as the `data` of an edit that adds it. */
-export async function encodePicture(file: Blob, name: string): Promise<string> {
+/** An image as the `data` of an edit that adds it. */
+export async function encodeImage(file: Blob, name: string): Promise<string> {
   const bytes = new Uint8Array(await (await createThumbnail(file, { maxSide: ADDED_SIDE, name })).arrayBuffer());
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
 }

@@ -13,24 +13,24 @@ export function edit(edits: DatasetEdit | DatasetEdit[]): void {
   changeEdits((earlier) => earlier.concat(edits)).catch(reportError);
 }
 
-export interface NewPicture {
+export interface NewImage {
   blob: Blob;
   name: string;
 }
 
-async function additionOf({ blob, name }: NewPicture, labels: string[]): Promise<DatasetEdit> {
-  const data = await worker.encodePicture(blob, name);
+async function additionOf({ blob, name }: NewImage, labels: string[]): Promise<DatasetEdit> {
+  const data = await worker.encodeImage(blob, name);
   const mark = crypto.getRandomValues(new Uint32Array(1))[0].toString(36);
   return { kind: 'add-image', file: `added/${name.replace(/\.\w+$/, '')}-${mark}.jpg`, labels, split: 'train', data };
 }
 
-/** Adds the pictures that can be read, and gives the errors of the others. */
-export async function addPictures(pictures: readonly NewPicture[], labels: string[]): Promise<unknown[]> {
+/** Adds the images that can be read, and gives the errors of the others. */
+export async function addImages(images: readonly NewImage[], labels: string[]): Promise<unknown[]> {
   const edits: DatasetEdit[] = [];
   const failures: unknown[] = [];
-  for (const picture of pictures) {
+  for (const image of images) {
     try {
-      edits.push(await additionOf(picture, labels));
+      edits.push(await additionOf(image, labels));
     } catch (error) {
       failures.push(error);
     }

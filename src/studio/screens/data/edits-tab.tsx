@@ -5,8 +5,8 @@ import { changeEdits, useDataset } from '../../state/dataset';
 import { reportError } from '../../state/toasts';
 import { Button, IconButton } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { EmptyState } from '../../ui/empty-state';
-import { FileButton } from '../../ui/file-button';
+import { EmptyState } from '../../ui/feedback/empty-state';
+import { FileButton } from '../../ui/forms/file-button';
 import { download } from '../../utilities/download';
 import { service } from '../../worker/client';
 import { describeEdit, EDITS_SUFFIX, importEdits } from './editing';
@@ -48,7 +48,7 @@ export function EditsTab({ name }: { name: string }): ReactNode {
     <Card title="Edits" description="Your files are never changed. Edits are saved with each run." actions={actions}>
       {all.length === 0 ? (
         <EmptyState icon={PencilLine} title="No edits yet">
-          Rename, merge or exclude a class from its menu. Open a picture to relabel or exclude it.
+          Rename, merge or exclude a class from its menu. Open an image to relabel or exclude it.
         </EmptyState>
       ) : (
         <ul className="edit-list">

@@ -5,15 +5,15 @@ import type { OpenDataset } from '../../state/dataset';
 import { reportError } from '../../state/toasts';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { EmptyState } from '../../ui/empty-state';
-import { Thumbnail } from '../../ui/sample-picture';
+import { EmptyState } from '../../ui/feedback/empty-state';
+import { Thumbnail } from '../../ui/media/sample-image';
 import { download } from '../../utilities/download';
 import { formatCount } from '../../utilities/format';
 import { useLatest, useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import type { ListedProblem } from './browse.service';
 import { edit } from './editing';
-import { browser } from './listed-pictures';
+import { browser } from './listed-images';
 import { PROBLEM_KINDS } from './problem-kinds';
 
 const worker = service<typeof import('./data.service')>('data');
@@ -83,14 +83,14 @@ function Findings({ kind, count, revision }: { kind: ProblemKind; count: number;
   );
 }
 
-/** What is wrong with the dataset, by kind, with the pictures concerned. */
+/** What is wrong with the dataset, by kind, with the images concerned. */
 export function HealthTab({ dataset: { name, problemCounts, revision } }: { dataset: OpenDataset }): ReactNode {
   const kinds = (Object.keys(PROBLEM_KINDS) as ProblemKind[]).filter((kind) => problemCounts[kind]);
   if (kinds.length === 0) {
     return (
       <Card>
         <EmptyState icon={CircleCheck} title="Nothing is wrong">
-          No unreadable or missing pictures, bad boxes, duplicates, tiny classes or imbalance were found.
+          No unreadable or missing images, bad boxes, duplicates, tiny classes or imbalance were found.
         </EmptyState>
       </Card>
     );

@@ -1,9 +1,9 @@
 import { Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { ToggleButton } from 'react-aria-components';
-import { seriesColor, Swatch } from '../../ui/badge';
+import { seriesColor, Swatch } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
-import { TextField } from '../../ui/text-field';
+import { TextField } from '../../ui/forms/text-field';
 
 const MOST_SHOWN = 24;
 

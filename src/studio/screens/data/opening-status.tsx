@@ -4,8 +4,8 @@ import { hasCode, messageOf } from '../../../common/errors';
 import { dropAttempt, openSource, useDataset } from '../../state/dataset';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { Notice } from '../../ui/notice';
-import { ProgressBar } from '../../ui/progress-bar';
+import { Notice } from '../../ui/feedback/notice';
+import { ProgressBar } from '../../ui/feedback/progress-bar';
 import './opening-status.css';
 
 /** The progress, question or error of the dataset that is being opened. It is part of the first screen. */
@@ -46,7 +46,7 @@ export function OpeningStatus(): ReactNode {
     );
   }
   if (hasCode(error, 'no-images', 'no-labels')) {
-    const lacking = error.code === 'no-images' ? 'pictures' : 'labels';
+    const lacking = error.code === 'no-images' ? 'images' : 'labels';
     return (
       <Notice tone="warning" title={`Now drop the ${lacking}`} actions={dismiss}>
         {error.message}

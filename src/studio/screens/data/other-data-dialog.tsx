@@ -3,7 +3,7 @@ import { useEffect, type ReactNode } from 'react';
 import { useDataset } from '../../state/dataset';
 import { useIntake } from '../../state/intake';
 import { Dialog } from '../../ui/dialog';
-import { DropZone } from '../../ui/drop-zone';
+import { DropZone } from '../../ui/forms/drop-zone';
 import { Starters } from '../home/starters';
 
 /** The first screen's ways to open data, for when a dataset is open already. It closes once one is taken. */

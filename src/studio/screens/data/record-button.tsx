@@ -2,7 +2,7 @@ import { Camera } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode, type RefObject } from 'react';
 import { counted } from '../../../common/counted';
 import { Button } from '../../ui/button';
-import { captureFrame } from '../../ui/webcam';
+import { captureFrame } from '../../ui/media/webcam';
 
 /** A click is over before the first repeat. Frames any closer together would be near copies. */
 const FIRST_REPEAT_MS = 500;
@@ -16,7 +16,7 @@ interface RecordButtonProps {
   onRecorded: (frames: Promise<Blob[]>) => void;
 }
 
-/** Takes a picture when pressed, and more while it is held. It takes the focus of the button that it replaces. */
+/** Takes an image when pressed, and more while it is held. It takes the focus of the button that it replaces. */
 export function RecordButton({ videoRef, onRecorded, ...state }: RecordButtonProps): ReactNode {
   const [count, setCount] = useState(0);
   const frames = useRef<Promise<Blob>[]>([]);
@@ -41,7 +41,7 @@ export function RecordButton({ videoRef, onRecorded, ...state }: RecordButtonPro
       onPressStart={() => take(FIRST_REPEAT_MS)}
       onPressEnd={release}
     >
-      <span className="record-label numeric">{count > 1 ? counted(count, 'picture') : 'Take a picture'}</span>
+      <span className="record-label numeric">{count > 1 ? counted(count, 'image') : 'Take an image'}</span>
     </Button>
   );
 }

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { Card } from '../../ui/card';
-import { Segmented } from '../../ui/segmented';
+import { Segmented } from '../../ui/forms/segmented';
 import { Table } from '../../ui/table';
 import { formatCount, formatPercent } from '../../utilities/format';
 import type { Findings, Share } from './classifier-findings';
@@ -41,7 +41,7 @@ export function ClassTable({ findings, classes, onSelect }: ClassTableProps): Re
         <thead>
           <tr>
             <th>Class</th>
-            {['Pictures', 'Recall', '95% interval', 'Precision', 'F1'].map((title) => (
+            {['Images', 'Recall', '95% interval', 'Precision', 'F1'].map((title) => (
               <th key={title} className="numeric">
                 {title}
               </th>

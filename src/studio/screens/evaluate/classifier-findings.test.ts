@@ -2,22 +2,22 @@ import { expect, it } from 'vitest';
 import { findingsOf } from './classifier-findings';
 import { confusionsOf, mostConfusedClasses } from './confusions';
 
-const picture = (path, label, scores) => ({
+const image = (path, label, scores) => ({
   path,
   truth: [label],
   predicted: [scores.indexOf(Math.max(...scores))],
   scores,
 });
 
-const PICTURES = [
-  picture('a', 0, [0.9, 0.1, 0, 0]),
-  picture('b', 0, [0.6, 0.3, 0.1, 0]),
-  picture('close call', 0, [0.45, 0.55, 0, 0]),
-  picture('mislabelled', 0, [0.02, 0.98, 0, 0]),
-  picture('e', 1, [0.2, 0.8, 0, 0]),
-  picture('f', 2, [0.1, 0.2, 0.7, 0]),
+const IMAGES = [
+  image('a', 0, [0.9, 0.1, 0, 0]),
+  image('b', 0, [0.6, 0.3, 0.1, 0]),
+  image('close call', 0, [0.45, 0.55, 0, 0]),
+  image('mislabelled', 0, [0.02, 0.98, 0, 0]),
+  image('e', 1, [0.2, 0.8, 0, 0]),
+  image('f', 2, [0.1, 0.2, 0.7, 0]),
 ];
-const single = findingsOf(PICTURES, { classCount: 4, multiLabel: false });
+const single = findingsOf(IMAGES, { classCount: 4, multiLabel: false });
 
 it('counts figures per class, leaving a class that never occurs out of the mean', () => {
   expect(single.accuracy.value).toBeCloseTo(4 / 6);
@@ -46,7 +46,7 @@ it('takes a missed label for a mistake when there are several', () => {
   ]);
 });
 
-it('groups pictures into cells and picks the classes that are confused most', () => {
+it('groups images into cells and picks the classes that are confused most', () => {
   const cells = confusionsOf(single.verdicts);
   expect(cells.map(({ truth, predicted, verdicts }) => [truth, predicted, verdicts.length])).toEqual([
     [0, 0, 2],

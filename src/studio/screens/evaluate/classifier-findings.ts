@@ -2,15 +2,15 @@
 import { wilsonInterval } from '../../../index';
 import { meanOf } from '../../utilities/mean';
 
-/** A picture's class indices, as labelled and as predicted, and its probability for every class. */
-export interface ScoredPicture {
+/** An image's class indices, as labelled and as predicted, and its probability for every class. */
+export interface ScoredImage {
   path: string;
   truth: readonly number[];
   predicted: readonly number[];
   scores: readonly number[];
 }
 
-export interface Verdict extends Omit<ScoredPicture, 'scores'> {
+export interface Verdict extends Omit<ScoredImage, 'scores'> {
   isRight: boolean;
   /** The probability of the answer's least certain part if it is right, and of its worst error if not. */
   confidence: number;
@@ -35,7 +35,7 @@ export interface ClassFigures {
 export interface Findings {
   /** Mistakes first, the most confident at the top; then right answers, the least confident at the top. */
   verdicts: Verdict[];
-  /** With several labels a picture, it counts only if all of them are right. */
+  /** With several labels an image, it counts only if all of them are right. */
   accuracy: Share;
   classes: ClassFigures[];
   /** Over the classes that occur or were predicted. */
@@ -52,7 +52,7 @@ const shareOf = (hits: number, total: number): Share => ({ value: hits / total, 
  * answer as it is, on average, where that answer is the label.
  */
 function typicalConfidence(
-  pictures: readonly ScoredPicture[],
+  pictures: readonly ScoredImage[],
   classCount: number,
 ): (label: number, present: boolean) => number {
   const tallies = Array.from({ length: classCount }, () => [0, 1].map(() => ({ sum: 0, count: 0 })));
@@ -71,13 +71,13 @@ function typicalConfidence(
 }
 
 export function findingsOf(
-  pictures: readonly ScoredPicture[],
+  pictures: readonly ScoredImage[],
   { classCount, multiLabel }: { classCount: number; multiLabel: boolean },
 ): Findings {
   const typical = typicalConfidence(pictures, classCount);
   const counts = Array.from({ length: classCount }, () => ({ labelled: 0, predicted: 0, hits: 0 }));
-  const verdicts = pictures.map(({ scores, ...picture }): Verdict => {
-    const { truth, predicted } = picture;
+  const verdicts = pictures.map(({ scores, ...image }): Verdict => {
+    const { truth, predicted } = image;
     for (const label of truth) counts[label].labelled++;
     for (const label of predicted) {
       counts[label].predicted++;
@@ -91,7 +91,7 @@ export function findingsOf(
     const errors = claims.filter(({ label, present }) => present !== truth.includes(label));
     const isRight = errors.length === 0;
     return {
-      ...picture,
+      ...image,
       isRight,
       confidence: isRight
         ? Math.min(...claims.map(({ sureness }) => sureness))

@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { counted } from '../../../common/counted';
 import { Card } from '../../ui/card';
 import { Dialog } from '../../ui/dialog';
-import { QueryView } from '../../ui/query-view';
+import { QueryView } from '../../ui/feedback/query-view';
 import { Stat, Stats } from '../../ui/stats';
 import { Tabs } from '../../ui/tabs';
 import { formatCount, formatPercent } from '../../utilities/format';
@@ -19,7 +19,7 @@ const worker = service<typeof import('./evaluate.service')>('evaluate');
 /** An interval wider than this cannot tell most models apart. */
 const WIDE_INTERVAL = 0.1;
 
-/** Pictures that the user asked to see. */
+/** Images that the user asked to see. */
 export interface Selection {
   title: string;
   verdicts: readonly Verdict[];
@@ -57,13 +57,13 @@ function Report({ findings, model }: { findings: Findings; model: ReportProps['m
           <Stat
             label="Mistakes"
             value={formatCount(mistakes.length)}
-            note={`of ${counted(verdicts.length, 'picture')}`}
+            note={`of ${counted(verdicts.length, 'image')}`}
           />
           <Stat label="Labels in doubt" value={formatCount(suspects.length)} note="Worth a second look" />
         </Stats>
         {accuracy.high - accuracy.low > WIDE_INTERVAL && (
           <p className="muted small">
-            So few pictures leave a wide interval. Another model that scores inside it may be no better or worse.
+            So few images leave a wide interval. Another model that scores inside it may be no better or worse.
           </p>
         )}
       </Card>
@@ -71,9 +71,9 @@ function Report({ findings, model }: { findings: Findings; model: ReportProps['m
         {!model.multiLabel && <ConfusionCard verdicts={verdicts} classes={model.classes} onSelect={setSelection} />}
         <ClassTable findings={findings} classes={model.classes} onSelect={setSelection} />
       </div>
-      <Card title="Pictures" description="Open one to see its scores and where the model looked.">
+      <Card title="Images" description="Open one to see its scores and where the model looked.">
         <Tabs
-          label="Pictures"
+          label="Images"
           tabs={[
             tab(
               'Worst mistakes',

@@ -1,6 +1,6 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import { Card } from '../../ui/card';
-import { Segmented } from '../../ui/segmented';
+import { Segmented } from '../../ui/forms/segmented';
 import { formatCount } from '../../utilities/format';
 import type { Verdict } from './classifier-findings';
 import type { Selection } from './classifier-report';
@@ -29,7 +29,7 @@ export function ConfusionCard({ verdicts, classes, onSelect }: ConfusionCardProp
   return (
     <Card
       title="Confusion matrix"
-      description="Rows are labels and columns are predictions. A cell opens its pictures."
+      description="Rows are labels and columns are predictions. A cell opens its images."
       actions={
         canNarrow && <Segmented label="Classes shown" hideLabel value={scope} choices={scopes} onChange={setScope} />
       }

@@ -1,4 +1,4 @@
-// Only cells with pictures become elements, and each run of empty ones is a single spanning cell. So the table grows
+// Only cells with images become elements, and each run of empty ones is a single spanning cell. So the table grows
 // with the mistakes, not with the square of the classes.
 import { type CSSProperties, Fragment, type KeyboardEvent, type ReactNode, useState } from 'react';
 import { counted } from '../../../common/counted';
@@ -12,7 +12,7 @@ const LONGEST_SPAN = 1000;
 
 export function describeCell({ truth, predicted, verdicts }: Confusion, classes: readonly string[]): string {
   const outcome = truth === predicted ? 'recognised' : `taken for ${classes[predicted]}`;
-  return `${classes[truth]} ${outcome}: ${counted(verdicts.length, 'picture')}`;
+  return `${classes[truth]} ${outcome}: ${counted(verdicts.length, 'image')}`;
 }
 
 /** The cell that a key leads to: the next one along the row, or the nearest one of the next row. */

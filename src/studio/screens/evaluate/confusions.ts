@@ -7,7 +7,7 @@ export interface Confusion {
   verdicts: Verdict[];
 }
 
-/** The cells that hold pictures, row by row. */
+/** The cells that hold images, row by row. */
 export function confusionsOf(verdicts: readonly Verdict[]): Confusion[] {
   const cells = new Map<string, Confusion>();
   for (const verdict of verdicts) {

@@ -5,7 +5,7 @@ import { reportError } from '../../state/toasts';
 import { Button } from '../../ui/button';
 import { edit } from '../data/editing';
 
-/** The latest edit of a picture, unless the model's run had it already. */
+/** The latest edit of an image, unless the model's run had it already. */
 function useCorrection(file: string, trainedWith: readonly DatasetEdit[]): DatasetEdit | undefined {
   const latest = useDataset((state) =>
     state.options.edits?.edits.findLast((item) => 'file' in item && item.file === file),
@@ -15,12 +15,12 @@ function useCorrection(file: string, trainedWith: readonly DatasetEdit[]): Datas
 
 interface CorrectionProps {
   file: string;
-  /** What the model takes the picture for. */
+  /** What the model takes the image for. */
   labels: string[];
   trainedWith?: readonly DatasetEdit[];
 }
 
-/** Lets the user side with the model about a picture, or leave it out. The figures on screen stay those of the run. */
+/** Lets the user side with the model about an image, or leave it out. The figures on screen stay those of the run. */
 export function Correction({ file, labels, trainedWith = [] }: CorrectionProps): ReactNode {
   const correction = useCorrection(file, trainedWith);
   const classesRemain = useDataset((state) => labels.every((label) => state.summary?.classes.includes(label)));

@@ -1,9 +1,9 @@
 import { useState, type ReactNode } from 'react';
 import type { ClassPrecision } from '../../../index';
-import { seriesColor, Swatch } from '../../ui/badge';
+import { seriesColor, Swatch } from '../../ui/feedback/badge';
 import { Card } from '../../ui/card';
-import { LineChart, type Series } from '../../ui/line-chart';
-import { Select } from '../../ui/select';
+import { LineChart, type Series } from '../../ui/charts/line-chart';
+import { Select } from '../../ui/forms/select';
 import { Table } from '../../ui/table';
 import { formatCount } from '../../utilities/format';
 

@@ -4,16 +4,16 @@ import type { SplitName } from '../../../index';
 import type { CurrentModel } from '../../state/model';
 import { Card } from '../../ui/card';
 import { Pager } from '../../ui/pager';
-import { QueryView } from '../../ui/query-view';
-import { SamplePicture } from '../../ui/sample-picture';
-import { Segmented } from '../../ui/segmented';
-import { Slider } from '../../ui/slider';
+import { QueryView } from '../../ui/feedback/query-view';
+import { SampleImage } from '../../ui/media/sample-image';
+import { Segmented } from '../../ui/forms/segmented';
+import { Slider } from '../../ui/forms/slider';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
-import { drawnBoxes } from '../data/listed-pictures';
+import { drawnBoxes } from '../data/listed-images';
 import { useDrawnBoxes } from '../try/prediction-panel';
 import { setScoreThreshold, useScoreThreshold } from '../try/score-threshold';
-import type { Comparison, PictureOrder } from './detector.service';
+import type { Comparison, ImageOrder } from './detector.service';
 import './detector.css';
 
 const worker = service<typeof import('./detector.service')>('detector');
@@ -40,18 +40,18 @@ function Pair({
         {path}
       </span>
       <figure>
-        <SamplePicture path={path} alt={`${path} with its labels`} boxes={labelled} />
+        <SampleImage path={path} alt={`${path} with its labels`} boxes={labelled} />
         <figcaption>Truth: {counted(labelled.length, 'object')}</figcaption>
       </figure>
       <figure>
-        <SamplePicture path={path} alt={`${path} with predictions`} boxes={predicted} />
+        <SampleImage path={path} alt={`${path} with predictions`} boxes={predicted} />
         <figcaption>Predicted: {counted(predicted.length, 'object')}</figcaption>
       </figure>
     </div>
   );
 }
 
-/** A split's pictures, a few at a time, each with its labels beside the model's boxes. */
+/** A split's images, a few at a time, each with its labels beside the model's boxes. */
 export function Comparisons({
   model,
   split,
@@ -61,7 +61,7 @@ export function Comparisons({
   split: SplitName;
   pictures: number;
 }): ReactNode {
-  const [{ order, start }, setPage] = useState<{ order: PictureOrder; start: number }>({ order: 'weakest', start: 0 });
+  const [{ order, start }, setPage] = useState<{ order: ImageOrder; start: number }>({ order: 'weakest', start: 0 });
   const query = useQuery(() => worker.comparisons(split, { order, start, count: PAGE_SIZE }), [split, order, start]);
   const { threshold } = useScoreThreshold();
   const pager = (

@@ -7,7 +7,7 @@ import { reportError } from '../../state/toasts';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Disclosure } from '../../ui/disclosure';
-import { QueryView } from '../../ui/query-view';
+import { QueryView } from '../../ui/feedback/query-view';
 import { Stat, Stats } from '../../ui/stats';
 import { download } from '../../utilities/download';
 import { formatPercent } from '../../utilities/format';
@@ -74,7 +74,7 @@ export function DetectorReport({ model, split }: ReportProps): ReactNode {
   const subject = [model.revision, useDataset((state) => state.summary?.revision), split];
   const query = useQuery(async (job) => {
     const report = await worker.evaluate(split, job);
-    // A threshold tuned on the test pictures would flatter the model there.
+    // A threshold tuned on the test images would flatter the model there.
     const suggested = split === 'val' ? sliderValue(report.scores.suggestedThreshold) : undefined;
     if (suggested !== undefined && suggestedFor !== model.revision) {
       suggestedFor = model.revision;
@@ -96,7 +96,7 @@ export function DetectorReport({ model, split }: ReportProps): ReactNode {
         <>
           <Card
             title="Detection quality"
-            description={`By COCO's protocol, on ${counted(pictures, 'picture')}`}
+            description={`By COCO's protocol, on ${counted(pictures, 'image')}`}
             actions={actions}
           >
             <Figures scores={scores} />

@@ -13,14 +13,14 @@ export interface DetectorFindings {
   scores: DetectionScores;
 }
 
-/** One picture's truth and predictions. */
+/** One image's truth and predictions. */
 export interface Comparison {
   path: string;
   truth: Sample['boxes'];
   prediction: DetectorPrediction;
 }
 
-export type PictureOrder = 'weakest' | 'strongest' | 'name';
+export type ImageOrder = 'weakest' | 'strongest' | 'name';
 
 interface Evaluation extends DetectorFindings {
   /** The model, dataset and split that it is for. */
@@ -31,7 +31,7 @@ interface Evaluation extends DetectorFindings {
 
 let latest: Evaluation | undefined;
 
-/** A picture's AP. One without objects has none, and is the weaker the surer its best wrong box is. */
+/** An image's AP. One without objects has none, and is the weaker the surer its best wrong box is. */
 function strengthOf(result: Result): number {
   const { map } = scoreDetections([result]);
   return map >= 0 ? map : 1 - (result.prediction.boxes[0]?.score ?? 0);
@@ -60,7 +60,7 @@ export async function evaluate(split: SplitName, job: JobOptions): Promise<Detec
 
 export async function comparisons(
   split: SplitName,
-  { order, start, count }: { order: PictureOrder; start: number; count: number },
+  { order, start, count }: { order: ImageOrder; start: number; count: number },
 ): Promise<Comparison[]> {
   const { results } = await evaluationOf(split, {});
   const ordered = {

@@ -8,12 +8,12 @@ import type { CurrentModel } from '../../state/model';
 import { goTo } from '../../state/navigation';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { DropZone } from '../../ui/drop-zone';
-import { Notice } from '../../ui/notice';
-import { NeedsModel } from '../../ui/prerequisites';
-import { QueryView } from '../../ui/query-view';
+import { DropZone } from '../../ui/forms/drop-zone';
+import { Notice } from '../../ui/feedback/notice';
+import { NeedsModel } from '../../ui/feedback/prerequisites';
+import { QueryView } from '../../ui/feedback/query-view';
 import { Screen } from '../../ui/screen';
-import { Segmented } from '../../ui/segmented';
+import { Segmented } from '../../ui/forms/segmented';
 import { Stat, Stats } from '../../ui/stats';
 import { identityOf } from '../../utilities/identity';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';
@@ -83,7 +83,7 @@ function SplitReports({ model }: { model: CurrentModel }): ReactNode {
             <div className="row split-choice">
               <Segmented label="Split" hideLabel value={value} choices={choices} onChange={setChosen} />
               <p className="muted small">
-                {counted(counts[value], 'picture')}. {note}
+                {counted(counts[value], 'image')}. {note}
               </p>
             </div>
             <Report key={value} model={model} split={value} />
@@ -98,7 +98,7 @@ export default function EvaluateScreen(): ReactNode {
   const source = useDataset((state) => state.source);
   const next = (
     <>
-      <Button onPress={() => goTo('try')}>Try it on a picture</Button>
+      <Button onPress={() => goTo('try')}>Try it on an image</Button>
       <Button variant="primary" onPress={() => goTo('export')}>
         Export the model
       </Button>
@@ -114,7 +114,7 @@ export default function EvaluateScreen(): ReactNode {
           ) : (
             <>
               <SavedResult model={model} />
-              <DropZone icon={Images} title="Drop labelled pictures to see where the model goes wrong">
+              <DropZone icon={Images} title="Drop labelled images to see where the model goes wrong">
                 Use the dataset that it was trained on, or another with the same classes.
               </DropZone>
             </>

@@ -6,7 +6,7 @@ import { type Findings, findingsOf } from './classifier-findings';
 /** Per model, for the dataset that it last saw, so that coming back to the screen costs nothing. */
 const known = new WeakMap<object, { dataset: object; splits: Partial<Record<SplitName, Findings>> }>();
 
-/** The number of pictures in each split, as the model's run divides the open dataset. */
+/** The number of images in each split, as the model's run divides the open dataset. */
 export function splitSizes(): Promise<Record<SplitName, number>> {
   return withModelAndData(async ({ data }) => {
     const { train, val, test } = data.dataset.splits;
@@ -21,13 +21,13 @@ export function evaluateClassifier(split: SplitName, job: JobOptions): Promise<F
     return (known.get(model)!.splits[split] ??= await withModelAndData(async ({ data, trainer }) => {
       const { classes, multiLabel } = model;
       const indices = new Map(classes.map((name, index) => [name, index]));
-      const pictures = (await trainer.predict(model, data, { split, ...job })).map(({ sample, prediction }) => ({
+      const images = (await trainer.predict(model, data, { split, ...job })).map(({ sample, prediction }) => ({
         path: sample.file.path,
         truth: sample.labels,
         predicted: prediction.labels.map((name) => indices.get(name)!),
         scores: classes.map((name) => prediction.scores[name]),
       }));
-      return findingsOf(pictures, { classCount: classes.length, multiLabel });
+      return findingsOf(images, { classCount: classes.length, multiLabel });
     }));
   });
 }

@@ -3,8 +3,8 @@ import { type ReactNode, useState } from 'react';
 import type { CurrentModel } from '../../state/model';
 import { Button } from '../../ui/button';
 import { Dialog } from '../../ui/dialog';
-import { QueryView } from '../../ui/query-view';
-import { Thumbnail } from '../../ui/sample-picture';
+import { QueryView } from '../../ui/feedback/query-view';
+import { Thumbnail } from '../../ui/media/sample-image';
 import { formatCount, formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
@@ -83,7 +83,7 @@ function VerdictDetails({
   );
 }
 
-/** Pictures with what the model said of them, a page at a time. Each opens a closer look. */
+/** Images with what the model said of them, a page at a time. Each opens a closer look. */
 export function VerdictTiles({ verdicts, model }: { verdicts: readonly Verdict[]; model: CurrentModel }): ReactNode {
   const [count, setCount] = useState(PAGE);
   const [opened, setOpened] = useState<number>();

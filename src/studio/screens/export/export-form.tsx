@@ -4,9 +4,9 @@ import type { ExportFormat, ExportFormatName } from '../../../index';
 import { useDataset } from '../../state/dataset';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { ErrorNotice, Notice } from '../../ui/notice';
-import { ProgressBar } from '../../ui/progress-bar';
-import { Switch } from '../../ui/switch';
+import { ErrorNotice, Notice } from '../../ui/feedback/notice';
+import { ProgressBar } from '../../ui/feedback/progress-bar';
+import { Switch } from '../../ui/forms/switch';
 import { download } from '../../utilities/download';
 import { useAction } from '../../utilities/use-action';
 import { service } from '../../worker/client';
@@ -39,7 +39,7 @@ export function ExportForm({ formats, modelName }: { formats: ExportFormat[]; mo
     <div className="stack">
       <Card
         title="For use elsewhere"
-        description="A zip with the model, its labels, a model card, and programs that prepare pictures exactly as the studio does."
+        description="A zip with the model, its labels, a model card, and programs that prepare images exactly as the studio does."
       >
         <FormatPicker formats={formats} value={format.name} isDisabled={running} onChange={choose} />
         {format.halfPrecision && (
@@ -53,7 +53,7 @@ export function ExportForm({ formats, modelName }: { formats: ExportFormat[]; mo
         )}
         {format.needsData && (
           <Switch
-            label="Include the pictures"
+            label="Include the images"
             description="Turn this off if the other machine already has the dataset's folder."
             value={includeImages}
             isDisabled={running}

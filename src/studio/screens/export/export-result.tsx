@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { counted } from '../../../common/counted';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { Notice } from '../../ui/notice';
+import { Notice } from '../../ui/feedback/notice';
 import { download } from '../../utilities/download';
 import { formatBytes } from '../../utilities/format';
 import { SPLIT_TITLES } from '../../utilities/split-titles';
@@ -27,7 +27,7 @@ function CheckNotice({ check, checkFailure }: PackedExport): ReactNode {
   }
   if (!check) return null;
   const { runtime, images, split, passed, largestDifference, tolerance } = check;
-  const pictures = counted(images, `${split ? SPLIT_TITLES[split].toLowerCase() : 'generated'} picture`);
+  const pictures = counted(images, `${split ? SPLIT_TITLES[split].toLowerCase() : 'generated'} image`);
   return (
     <Notice
       tone={passed ? 'accent' : 'danger'}

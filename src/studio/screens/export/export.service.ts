@@ -3,7 +3,7 @@ import { exportModel, listExportFormats, verifyExport, zipFiles } from '../../..
 import type { DataModule, ExportCheck, ExportOptions, SourceFile, SplitName } from '../../../index';
 import { currentModel, withDevice, withModelAndData } from '../../worker/session';
 
-const CHECKED_PICTURES = 3;
+const CHECKED_IMAGES = 3;
 
 export interface PackedExport {
   zip: Blob;
@@ -11,7 +11,7 @@ export interface PackedExport {
   contents: { name: string; bytes: number }[];
   /** What the model does and the export does not. */
   warnings: string[];
-  /** Absent for a format that only Python runs. `split` is where the pictures came from, unless they were generated. */
+  /** Absent for a format that only Python runs. `split` is where the images came from, unless they were generated. */
   check?: ExportCheck & { split?: SplitName };
   /** Why the check could not be made. */
   checkFailure?: string;
@@ -21,11 +21,11 @@ type Request = Omit<ExportOptions, 'data'>;
 
 export { listExportFormats };
 
-/** A few pictures from all over a split, since a split is often sorted by class. */
-function picturesToCheck(data?: DataModule): { images: SourceFile[]; split?: SplitName } {
+/** A few images from all over a split, since a split is often sorted by class. */
+function imagesToCheck(data?: DataModule): { images: SourceFile[]; split?: SplitName } {
   const split = (['val', 'test', 'train'] as const).find((name) => data?.samples(name).length);
   const samples = split ? data!.samples(split) : [];
-  const step = Math.ceil(samples.length / CHECKED_PICTURES);
+  const step = Math.ceil(samples.length / CHECKED_IMAGES);
   return { split, images: samples.filter((_, index) => index % step === 0).map(({ file }) => file) };
 }
 
@@ -44,7 +44,7 @@ async function pack(request: Request, verifiable: boolean, data?: DataModule): P
     contents: [...sizes].map(([name, bytes]) => ({ name, bytes })),
   };
   if (!verifiable) return packed;
-  const { images, split } = picturesToCheck(data);
+  const { images, split } = imagesToCheck(data);
   try {
     return { ...packed, check: { ...(await verifyExport(model, exported, { images, signal, onProgress })), split } };
   } catch (error) {

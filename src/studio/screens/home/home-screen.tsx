@@ -1,13 +1,13 @@
 import { CloudOff, Cpu, FolderInput, PackageOpen } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useDataset } from '../../state/dataset';
-import { DropZone } from '../../ui/drop-zone';
+import { DropZone } from '../../ui/forms/drop-zone';
 import { OpeningStatus } from '../data/opening-status';
 import { Starters } from './starters';
 import './home.css';
 
 const PROMISES = [
-  { icon: CloudOff, title: 'Nothing is uploaded', text: 'Your pictures stay on this device. No account, no server.' },
+  { icon: CloudOff, title: 'Nothing is uploaded', text: 'Your images stay on this device. No account, no server.' },
   { icon: Cpu, title: 'timm’s backbones', text: 'ResNet, EfficientNet, ConvNeXt, ViT and Swin, on your own GPU.' },
   { icon: PackageOpen, title: 'Take the model with you', text: 'ONNX, TensorFlow.js, timm or a PyTorch project.' },
 ];
@@ -21,7 +21,7 @@ export function HomeScreen(): ReactNode {
         <h1>
           Train a vision model <em>in this tab</em>
         </h1>
-        <p className="muted">Drop your pictures, start training, and download a classifier or an object detector.</p>
+        <p className="muted">Drop your images, start training, and download a classifier or an object detector.</p>
       </div>
       <div className="stack home-start">
         {isOpening ? (
@@ -32,7 +32,7 @@ export function HomeScreen(): ReactNode {
           <>
             <OpeningStatus />
             <DropZone icon={FolderInput} title="Drop a folder or a zip">
-              One subfolder per class, or pictures with COCO, VOC, YOLO or CSV labels. A saved checkpoint works too.
+              One subfolder per class, or images with COCO, VOC, YOLO or CSV labels. A saved checkpoint works too.
             </DropZone>
           </>
         )}

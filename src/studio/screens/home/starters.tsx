@@ -46,7 +46,7 @@ export function Starters(): ReactNode {
           variant="quiet"
           size="small"
           icon={Camera}
-          onPress={() => openNew({ name: 'My pictures', items: [] }, {})}
+          onPress={() => openNew({ name: 'My images', items: [] }, {})}
         >
           Start with the webcam
         </Button>

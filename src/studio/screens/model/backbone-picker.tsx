@@ -1,9 +1,9 @@
 import { useState, type ReactNode } from 'react';
 import { ListBox, ListBoxItem, ListLayout, Virtualizer } from 'react-aria-components';
 import type { BackboneInfo } from '../../../index';
-import { Badge } from '../../ui/badge';
+import { Badge } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
-import { SearchField } from '../../ui/text-field';
+import { SearchField } from '../../ui/forms/text-field';
 import { formatBytes, formatCompact } from '../../utilities/format';
 import { describeBackbone, hasKnownTag, hubName, searchBackbones } from './backbone-search';
 import { isTooLarge } from './memory-budget';

@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
 import type { LrSweep, RunConfigInput } from '../../../index';
 import { setOptions, useDraft } from '../../state/draft';
-import { seriesColor } from '../../ui/badge';
+import { seriesColor } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
 import { Dialog } from '../../ui/dialog';
-import { LineChart } from '../../ui/line-chart';
-import { Notice } from '../../ui/notice';
-import { QueryView } from '../../ui/query-view';
+import { LineChart } from '../../ui/charts/line-chart';
+import { Notice } from '../../ui/feedback/notice';
+import { QueryView } from '../../ui/feedback/query-view';
 import { formatNumber } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { planning } from './workers';

@@ -7,9 +7,9 @@ import { goTo } from '../../state/navigation';
 import { useIsTraining } from '../../state/training';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { Notice } from '../../ui/notice';
-import { NeedsDataset } from '../../ui/prerequisites';
-import { QueryView } from '../../ui/query-view';
+import { Notice } from '../../ui/feedback/notice';
+import { NeedsDataset } from '../../ui/feedback/prerequisites';
+import { QueryView } from '../../ui/feedback/query-view';
 import { Screen } from '../../ui/screen';
 import { describeRun } from '../../utilities/describe-run';
 import { useLatest, useQuery } from '../../utilities/use-query';
@@ -70,7 +70,7 @@ function ModelForm(): ReactNode {
         <div className="stack">
           <Card
             title="Backbone"
-            description="The network that looks at the pictures. Larger ones are more accurate and slower."
+            description="The network that looks at the images. Larger ones are more accurate and slower."
             actions={
               <Button size="small" variant="quiet" icon={ListOrdered} onPress={() => goTo('queue')}>
                 Try several

@@ -26,7 +26,7 @@ const only = (task: Option['task'], ...options: Option[]): Option[] => options.m
 export const BASIC_OPTIONS: Option[] = [
   option('trainer.maxEpochs', 'Epochs', count(), 'Passes over the data. The best one is kept.'),
   option('data.imageSize', 'Image size', count(8), 'In pixels. Larger sees more and takes longer.', 'Automatic'),
-  option('data.batchSize', 'Batch size', count(), 'Pictures per step. Lower it to save memory.', 'Automatic'),
+  option('data.batchSize', 'Batch size', count(), 'Images per step. Lower it to save memory.', 'Automatic'),
   option('model.lr', 'Learning rate', amount, 'How far each step moves the weights.', 'Automatic'),
 ];
 
@@ -109,13 +109,13 @@ const AUGMENTATION = [
     'data.augmentationPreset',
     'Augmentation',
     choice(...Object.entries(AUGMENTATION_TITLES)),
-    'Random changes to training pictures, against overfitting.',
+    'Random changes to training images, against overfitting.',
   ),
   option('data.balancedSampling', 'Balanced sampling', toggle, 'Shows every class about equally often.'),
   ...only(
     'classification',
-    option('data.mixupAlpha', 'Mixup', amount, 'Blends pairs of pictures and their labels. Try 0.2.'),
-    option('data.cutmixAlpha', 'CutMix', amount, 'Pastes a patch of one picture on another. Try 1.'),
+    option('data.mixupAlpha', 'Mixup', amount, 'Blends pairs of images and their labels. Try 0.2.'),
+    option('data.cutmixAlpha', 'CutMix', amount, 'Pastes a patch of one image on another. Try 1.'),
   ),
   ...only(
     'detection',
@@ -146,7 +146,7 @@ const AUGMENTATION = [
       'data.cropPct',
       'Crop share',
       share,
-      'How much of the picture they keep. 1 keeps its edges.',
+      'How much of the image they keep. 1 keeps its edges.',
       'The backbone’s',
     ),
   ),
@@ -166,7 +166,7 @@ const LOSS = [
         ['bce', 'Binary cross-entropy'],
         ['focal', 'Focal'],
       ),
-      'Focal loss dwells on the hard pictures.',
+      'Focal loss dwells on the hard images.',
     ),
     option('model.labelSmoothing', 'Label smoothing', share, 'Discourages overconfidence. Try 0.1.'),
     option(
@@ -176,12 +176,7 @@ const LOSS = [
       'balanced, a list, or weights by name such as cat: 2.',
       'Equal',
     ),
-    option(
-      'model.threshold',
-      'Label threshold',
-      share,
-      'With several labels a picture, the score at which one counts.',
-    ),
+    option('model.threshold', 'Label threshold', share, 'With several labels an image, the score at which one counts.'),
   ),
   ...only(
     'detection',
@@ -219,12 +214,12 @@ const DETECTOR = only(
   ),
   option('model.scoreThresh', 'Score threshold', share, 'Boxes that score lower are dropped.'),
   option('model.nmsThresh', 'Overlap threshold', share, 'Of two boxes that overlap more, the weaker is dropped.'),
-  option('model.maxDetectionsPerImage', 'Boxes per picture', count(), 'The most that are kept.'),
+  option('model.maxDetectionsPerImage', 'Boxes per image', count(), 'The most that are kept.'),
 );
 
 const VALIDATION = [
   option('data.valSplit', 'Validation share', share, 'Held out when the data has no validation split.'),
-  option('data.splitSeed', 'Split seed', count(0), 'Decides which pictures are held out.'),
+  option('data.splitSeed', 'Split seed', count(0), 'Decides which images are held out.'),
   option(
     'trainer.valCheckInterval',
     'Validate every',
@@ -254,8 +249,8 @@ const DEVICE = [
     choice(['auto', 'Automatic'], ['webgpu', 'WebGPU'], ['webgl', 'WebGL'], ['cpu', 'CPU']),
     'Automatic takes the fastest that works.',
   ),
-  option('data.numWorkers', 'Decoding threads', count(0), 'They prepare pictures while the GPU trains.', 'Automatic'),
-  option('data.cacheMegabytes', 'Picture cache', amount, 'Megabytes of resized pictures kept between epochs.'),
+  option('data.numWorkers', 'Decoding threads', count(0), 'They prepare images while the GPU trains.', 'Automatic'),
+  option('data.cacheMegabytes', 'Image cache', amount, 'Megabytes of resized images kept between epochs.'),
   option('trainer.saveIntervalSeconds', 'Save every', amount, 'Seconds between saves within an epoch.'),
   option('trainer.fastDevRun', 'Dry run', toggle, 'Runs one batch of everything and saves nothing.'),
   option(

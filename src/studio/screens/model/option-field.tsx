@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { parse, stringify } from 'yaml';
 import { useDraft } from '../../state/draft';
-import { NumberField } from '../../ui/number-field';
-import { ParsedField } from '../../ui/parsed-field';
-import { Select } from '../../ui/select';
-import { Switch } from '../../ui/switch';
+import { NumberField } from '../../ui/forms/number-field';
+import { ParsedField } from '../../ui/forms/parsed-field';
+import { Select } from '../../ui/forms/select';
+import { Switch } from '../../ui/forms/switch';
 import type { Option } from './option-types';
 import { setOption, valueAt } from './option-values';
 

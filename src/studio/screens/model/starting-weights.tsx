@@ -4,12 +4,12 @@ import type { BackboneInfo, RunConfigInput } from '../../../index';
 import { setOptions, startFrom, useDraft } from '../../state/draft';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import type { Choice } from '../../ui/field';
-import { FileButton } from '../../ui/file-button';
-import { Notice } from '../../ui/notice';
-import { QueryView } from '../../ui/query-view';
-import { Segmented } from '../../ui/segmented';
-import { Select } from '../../ui/select';
+import type { Choice } from '../../ui/forms/field';
+import { FileButton } from '../../ui/forms/file-button';
+import { Notice } from '../../ui/feedback/notice';
+import { QueryView } from '../../ui/feedback/query-view';
+import { Segmented } from '../../ui/forms/segmented';
+import { Select } from '../../ui/forms/select';
 import { useQuery } from '../../utilities/use-query';
 import { fitsFully, LoadReport } from './load-report';
 import { planning } from './workers';
@@ -25,7 +25,7 @@ const STARTS: Choice<Start>[] = [
 const EXPLANATIONS: Record<Start, string> = {
   hub: 'Downloaded once from the hub, and by far the best start for a small dataset.',
   file: 'A safetensors or PyTorch file (.pth, .pt, .bin, .ckpt). It is read as data and never run.',
-  scratch: 'Random weights. Needs no download, but many more pictures and epochs.',
+  scratch: 'Random weights. Needs no download, but many more images and epochs.',
 };
 
 function FileFit({ config, weights }: { config: RunConfigInput; weights: File }): ReactNode {

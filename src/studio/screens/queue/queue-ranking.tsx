@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { fractionDone } from '../../state/run-view';
 import { useTraining } from '../../state/training';
-import { Badge } from '../../ui/badge';
+import { Badge } from '../../ui/feedback/badge';
 import { Table } from '../../ui/table';
 import { formatCompact, formatNumber } from '../../utilities/format';
 import { formatMetric, metricName } from '../../utilities/metric-names';

@@ -14,9 +14,9 @@ const MEASURE_MS = 500;
 export function measureModel(): Promise<ModelCost> {
   return withDevice(async () => {
     const model = currentModel();
-    const picture = await currentDataset().splits.train[0].file.read();
+    const image = await currentDataset().splits.train[0].file.read();
     const { images, sizes } = await preprocessImages(
-      Array.from({ length: BATCH_SIZE }, () => picture),
+      Array.from({ length: BATCH_SIZE }, () => image),
       model.preprocessing,
     );
     try {

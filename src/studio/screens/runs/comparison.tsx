@@ -1,10 +1,10 @@
 import { useState, type ReactNode } from 'react';
-import { seriesColor, Swatch } from '../../ui/badge';
+import { seriesColor, Swatch } from '../../ui/feedback/badge';
 import { Card } from '../../ui/card';
-import { LineChart } from '../../ui/line-chart';
-import { Notice } from '../../ui/notice';
-import { Select } from '../../ui/select';
-import { Switch } from '../../ui/switch';
+import { LineChart } from '../../ui/charts/line-chart';
+import { Notice } from '../../ui/feedback/notice';
+import { Select } from '../../ui/forms/select';
+import { Switch } from '../../ui/forms/switch';
 import { Table } from '../../ui/table';
 import { epochDomain } from '../../utilities/axis';
 import { curveOf } from '../../utilities/curves';

@@ -13,7 +13,7 @@ test('lists only the options that differ, nested and unset ones included', () =>
   ]);
 });
 
-test('counts edits, which may hold whole pictures', () => {
+test('counts edits, which may hold whole images', () => {
   const edits = { version: 1, edits: [{ kind: 'add-image', file: 'a.jpg', data: 'AAAA' }] };
   expect(configDifferences([{ data: { edits } }, { data: {} }])).toEqual([
     { option: 'data.edits', values: ['1 edit', undefined] },

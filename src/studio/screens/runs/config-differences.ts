@@ -13,7 +13,7 @@ function flatten(value: unknown, path: string): [string, string][] {
   if (value === undefined) return [];
   if (typeof value === 'string') return [[path, value]];
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return [[path, JSON.stringify(value)]];
-  // Edits list pictures one by one, or even hold them. The warning about other data covers what a count does not.
+  // Edits list images one by one, or even hold them. The warning about other data covers what a count does not.
   if (path === 'data.edits') return [[path, counted((value as DatasetEdits).edits.length, 'edit')]];
   return Object.entries(value).flatMap(([key, item]) => flatten(item, path ? `${path}.${snakeCase(key)}` : key));
 }

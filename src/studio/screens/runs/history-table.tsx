@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { Badge, seriesColor, Swatch } from '../../ui/badge';
-import { Checkbox } from '../../ui/switch';
+import { Badge, seriesColor, Swatch } from '../../ui/feedback/badge';
+import { Checkbox } from '../../ui/forms/switch';
 import { Table } from '../../ui/table';
 import { describeRun } from '../../utilities/describe-run';
 import { formatBytes, formatDuration } from '../../utilities/format';

@@ -5,9 +5,9 @@ import { reportError, showToast } from '../../state/toasts';
 import { Button } from '../../ui/button';
 import { CodeBlock } from '../../ui/code-block';
 import { Dialog } from '../../ui/dialog';
-import { QueryView } from '../../ui/query-view';
+import { QueryView } from '../../ui/feedback/query-view';
 import { Tabs } from '../../ui/tabs';
-import { TextField } from '../../ui/text-field';
+import { TextField } from '../../ui/forms/text-field';
 import { download } from '../../utilities/download';
 import { formatBytes } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
@@ -154,7 +154,7 @@ export function DeleteDialog({ run, onClose }: RunDialogProps): ReactNode {
     <Dialog title={`Delete ${run.name}?`} onClose={onClose} actions={actions}>
       <p>
         Its weights and history are removed from this browser for good, which frees {formatBytes(run.bytes)}. Your
-        pictures are not touched.
+        images are not touched.
       </p>
     </Dialog>
   );

@@ -14,7 +14,7 @@ export interface RunSummary {
   state: RunState;
   error?: string;
   config: RunConfig;
-  /** Equal for runs on the same pictures and labels. */
+  /** Equal for runs on the same images and labels. */
   fingerprint: string;
   monitor: Monitor;
   history: EpochResult[];

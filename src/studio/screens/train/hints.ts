@@ -45,7 +45,7 @@ function isStuck(results: Curves['history']): boolean {
 
 /** The one thing most worth saying about a run, if there is any. */
 export function hintFor({ steps, history }: Curves): Hint | undefined {
-  // A probe's losses come from plain pictures, so they cannot be compared with those of the stage after it.
+  // A probe's losses come from plain images, so they cannot be compared with those of the stage after it.
   const stage = steps.latest?.stage;
   const results = history.filter((result) => result.stage === stage);
   if (isDiverging(steps.loss.subarray(steps.stageStart))) {
@@ -60,7 +60,7 @@ export function hintFor({ steps, history }: Curves): Hint | undefined {
     return {
       title: `The model has been overfitting since epoch ${since}`,
       advice:
-        'It gets better on the training pictures and worse on new ones. The best epoch is kept. More pictures or stronger augmentation would help.',
+        'It gets better on the training images and worse on new ones. The best epoch is kept. More images or stronger augmentation would help.',
     };
   }
   if (isStuck(results)) {

@@ -6,8 +6,8 @@ import { setOptions, startFrom } from '../../state/draft';
 import { goTo } from '../../state/navigation';
 import { retryTraining } from '../../state/training';
 import { Button } from '../../ui/button';
-import { FileButton } from '../../ui/file-button';
-import { Notice } from '../../ui/notice';
+import { FileButton } from '../../ui/forms/file-button';
+import { Notice } from '../../ui/feedback/notice';
 
 export function isHubFailure(error: unknown): error is TabtrainError {
   return error instanceof TabtrainError && error.code.startsWith('hub-');

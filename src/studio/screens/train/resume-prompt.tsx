@@ -4,8 +4,8 @@ import { counted } from '../../../common/counted';
 import { useDataset } from '../../state/dataset';
 import { stopWaiting } from '../../state/resume';
 import { Button } from '../../ui/button';
-import { DropZone } from '../../ui/drop-zone';
-import { ErrorNotice } from '../../ui/notice';
+import { DropZone } from '../../ui/forms/drop-zone';
+import { ErrorNotice } from '../../ui/feedback/notice';
 import { Screen } from '../../ui/screen';
 import { OpeningStatus } from '../data/opening-status';
 import type { SavedRun } from './train.service';
@@ -25,8 +25,8 @@ export function ResumePrompt({ run, problem }: { run: SavedRun; problem?: unknow
       <OpeningStatus />
       {!isOpening && (
         <DropZone icon={FolderInput} title="Drop the same data again">
-          The run used {counted(run.imageCount, 'picture')}. Tabtrain keeps no copy of them, and checks that they are
-          the same before it goes on.
+          The run used {counted(run.imageCount, 'image')}. Tabtrain keeps no copy of them, and checks that they are the
+          same before it goes on.
         </DropZone>
       )}
     </Screen>

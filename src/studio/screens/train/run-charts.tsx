@@ -3,12 +3,12 @@ import type { EpochResult } from '../../../index';
 import { bestResult, positionOf } from '../../state/run-view';
 import type { StepCurves } from '../../state/step-curves';
 import { useTraining } from '../../state/training';
-import { seriesColor } from '../../ui/badge';
+import { seriesColor } from '../../ui/feedback/badge';
 import { Card } from '../../ui/card';
-import { LineChart, type LineChartProps } from '../../ui/line-chart';
-import { Select } from '../../ui/select';
-import { Slider } from '../../ui/slider';
-import { Switch } from '../../ui/switch';
+import { LineChart, type LineChartProps } from '../../ui/charts/line-chart';
+import { Select } from '../../ui/forms/select';
+import { Slider } from '../../ui/forms/slider';
+import { Switch } from '../../ui/forms/switch';
 import { epochDomain } from '../../utilities/axis';
 import { curveOf, MOST_POINTS, outline, smooth, type Point } from '../../utilities/curves';
 import { formatNumber, formatPercent } from '../../utilities/format';
@@ -125,8 +125,8 @@ export function RunCharts(): ReactNode {
       </div>
       {hasBothStages && (
         <p className="muted small">
-          The head trained first, on unchanged pictures. Augmented ones are harder, so the training figures may look
-          worse from then on. Go by validation.
+          The head trained first, on unchanged images. Augmented ones are harder, so the training figures may look worse
+          from then on. Go by validation.
         </p>
       )}
     </>

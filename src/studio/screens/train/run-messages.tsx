@@ -8,7 +8,7 @@ import type { RunView } from '../../state/run-view';
 import { reportError } from '../../state/toasts';
 import { downloadLatestCheckpoint, retryTraining, useTraining } from '../../state/training';
 import { Button } from '../../ui/button';
-import { Notice } from '../../ui/notice';
+import { Notice } from '../../ui/feedback/notice';
 import { formatNumber } from '../../utilities/format';
 import { HubFailure, isHubFailure } from './hub-failure';
 import { hintFor } from './hints';

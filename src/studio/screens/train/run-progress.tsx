@@ -3,7 +3,7 @@ import { counted } from '../../../common/counted';
 import { bestResult, fractionDone, isActive, positionOf, secondsTrained, type RunView } from '../../state/run-view';
 import { useTraining } from '../../state/training';
 import { Card } from '../../ui/card';
-import { ProgressBar } from '../../ui/progress-bar';
+import { ProgressBar } from '../../ui/feedback/progress-bar';
 import { Stat, Stats } from '../../ui/stats';
 import { formatCount, formatDuration, formatNumber, formatPercent } from '../../utilities/format';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';

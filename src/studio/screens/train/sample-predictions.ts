@@ -1,4 +1,4 @@
-// Runs in the worker: predicts for the same few validation pictures as the model improves.
+// Runs in the worker: predicts for the same few validation images as the model improves.
 import type { Callback, Run, Sample } from '../../../index';
 
 export interface SamplePrediction {
@@ -52,7 +52,7 @@ export function previewPredictions(
     async onEpochEnd({ epoch, improved }) {
       const start = performance.now();
       if (!improved && start < notBefore) return;
-      // A picture that cannot be read must not end the run. A fault of the device shows at the next step.
+      // An image that cannot be read must not end the run. A fault of the device shows at the next step.
       const items = await predictSamples(run()).catch(() => []);
       if (items.length > 0) report({ epoch, items });
       notBefore = start + (performance.now() - start) / LARGEST_SHARE_OF_TIME;

@@ -1,9 +1,9 @@
 import { Check, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useTraining } from '../../state/training';
-import { seriesColor } from '../../ui/badge';
+import { seriesColor } from '../../ui/feedback/badge';
 import { Card } from '../../ui/card';
-import { Thumbnail } from '../../ui/sample-picture';
+import { Thumbnail } from '../../ui/media/sample-image';
 import { formatPercent } from '../../utilities/format';
 import type { SamplePrediction } from './sample-predictions';
 
@@ -22,13 +22,13 @@ function Verdict({ truth, labels = [], score }: SamplePrediction): ReactNode {
   );
 }
 
-/** The same few validation pictures, with what the model makes of them now. */
+/** The same few validation images, with what the model makes of them now. */
 export function SampleTiles(): ReactNode {
   const samples = useTraining((state) => state.samples);
   const classes = useTraining((state) => state.plan?.classes);
   if (!samples || !classes) return null;
   return (
-    <Card title="Sample predictions" description={`Validation pictures, after epoch ${samples.epoch}`}>
+    <Card title="Sample predictions" description={`Validation images, after epoch ${samples.epoch}`}>
       <ul className="sample-tiles small" data-boxes={samples.items[0].boxes && true}>
         {samples.items.map((item) => (
           <li key={item.path}>

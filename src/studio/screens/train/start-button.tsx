@@ -4,7 +4,7 @@ import { goTo } from '../../state/navigation';
 import { isActive } from '../../state/run-view';
 import { startTraining, useTraining } from '../../state/training';
 import { Button } from '../../ui/button';
-import { warmUpCharts } from '../../ui/chart-warm-up';
+import { warmUpCharts } from '../../ui/charts/chart-warm-up';
 
 /** Starts the next run, or leads to the one that is training. */
 export function StartButton({ isDisabled }: { isDisabled?: boolean }): ReactNode {

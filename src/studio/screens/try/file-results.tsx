@@ -6,10 +6,10 @@ import type { CurrentModel } from '../../state/model';
 import { reportError } from '../../state/toasts';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import { ErrorNotice, Notice } from '../../ui/notice';
+import { ErrorNotice, Notice } from '../../ui/feedback/notice';
 import { Pager } from '../../ui/pager';
-import { Loading, ProgressBar } from '../../ui/progress-bar';
-import { QueryView } from '../../ui/query-view';
+import { Loading, ProgressBar } from '../../ui/feedback/progress-bar';
+import { QueryView } from '../../ui/feedback/query-view';
 import { Table } from '../../ui/table';
 import { download } from '../../utilities/download';
 import { formatCount, formatPercent } from '../../utilities/format';
@@ -91,7 +91,7 @@ interface FileResultsProps {
   model: CurrentModel;
 }
 
-/** One picture close up and, when there are several, the list of all their results. */
+/** One image close up and, when there are several, the list of all their results. */
 export function FileResults({ items, id, model }: FileResultsProps): ReactNode {
   const { rows, total, error, isStopped, stop, resume } = useFileResults(items, id);
   const [chosen, setChosen] = useState(0);
@@ -112,7 +112,7 @@ export function FileResults({ items, id, model }: FileResultsProps): ReactNode {
   return (
     <>
       {error !== undefined && <ErrorNotice error={error} onRetry={resume} />}
-      {!row && !isStopped && <Loading label={total ? 'Predicting' : 'Looking for pictures'} />}
+      {!row && !isStopped && <Loading label={total ? 'Predicting' : 'Looking for images'} />}
       {row && (
         <Card title={row.path}>
           <div className={total === 1 ? undefined : 'chosen-result'}>
@@ -123,7 +123,7 @@ export function FileResults({ items, id, model }: FileResultsProps): ReactNode {
       {total !== undefined && total > 1 && (
         <Card
           title="All results"
-          description={`${counted(total, 'picture')}${unread > 0 ? `, of which ${formatCount(unread)} cannot be read` : ''}`}
+          description={`${counted(total, 'image')}${unread > 0 ? `, of which ${formatCount(unread)} cannot be read` : ''}`}
           actions={actions}
         >
           {isUnfinished && (

@@ -26,7 +26,7 @@ function colorOf(heat: number): number[] {
   return RAMP[stop].map((low, channel) => low + (position - stop) * (RAMP[stop + 1][channel] - low));
 }
 
-/** A layer for `Picture`. It covers the part that the model saw, and shades the rest. */
+/** A layer for `Image`. It covers the part that the model saw, and shades the rest. */
 export function HeatMap({ explanation }: { explanation: Explanation }): ReactNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   useEffect(() => {

@@ -2,10 +2,10 @@ import { type ReactNode, useState } from 'react';
 import { create } from 'zustand';
 import type { Explanation } from '../../../index';
 import type { CurrentModel } from '../../state/model';
-import { Picture } from '../../ui/picture';
-import { QueryView } from '../../ui/query-view';
-import { Select } from '../../ui/select';
-import { Switch } from '../../ui/switch';
+import { AnnotatedImage } from '../../ui/media/image';
+import { QueryView } from '../../ui/feedback/query-view';
+import { Select } from '../../ui/forms/select';
+import { Switch } from '../../ui/forms/switch';
 import { useQuery } from '../../utilities/use-query';
 import { service } from '../../worker/client';
 import { HeatMap } from './heat-map';
@@ -19,19 +19,19 @@ const METHODS: Record<Explanation['method'], string> = {
   'attention-rollout': 'Attention rollout: bright regions drew the most attention, whatever the class.',
 };
 
-/** Stays on from one picture to the next. */
+/** Stays on from one image to the next. */
 const useHeatMap = create<{ isShown: boolean }>(() => ({ isShown: false }));
 
 interface InspectionProps {
   inspection: Inspection;
   model: CurrentModel;
-  /** The classes that the picture is labelled with, which can be explained too. */
+  /** The classes that the image is labelled with, which can be explained too. */
   truth?: readonly string[];
-  /** What else is known of the picture. */
+  /** What else is known of the image. */
   children?: ReactNode;
 }
 
-/** A picture beside what the model says of it, with a classifier's heat map on request. Give it a key per picture. */
+/** An image beside what the model says of it, with a classifier's heat map on request. Give it a key per image. */
 export function InspectionView({ inspection, model, truth = [], children }: InspectionProps): ReactNode {
   const { name, file, picture, prediction } = inspection;
   const labels =
@@ -39,14 +39,14 @@ export function InspectionView({ inspection, model, truth = [], children }: Insp
   const [label, setLabel] = useState(labels[0]);
   const isShown = useHeatMap((state) => state.isShown) && labels.length > 0;
   const heat = useQuery(
-    async ({ signal }) => (isShown ? worker.explainPicture(file, { label, signal }) : undefined),
+    async ({ signal }) => (isShown ? worker.explainImage(file, { label, signal }) : undefined),
     [isShown, label],
   );
   return (
     <div className="inspection">
-      <Picture picture={picture} alt={name} boxes={useDrawnBoxes(prediction)}>
+      <AnnotatedImage picture={picture} alt={name} boxes={useDrawnBoxes(prediction)}>
         {heat.value && <HeatMap explanation={heat.value} />}
-      </Picture>
+      </AnnotatedImage>
       <div className="stack">
         <PredictionPanel prediction={prediction} model={model} />
         {children}

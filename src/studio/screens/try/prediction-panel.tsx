@@ -2,10 +2,10 @@ import type { ReactNode } from 'react';
 import { counted } from '../../../common/counted';
 import type { ClassPrediction, DetectedBox } from '../../../index';
 import type { CurrentModel } from '../../state/model';
-import { seriesColor, Swatch } from '../../ui/badge';
-import type { DrawnBox } from '../../ui/picture';
+import { seriesColor, Swatch } from '../../ui/feedback/badge';
+import type { DrawnBox } from '../../ui/media/image';
 import { ScoreBars } from '../../ui/score-bars';
-import { Slider } from '../../ui/slider';
+import { Slider } from '../../ui/forms/slider';
 import { formatCount, formatPercent } from '../../utilities/format';
 import type { Prediction } from './inspection';
 import { setScoreThreshold, useScoreThreshold } from './score-threshold';
@@ -37,7 +37,7 @@ export function topClasses({ scores, labels }: ClassPrediction): { label: string
     .slice(0, Math.max(LISTED_CLASSES, labels.length));
 }
 
-/** What the model says of one picture: its classes' scores, or its objects and the score that they must reach. */
+/** What the model says of one image: its classes' scores, or its objects and the score that they must reach. */
 export function PredictionPanel({ prediction, model }: { prediction: Prediction; model: CurrentModel }): ReactNode {
   const { threshold } = useScoreThreshold();
   const boxes = useShownBoxes(prediction);

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { resultsCsv } from './results-csv';
 
-it('gives each picture a row, also one that failed, and keeps names as text', () => {
+it('gives each image a row, also one that failed, and keeps names as text', () => {
   const prediction = { labels: ['=cat'], score: 0.75, scores: { '=cat': 0.75, dog: 0.25 } };
   const results = [
     { path: 'a,b.jpg', prediction },
@@ -12,7 +12,7 @@ it('gives each picture a row, also one that failed, and keeps names as text', ()
   );
 });
 
-it('gives each box above the threshold a row, and a picture without any an empty one', () => {
+it('gives each box above the threshold a row, and an image without any an empty one', () => {
   const [sure, unsure] = [0.9, 0.2].map((score) => ({ label: 'cell', score, bbox: [1, 2, 10, 20] }));
   const results = [
     { path: 'a', prediction: { boxes: [sure, unsure] } },

@@ -10,7 +10,7 @@ export interface FileResult {
 
 const rounded = (value: number, digits = 6): number => Number(value.toFixed(digits));
 
-/** A row for each picture, or with a detector for each box that reaches `threshold`. No file is left out. */
+/** A row for each image, or with a detector for each box that reaches `threshold`. No file is left out. */
 export function resultsCsv(
   results: readonly FileResult[],
   { classes, hasBoxes, threshold }: { classes: readonly string[]; hasBoxes: boolean; threshold: number },

@@ -3,9 +3,9 @@ import { type ReactNode, useState } from 'react';
 import { receiveFiles, useDropHandler, useIntake } from '../../state/intake';
 import type { CurrentModel } from '../../state/model';
 import { Button } from '../../ui/button';
-import { DropZone } from '../../ui/drop-zone';
-import { FileButton } from '../../ui/file-button';
-import { NeedsModel } from '../../ui/prerequisites';
+import { DropZone } from '../../ui/forms/drop-zone';
+import { FileButton } from '../../ui/forms/file-button';
+import { NeedsModel } from '../../ui/feedback/prerequisites';
 import { Screen } from '../../ui/screen';
 import { identityOf } from '../../utilities/identity';
 import { FileResults } from './file-results';
@@ -41,7 +41,7 @@ function TryModel({ model }: { model: CurrentModel }): ReactNode {
       {isLive && <LiveCamera key={model.revision} model={model} onClose={() => setLive(false)} />}
       {!isLive && id && <FileResults key={id} id={id} items={items} model={model} />}
       {!isLive && !items && (
-        <DropZone icon={ImagePlus} title="Drop or paste a picture" primary="files" actions={camera}>
+        <DropZone icon={ImagePlus} title="Drop or paste an image" primary="files" actions={camera}>
           A folder or a zip archive gives a table of results, which you can download as CSV.
         </DropZone>
       )}

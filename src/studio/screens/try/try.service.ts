@@ -22,14 +22,14 @@ export interface ResultRow {
   boxScores?: number[];
 }
 
-type PictureFile = Sample['file'];
+type ImageFile = Sample['file'];
 
 const FILES_AT_ONCE = 8;
 
 /** The latest drop and its results so far, so that a job that was stopped or left goes on where it was. */
-let latest: { key: string; files: PictureFile[]; results: FileResult[] } | undefined;
+let latest: { key: string; files: ImageFile[]; results: FileResult[] } | undefined;
 
-async function predictEach(files: PictureFile[], signal?: AbortSignal): Promise<FileResult[]> {
+async function predictEach(files: ImageFile[], signal?: AbortSignal): Promise<FileResult[]> {
   try {
     const predictions: Prediction[] = await currentModel().predict(files, { signal });
     return files.map(({ path }, index) => ({ path, prediction: predictions[index] }));
@@ -60,7 +60,7 @@ export async function predictFiles(source: DataSource, { key, onRows, ...job }: 
   const found = latest?.key === key ? latest : { key, files: await listImages(source, job), results: [] };
   job.signal?.throwIfAborted();
   const { files, results } = (latest = found);
-  if (files.length === 0) throw new TabtrainError('no-images', 'There is no picture among these files.');
+  if (files.length === 0) throw new TabtrainError('no-images', 'There is no image among these files.');
   onRows(results.map(rowOf), 0, files.length);
   while (results.length < files.length) {
     await withDevice(async () => {
@@ -87,7 +87,7 @@ export function predictFrame(frame: ImageBitmap): Promise<Prediction> {
   return withDevice<Prediction>(() => currentModel().predict(frame)).finally(() => frame.close());
 }
 
-export function explainPicture(file: Blob, { label, signal }: JobOptions & { label: string }): Promise<Explanation> {
+export function explainImage(file: Blob, { label, signal }: JobOptions & { label: string }): Promise<Explanation> {
   return withDevice(async () => {
     signal?.throwIfAborted();
     return explain(currentModel() as ImageClassifier, file, { label });

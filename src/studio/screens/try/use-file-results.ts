@@ -16,7 +16,7 @@ export interface FileResults {
   resume: () => void;
 }
 
-/** Predicts for every picture among `items`, and gives the rows as they come. `key` names these items and the model. */
+/** Predicts for every image among `items`, and gives the rows as they come. `key` names these items and the model. */
 export function useFileResults(items: readonly SourceItem[], key: string): FileResults {
   const [found, setFound] = useState<Pick<FileResults, 'rows' | 'total'>>({ rows: [] });
   const [halt, setHalt] = useState<{ error?: unknown }>();

@@ -17,7 +17,7 @@ export async function syntheticDetector({ imageSize, ...options }) {
   return model.reseed(1);
 }
 
-/** Pictures of boxes in their class's colour. A step is `optimizer.backward(() => model.trainingStep(batch).loss)`. */
+/** Images of boxes in their class's colour. A step is `optimizer.backward(() => model.trainingStep(batch).loss)`. */
 export function syntheticBatch({ imageSize, batchSize, boxesPerImage = 12 }) {
   const random = new Random(0);
   const pixels = tf.buffer([batchSize, imageSize, imageSize, 3]);

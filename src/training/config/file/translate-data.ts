@@ -34,7 +34,7 @@ function translateTransforms(data: Section, key: string): void {
     if (step.className === undefined) return [step.values];
     if (step.className === 'Normalize') data.merge({ mean: step.get('mean'), std: step.get('std') });
     if (PREPROCESSING_STEPS.includes(step.className)) return [];
-    step.ignore(['size', 'interpolation', 'antialias'], 'image_size and the backbone decide how pictures are resized');
+    step.ignore(['size', 'interpolation', 'antialias'], 'image_size and the backbone decide how images are resized');
     return [{ name: TRANSFORM_NAMES[step.className] ?? step.className, ...step.values }];
   });
   data.set(key, transforms);

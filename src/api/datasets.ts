@@ -1,0 +1,14 @@
+export type { DataSource, LocalFile, RemoteFile } from '../common/data-source';
+export { droppedItems, pickedFiles } from '../common/dropped-files';
+export { countClasses } from '../data/dataset';
+export type { Box as SampleBox, Dataset, DatasetTask, Problem, ProblemKind, Sample, SplitName } from '../data/dataset';
+export type { BuiltInDataset, DatasetOptions } from '../data/dataset-options';
+export { inspectDataset } from '../data/health/report';
+export type { DatasetReport } from '../data/health/report';
+export { openDataset } from '../data/open-dataset';
+export { DatasetQuestionError } from '../data/question';
+export type { DatasetQuestion } from '../data/question';
+export { generateSampleDataset } from '../data/sample-datasets';
+export type { SampleDatasetName } from '../data/sample-datasets';
+export { listImages } from '../data/sources/list-files';
+export type { SourceFile } from '../data/sources/source-file';

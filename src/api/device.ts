@@ -1,0 +1,2 @@
+export { initDevice, kernelStats } from '../gpu';
+export type { DeviceInfo } from '../gpu';

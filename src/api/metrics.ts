@@ -1,0 +1,27 @@
+export {
+  Accuracy,
+  AUROC,
+  ConfusionMatrix,
+  F1Score,
+  listMetrics,
+  MeanAveragePrecision,
+  MetricConfig,
+  MetricManager,
+  Precision,
+  Recall,
+  wilsonInterval,
+} from '../metrics';
+export type {
+  Box,
+  ClassificationMetricOptions,
+  ClassPrecision,
+  DetectionScores,
+  Metric,
+  MetricContext,
+  MetricOptions,
+  MetricResults,
+  OperatingPoint,
+  ScoredBoxes,
+  Stage,
+  TrueBoxes,
+} from '../metrics';

@@ -1,0 +1,13 @@
+export { configToCode, configToYaml, readConfig } from '../training/config/file';
+export type { ConfigFile, ReadConfigOptions } from '../training/config/file';
+export type { DatasetCounts } from '../training/config/detectron2';
+export { AutoTrainer } from '../training/auto-trainer';
+export type { FitOptions, TrainerOptions } from '../training/auto-trainer';
+export type * from '../training/events';
+export type { SamplePrediction } from '../training/evaluate';
+export { checkpointInfo, loadFromCheckpoint, saveCheckpoint } from '../training/checkpoint';
+export type { CheckpointInfo } from '../training/checkpoint';
+export { parseRunConfig } from '../training/config/schema';
+export type { RunConfig, RunConfigInput } from '../training/config/schema';
+export { createRun } from '../training/config/create-run';
+export type { Run, RunInputs } from '../training/config/create-run';

@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import type { DatasetEdits } from '../../common/dataset-edits';
+import { TabtrainError } from '../../common/errors';
+import { refuseNewerVersion } from '../../common/stored-version';
+import { SPLIT_NAMES } from '../dataset';
+
+const VERSION = 1;
+
+const name = z.string().min(1);
+const labels = z.array(name);
+
+export const datasetEditsSchema: z.ZodType<DatasetEdits, DatasetEdits> = z.object({
+  version: z.literal(VERSION, `These edits are not of version ${VERSION}; a newer Tabtrain may have written them.`),
+  edits: z.array(
+    z.discriminatedUnion('kind', [
+      z.object({ kind: z.literal('rename-class'), from: name, to: name }),
+      z.object({ kind: z.literal('exclude-class'), name }),
+      z.object({ kind: z.literal('relabel-image'), file: name, labels }),
+      z.object({ kind: z.literal('exclude-image'), file: name }),
+      z.object({
+        kind: z.literal('add-image'),
+        file: name,
+        labels,
+        split: z.enum(SPLIT_NAMES),
+        data: z.base64(),
+      }),
+    ]),
+  ),
+});
+
+/** Checks stored or exported edits, and brings them to the current version. */
+export function restoreEdits(stored: unknown, fileName = 'The list of edits'): DatasetEdits {
+  refuseNewerVersion(fileName, (stored as { version?: unknown } | null)?.version, VERSION);
+  const result = datasetEditsSchema.safeParse(stored);
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  throw new TabtrainError(
+    'bad-edits',
+    `${fileName}: not dataset edits (${path.join('.') || 'top level'}: ${message}).`,
+  );
+}

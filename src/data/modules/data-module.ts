@@ -1,0 +1,244 @@
+import type { z } from 'zod';
+import type { DataSource } from '../../common/data-source';
+import { TabtrainError } from '../../common/errors';
+import { parseOptions } from '../../common/parse-options';
+import type { JobOptions } from '../../common/progress';
+import { Random } from '../../common/random';
+import { initDevice } from '../../gpu';
+import { applyEdits } from '../edits/apply-edits';
+import type { DataConfig } from './data-config';
+import {
+  type Dataset,
+  type DatasetTask,
+  isDataset,
+  type Problem,
+  type Sample,
+  SPLIT_NAMES,
+  type SplitName,
+} from '../dataset';
+import { datasetOptionsSchema } from '../dataset-options';
+import type { Pixels } from '../images/pixels';
+import type { Batch } from '../loading/batch';
+import { ImageLoader } from '../loading/image-loader';
+import { loadBatches } from '../loading/load-batches';
+import { toPixels } from '../loading/preprocess';
+import { epochOrder, scheduledSize } from '../loading/sampler';
+import { openDataset } from '../open-dataset';
+import { withClasses } from '../edits/remap-classes';
+import { withValidationSplit } from '../split';
+import type { MixOptions } from '../transforms/mixing';
+import { Pipeline, type TransformList } from '../transforms/pipeline';
+import type { Preprocessing, PretrainedPreprocessing } from '../transforms/preprocessing';
+import { presetTransforms } from '../transforms/presets';
+import type { LabelledBox, Transforms } from '../transforms/transform';
+import { separateFunctions } from '../transforms/user-functions';
+
+/** A data module's config, with the things that a config file cannot hold. */
+export type DataModuleOptions<Config> = Omit<Config, 'trainTransforms' | 'evalTransforms'> & {
+  /** Files, or an open dataset, to which only `edits` still apply. `datasetName` needs no source. */
+  source?: DataSource | Dataset;
+  /** Replaces the augmentation preset. */
+  trainTransforms?: Transforms;
+  /** Follows preprocessing in validation and testing. */
+  evalTransforms?: Transforms;
+};
+
+export interface DataSetupOptions extends JobOptions {
+  /** Numbers the classes in this order, such as a trained model's. */
+  classes?: readonly string[];
+}
+
+export interface BatchOptions extends Partial<MixOptions> {
+  /** Default: `preprocessingFor()`. Pass a model's own. */
+  preprocessing?: Preprocessing;
+  /** With `seed`, decides the order and the augmentation. Both default to 0. */
+  epoch?: number;
+  seed?: number;
+  /** Skips the batches before this one without loading them. */
+  startBatch?: number;
+  /** Changes neither the order of the images nor their transforms. */
+  batchSize?: number;
+  /** False serves the training split as validation is served: in file order, and not augmented. */
+  augment?: boolean;
+  /** Mirrors every image left to right. */
+  flip?: boolean;
+  signal?: AbortSignal;
+  /** Called once for each file that has to be skipped. */
+  onProblem?: (problem: Problem) => void;
+}
+
+/** What a task makes its batch of. `mixing` is absent unless the batch is for training. */
+export interface RenderedBatch extends Omit<Batch, 'targets' | 'dispose'> {
+  boxes: LabelledBox[][];
+  mixing?: Partial<MixOptions> & { random: Random };
+}
+
+function checkCount(name: string, value: number, least: number): number {
+  if (Number.isInteger(value) && value >= least) return value;
+  throw new TabtrainError(
+    'bad-option',
+    `Expected ${name} to be an integer of ${least} or more, but received ${value}.`,
+  );
+}
+
+/** Opens a dataset and serves it as batches on the device. A subclass says what the targets are. */
+export abstract class DataModule<Targets = unknown, Config extends DataConfig = DataConfig> {
+  abstract readonly task: DatasetTask;
+  abstract readonly imageSize: number;
+  abstract readonly batchSize: number;
+  /** The options as a config file holds them: with defaults, and without the source and any functions. */
+  readonly config: Config;
+  /** Give these to `preprocessImages` to treat new images as validation does. */
+  readonly evalTransforms: TransformList;
+  private readonly trainFunctions: TransformList['functions'];
+  private readonly source?: DataSource | Dataset;
+  private readonly loader: ImageLoader;
+  private opened?: Dataset;
+  private current?: Dataset;
+
+  protected constructor(
+    private readonly owner: string,
+    schema: z.ZodType<Config>,
+    { source, trainTransforms, evalTransforms, ...options }: DataModuleOptions<object>,
+  ) {
+    const train = separateFunctions(trainTransforms, 'trainTransforms');
+    const evaluation = separateFunctions(evalTransforms, 'evalTransforms');
+    const lists = {
+      ...(train.entries && { trainTransforms: train.entries }),
+      ...(evaluation.entries && { evalTransforms: evaluation.entries }),
+    };
+    this.config = parseOptions(schema, { ...options, ...lists }, owner);
+    this.source = source;
+    this.trainFunctions = train.functions;
+    this.evalTransforms = { builtIn: this.config.evalTransforms ?? [], functions: evaluation.functions };
+    this.loader = new ImageLoader(this.config);
+  }
+
+  /** The preprocessing for a backbone's `pretrainedConfig` at this module's image size. */
+  abstract preprocessingFor(pretrained?: PretrainedPreprocessing): Preprocessing;
+
+  protected abstract createBatch(rendered: RenderedBatch): Batch<Targets>;
+
+  /** Reads the source, once, and holds out a validation split if it has none. */
+  async setup({ classes, ...job }: DataSetupOptions = {}): Promise<void> {
+    this.opened ??= await this.open(job);
+    const wanted = classes ?? this.opened.classes;
+    if (this.current && JSON.stringify(this.current.classes) === JSON.stringify(wanted)) return;
+    this.current = classes ? withClasses(this.opened, classes) : this.opened;
+    this.loader.cache.clear();
+  }
+
+  get dataset(): Dataset {
+    if (this.current) return this.current;
+    throw new TabtrainError('not-set-up', `This ${this.owner} has not read its source yet. Await its setup() first.`);
+  }
+
+  get classes(): readonly string[] {
+    return this.dataset.classes;
+  }
+
+  get multiLabel(): boolean {
+    return this.dataset.multiLabel;
+  }
+
+  /** What was wrong when the dataset was opened, and the files that have been skipped since. */
+  get problems(): Problem[] {
+    return [...this.dataset.problems, ...this.loader.problems.values()];
+  }
+
+  /** Every size that a training batch can have. */
+  get trainSizes(): readonly number[] {
+    return [this.imageSize];
+  }
+
+  samples(split: SplitName): readonly Sample[] {
+    if (SPLIT_NAMES.includes(split)) return this.dataset.splits[split];
+    throw new TabtrainError('bad-option', `Expected a split to be train, val or test, but received ${split}.`);
+  }
+
+  batchCount(split: SplitName, batchSize = this.batchSize): number {
+    return Math.ceil(this.samples(split).length / checkCount('batchSize', batchSize, 1));
+  }
+
+  /** One pass over a split. Each batch depends only on the options and its index. Dispose of it when done. */
+  async *batches(split: SplitName, options: BatchOptions = {}): AsyncGenerator<Batch<Targets>> {
+    const { epoch = 0, seed = 0, startBatch = 0, batchSize = this.batchSize, signal, onProblem } = options;
+    if (!this.current) await this.setup({ signal });
+    await initDevice();
+    const training = split === 'train' && options.augment !== false;
+    const preprocessing = options.preprocessing ?? this.preprocessingFor();
+    // A model's preprocessing may be for another size than this module's.
+    const sizes = (training ? this.trainSizes : [this.imageSize]).map((size) =>
+      size === this.imageSize ? preprocessing.imageSize : size,
+    );
+    const { builtIn, functions } = training ? this.trainTransforms : this.evalTransforms;
+    const mirror = options.flip ? [{ name: 'horizontalFlip', p: 1 } as const] : [];
+    const pipeline = new Pipeline(preprocessing, { builtIn: [...builtIn, ...mirror], functions }, sizes);
+    const order = training
+      ? epochOrder(this.samples(split), { seed, epoch, balanced: this.config.balancedSampling })
+      : this.samples(split);
+    const loading = loadBatches(this.loader, order, {
+      split,
+      resizing: pipeline.resizing,
+      batchSize: checkCount('batchSize', batchSize, 1),
+      startBatch: checkCount('startBatch', startBatch, 0),
+      seed: training ? [seed, 'transforms', epoch] : ['evaluation'],
+      training,
+      signal,
+      onProblem,
+    });
+    for await (const { index, samples, inputs } of loading) {
+      const { mixupAlpha, cutmixAlpha } = options;
+      const mixing = training ? { mixupAlpha, cutmixAlpha, random: new Random(seed, 'mix', epoch, index) } : undefined;
+      yield this.createBatch({
+        ...pipeline.run(inputs, scheduledSize(sizes, { seed, epoch, index })),
+        samples,
+        index,
+        mixing,
+      });
+    }
+  }
+
+  /** One image as training may see it, before any mixing. Each seed gives another draw. */
+  async preview(
+    sample: Sample,
+    { seed = 0, preprocessing = this.preprocessingFor() }: Pick<BatchOptions, 'seed' | 'preprocessing'> = {},
+  ): Promise<{ pixels: Pixels; boxes: LabelledBox[] }> {
+    const pipeline = new Pipeline(preprocessing, this.trainTransforms);
+    const image = await this.loader.decode(sample, pipeline.resizing);
+    await initDevice();
+    const name = sample.file.path;
+    const { images, boxes } = pipeline.run([
+      { name, image, random: new Random(seed, 'preview', name), annotations: sample },
+    ]);
+    try {
+      return { pixels: (await toPixels(images, preprocessing))[0], boxes: boxes[0] };
+    } finally {
+      images.dispose();
+    }
+  }
+
+  /** Empties the cache of images. The module can still be used. */
+  dispose(): void {
+    this.loader.cache.clear();
+  }
+
+  private get trainTransforms(): TransformList {
+    const builtIn = this.config.trainTransforms ?? presetTransforms(this.task, this.config.augmentationPreset);
+    return { builtIn, functions: this.trainFunctions };
+  }
+
+  private async open(job: JobOptions): Promise<Dataset> {
+    const { source, config, task } = this;
+    const dataset = isDataset(source)
+      ? await (config.edits ? applyEdits(source, config.edits) : source)
+      : await openDataset(source, { task, ...datasetOptionsSchema.parse(config), ...job });
+    if (dataset.task !== task) {
+      throw new TabtrainError(
+        'wrong-task',
+        `${this.owner} needs a ${task} dataset, but this one is for ${dataset.task}.`,
+      );
+    }
+    return withValidationSplit(dataset, { valSplit: config.valSplit, seed: config.splitSeed });
+  }
+}

@@ -1,0 +1,230 @@
+// TF.js's WebGPU backend with Tabtrain's memory: a best-fit pool that reuses a buffer within one submit, views into
+// shared buffers, half-precision storage, and rehearsals that allocate nothing. Stock kernels run on it unchanged.
+import * as tf from '@tensorflow/tfjs';
+import { TabtrainError } from '../../common/errors';
+import { sizeOf } from '../../common/host-tensor';
+import { BufferPool } from './buffer-pool';
+import { FaultWatch } from './faults';
+import { Pipelines } from './pipelines';
+import { Recorder } from './recorder';
+import type { Rehearsal } from './rehearsal';
+import { StockBackend, type StockProgram, type TensorStorage } from './stock-backend';
+
+export const BACKEND_NAME = 'tabtrain-webgpu';
+
+export function bytesOf({ shape, half }: TensorStorage): number {
+  return sizeOf(shape) * (half ? 2 : 4);
+}
+
+export class Backend extends StockBackend {
+  readonly faults: FaultWatch;
+  readonly pipelines: Pipelines;
+  readonly recorder: Recorder;
+  readonly largestTensorBytes: number;
+  rehearsal?: Rehearsal;
+  /** The tuner's winning variant for each class of shapes. */
+  choices = new Map<string, string>();
+  /** Counts submits, so that the pool knows which buffers unsent commands may still use. */
+  private submits = 0;
+  private readonly pool: BufferPool;
+  private readonly stagingPool: BufferPool;
+
+  constructor(
+    device: GPUDevice,
+    readonly adapter: { info: GPUAdapterInfo; software: boolean },
+    /** Copies a tensor into a new buffer of plain float32. */
+    private readonly widen: (tensor: tf.TensorInfo) => tf.Tensor,
+  ) {
+    super(device, adapter.info);
+    this.largestTensorBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize, 2 ** 31);
+    const poolFor = (usage: number): BufferPool =>
+      new BufferPool((size) => device.createBuffer({ size, usage }), this.largestTensorBytes);
+    this.pool = poolFor(GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST);
+    this.stagingPool = poolFor(GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST);
+    this.faults = new FaultWatch(device);
+    this.pipelines = new Pipelines(device);
+    this.recorder = new Recorder(this);
+  }
+
+  storageOf(tensor: { dataId: object }): TensorStorage {
+    return this.tensorMap.get(tensor.dataId);
+  }
+
+  /** The encoder outside any pass, for copies and clears. */
+  encoder(): GPUCommandEncoder {
+    this.ensureCommandEncoderReady();
+    this.endComputePassEncoder();
+    return this.commandEncoder!;
+  }
+
+  /** Sends what has been recorded. */
+  flush(): void {
+    if (this.commandEncoder) this.submitQueue();
+  }
+
+  /** Waits for all recorded work, and throws if any of it failed. */
+  async finish(): Promise<void> {
+    this.flush();
+    await this.faults.after(this.queue.onSubmittedWorkDone());
+  }
+
+  /** Gives idle buffers back to the system. */
+  trim(): void {
+    this.flush();
+    this.recorder.bindGroups.clear();
+    this.pool.trim(Infinity);
+    this.stagingPool.trim(Infinity);
+  }
+
+  override submitQueue(): void {
+    this.endComputePassEncoder();
+    this.recorder.beforeSubmit();
+    super.submitQueue();
+    this.submits++;
+  }
+
+  override uploadToGPU(dataId: object): void {
+    const storage = this.tensorMap.get(dataId);
+    this.rehearsal?.touch(storage.parent ? this.tensorMap.get(storage.parent) : storage);
+    if (storage.resource || (this.rehearsal && storage.values)) return;
+    const bytes = bytesOf(storage);
+    if (bytes > this.largestTensorBytes && !this.rehearsal) throw this.tooLarge(storage.shape, bytes);
+    const pool = this.rehearsal?.pool ?? this.pool;
+    const { buffer, releasedIn } = pool.acquire(bytes, this.submits, Boolean(storage.values));
+    storage.resource = buffer;
+    storage.pool = pool;
+    if (!storage.values) return;
+    // writeBuffer overtakes unsent commands, which may still need the buffer's last contents.
+    if (releasedIn === this.submits) this.flush();
+    const values = storage.dtype === 'bool' ? Int32Array.from(storage.values as Uint8Array) : storage.values;
+    this.queue.writeBuffer(buffer, 0, values as Float32Array<ArrayBuffer>);
+    storage.values = null;
+  }
+
+  /** The error for a tensor past the device's limit. `shape[0]` is taken for the batch unless `batchSize` is given. */
+  tooLarge(shape: number[], bytes: number, batchSize = shape[0]): TabtrainError {
+    const mebibytes = (count: number): string => `${Math.ceil(count / 2 ** 20)} MiB`;
+    const fitting = Math.floor((batchSize * this.largestTensorBytes) / bytes);
+    const advice = fitting > 0 ? `A batch size of ${fitting} fits.` : 'Not even one image fits: use a smaller size.';
+    const need = `A tensor of shape [${shape.join(', ')}] needs ${mebibytes(bytes)}`;
+    return new TabtrainError(
+      'tensor-too-large',
+      `${need}, and this GPU allows ${mebibytes(this.largestTensorBytes)}. ${advice}`,
+    );
+  }
+
+  override releaseResource(dataId: object): void {
+    const storage = this.tensorMap.get(dataId);
+    if (storage?.parent) {
+      if (this.disposeData(storage.parent)) tf.engine().removeDataId(storage.parent, this);
+    } else if (storage?.pool) storage.pool.release(storage.resource as GPUBuffer, this.submits);
+    else super.releaseResource(dataId);
+  }
+
+  override tensorToBinding(tensor: tf.TensorInfo): GPUBindingResource {
+    const storage = this.storageOf(tensor);
+    if (!storage.pool && !storage.parent) return super.tensorToBinding(tensor);
+    return { buffer: storage.resource as GPUBuffer, offset: storage.offset ?? 0, size: Math.max(bytesOf(storage), 4) };
+  }
+
+  /** The stock test takes a tensor without a buffer for one on the host, but ours may just be unwritten yet. */
+  override shouldExecuteOnCPU(inputs: tf.TensorInfo[], sizeThreshold?: number): boolean {
+    return inputs.every((input) => this.storageOf(input).values) && super.shouldExecuteOnCPU(inputs, sizeThreshold);
+  }
+
+  override runWebGPUProgram(
+    program: StockProgram,
+    inputs: tf.TensorInfo[],
+    outputDtype: tf.DataType,
+    uniforms?: unknown,
+    output?: tf.TensorInfo,
+  ): tf.TensorInfo {
+    if (this.rehearsal) {
+      const result = output ?? this.makeTensorInfo(program.outputShape, outputDtype);
+      for (const tensor of [...inputs, result]) this.uploadToGPU(tensor.dataId);
+      return result;
+    }
+    const widened = inputs.map((input) => (this.storageOf(input).half ? this.widen(input) : undefined));
+    const plain = inputs.map((input, index) => widened[index] ?? input);
+    const result = super.runWebGPUProgram(program, plain, outputDtype, uniforms, output);
+    // Commands run in order, so pooled buffers need not wait for the submit before they are reused.
+    for (const tensor of [...plain, result])
+      if (this.storageOf(tensor).pool) this.commandQueueOwnedIds.delete(tensor.dataId);
+    for (const tensor of widened) tensor?.dispose();
+    return result;
+  }
+
+  /** Never caches on the host, since optimizers and batch norm update tensors in place. */
+  override async read(dataId: object): Promise<tf.backend_util.BackendValues> {
+    const storage = this.tensorMap.get(dataId);
+    if (!storage?.pool && !storage?.parent) return super.read(dataId);
+    const bytes = sizeOf(storage.shape) * 4;
+    const { buffer: staging } = this.stagingPool.acquire(bytes, this.submits);
+    this.copyOut(dataId, staging);
+    this.flush();
+    await this.faults.after(staging.mapAsync(GPUMapMode.READ, 0, bytes));
+    const data = staging.getMappedRange(0, bytes).slice(0);
+    staging.unmap();
+    this.stagingPool.release(staging, this.submits);
+    return tf.util.convertBackendValuesAndArrayBuffer(data, storage.dtype);
+  }
+
+  override readSync(dataId: object): tf.backend_util.BackendValues {
+    return this.withStockCopy(dataId, (copy) => super.readSync(copy));
+  }
+
+  override readToGPU(dataId: object): tf.GPUData {
+    return this.withStockCopy(dataId, (copy) => super.readToGPU(copy));
+  }
+
+  override memory(): { unreliable: boolean; numBytesInGPU: number; numBytesAllocatedInGPU: number } {
+    const stock = this.bufferManager;
+    return {
+      unreliable: false,
+      numBytesInGPU: stock.numBytesUsed + this.pool.usedBytes,
+      numBytesAllocatedInGPU: stock.numBytesAllocated + this.pool.allocatedBytes + this.stagingPool.allocatedBytes,
+    };
+  }
+
+  override dispose(): void {
+    super.dispose();
+    this.device.destroy();
+  }
+
+  private copyOut(dataId: object, target: GPUBuffer): void {
+    if (this.rehearsal) throw new Error('A training step must not read tensors back: it is rehearsed without data.');
+    const { shape, dtype, half } = this.tensorMap.get(dataId);
+    const widened = half ? this.widen({ dataId, shape, dtype }) : undefined;
+    const { resource, offset } = this.storageOf(widened ?? { dataId });
+    this.encoder().copyBufferToBuffer(resource as GPUBuffer, offset ?? 0, target, 0, sizeOf(shape) * 4);
+    widened?.dispose();
+  }
+
+  /** The stock readers expect a whole buffer of the tensor's exact size. */
+  private withStockCopy<T>(dataId: object, reader: (copy: object) => T): T {
+    const { shape, dtype, pool, parent } = this.tensorMap.get(dataId);
+    if (!pool && !parent) return reader(dataId);
+    const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
+    const resource = this.device.createBuffer({ size: sizeOf(shape) * 4, usage });
+    const copy = {};
+    this.tensorMap.set(copy, { shape, dtype, resource, refCount: 1 });
+    try {
+      this.copyOut(dataId, resource);
+      return reader(copy);
+    } finally {
+      this.tensorMap.delete(copy);
+      resource.destroy();
+    }
+  }
+}
+
+/** Tabtrain's backend, if it is the one in use. */
+export function activeBackend(): Backend | undefined {
+  return tf.getBackend() === BACKEND_NAME ? (tf.backend() as Backend) : undefined;
+}
+
+export function requireBackend(): Backend {
+  const backend = activeBackend();
+  if (!backend) throw new Error('This needs WebGPU: await initDevice() first.');
+  return backend;
+}
