@@ -112,3 +112,9 @@ export function add(x: tf.Tensor, addend: tf.Tensor): tf.Tensor {
 export function multiply(x: tf.Tensor, scale: tf.Tensor): tf.Tensor {
   return scaleAdd(x, scale, undefined);
 }
+
+const sqrtOp = defineOp<{ x: tf.Tensor }>({ name: 'sqrt', reference: ({ x }) => x.sqrt() });
+
+export function sqrt(x: tf.Tensor): tf.Tensor {
+  return sqrtOp({ x }, {});
+}

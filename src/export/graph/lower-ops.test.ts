@@ -49,6 +49,7 @@ const CASES = {
     const y = ops.conv2d(x, values([1, 1, 12, 12]), { bias: values([12]) });
     return ops.batchNorm(y, { ...statistics(), residual: y, eps: 0.1 });
   },
+  'square root': (x) => ops.sqrt(ops.activate(x, 'sigmoid')),
   'layer norm': (x) => ops.layerNorm(x, norm()),
   'group norm': (x) => ops.groupNorm(x, { ...norm(), groups: 3, activation: 'silu' }),
   'response norm': (x) => ops.globalResponseNorm(x, norm()),

@@ -140,6 +140,7 @@ function gatherRows({ x }: Inputs, { rows }: { rows: Int32Array }): Value {
 /** By the names that `traceOps` reports. A new op needs one line here to be exported to every format. */
 export const LOWERINGS: Record<string, Lowering> = {
   activate: ({ x }, { activation }: { activation: ops.Activation }) => ACTIVATIONS[activation](x),
+  sqrt: ({ x }) => unary('sqrt', x),
   scaleAdd: ({ x, scale, addend }) => plus(scale ? mul(x, scale) : x, addend),
   conv2d: ({ x, weight, bias }, { stride, dilation, groups, pads }: ops.ConvAttributes, shape) =>
     node({ kind: 'conv', stride, dilation, groups, pads }, bias ? [x, weight, bias] : [x, weight], shape),
