@@ -1,7 +1,14 @@
 import { csvText } from '../../common/csv';
 import { FileLogger } from './file-logger';
 
-/** Writes `metrics.csv`: `epoch`, `step` and a column per metric, empty where a row has no value. */
+/**
+ * Writes `metrics.csv`: `epoch`, `step` and a column per metric, empty where a row has no value.
+ *
+ * @example
+ * const logger = new CSVLogger();
+ * await new AutoTrainer({ logger }).fit(model, data);
+ * console.log(await logger.file().text());
+ */
 export class CSVLogger extends FileLogger {
   file(): File {
     const names = [...new Set(this.records.flatMap(({ metrics }) => Object.keys(metrics)))];

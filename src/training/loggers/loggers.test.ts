@@ -41,3 +41,23 @@ test('a flush writes to the configured path, and only when there is news', async
   await logger.flush();
   expect(paths).toEqual(['logs/run/version_2/metrics.csv']);
 });
+
+test.each(['tensorboard', 'jsonl', 'csv'])(
+  'a writer that appends to a %s log ends with the whole file',
+  async (backend) => {
+    let [stored, fails] = [new Blob(), false];
+    const appended = [];
+    const logger = createLogger({ backend }, (_, content, { kept }) => {
+      if (fails) throw new Error('The disk is full');
+      appended.push(kept > 0);
+      stored = new Blob([stored.slice(0, kept), content.slice(kept)]);
+    });
+    for (const [index, record] of [...RECORDS, ...RECORDS].entries()) {
+      fails = index === 2;
+      logger.logMetrics(record);
+      await logger.flush().catch(() => {});
+      if (!fails) expect(await stored.bytes()).toEqual(await logger.file().bytes());
+    }
+    expect(appended).toEqual([false, backend !== 'csv', false]);
+  },
+);

@@ -48,8 +48,16 @@ function scalarEvent({ time, step, epoch, metrics }: LogRecord): Uint8Array {
   return writer.finish();
 }
 
-/** Writes a TensorBoard event file of scalars, which Weights & Biases also imports. */
+/**
+ * Writes a TensorBoard event file of scalars, which Weights & Biases also imports.
+ *
+ * @example
+ * const logger = new TensorBoardLogger({ saveDir: 'logs', output: await showDirectoryPicker() });
+ * await new AutoTrainer({ logger }).fit(model, data);
+ */
 export class TensorBoardLogger extends FileLogger {
+  protected override readonly onlyGrows = true;
+
   file(): File {
     // The first record names the file, so a resumed run replaces it and adds no second curve.
     const start = this.records[0]?.time ?? 0;
