@@ -5,5 +5,5 @@ export { downloadHubFile } from './hub/download';
 export { loadHubConfig, loadHubWeights } from './hub/model';
 export { configureHub, type HubSettings } from './hub/settings';
 export { readWeights } from './read-weights';
-export { writeSafetensors } from './safetensors';
+export { safetensorsParts, writeSafetensors } from './safetensors';
 export type { WeightsFile } from './weights-file';

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
@@ -32,6 +33,17 @@ describe('files that PyTorch wrote', () => {
     ['lightning.ckpt', 'backbone._orig_mod.'],
   ])('%s gives the model and nothing else', async (name, prefix) => {
     expect(bitsOf((await readWeights(fixture(name))).tensors, prefix)).toEqual(expected.net);
+  });
+
+  it('opens a zip whatever the length of the name that it was saved under', async () => {
+    // Each file is preceded by its size.
+    const files = gunzipSync(fixture('every-name-length.gz'));
+    for (let [length, start] = [1, 0]; length <= 251; length++) {
+      const end = start + 4 + files.readUInt32LE(start);
+      const { tensors } = await readWeights(files.subarray(start + 4, end), `A name of ${length} characters`);
+      expect([...tensors.get('weight').data]).toEqual([1, length]);
+      start = end;
+    }
   });
 
   it('keeps metadata and hyper-parameters', async () => {

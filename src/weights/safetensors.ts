@@ -49,8 +49,8 @@ export async function readSafetensors(file: Blob, name: string): Promise<Weights
   return { tensors: new Map(await Promise.all(entries)), metadata: metadata.data ?? {} };
 }
 
-/** Writes float32 tensors as a safetensors file. */
-export function writeSafetensors(tensors: StateDict, metadata: Record<string, string> = {}): Blob {
+/** A safetensors file of float32 tensors in pieces: its header, then a view of each tensor's own bytes. */
+export function safetensorsParts(tensors: StateDict, metadata: Record<string, string> = {}): Uint8Array<ArrayBuffer>[] {
   // Hugging Face's loaders refuse a file whose metadata names no framework.
   const header: [string, unknown][] = [[METADATA_KEY, { format: 'pt', ...metadata }]];
   let offset = 0;
@@ -63,8 +63,15 @@ export function writeSafetensors(tensors: StateDict, metadata: Record<string, st
   }
   const json = new TextEncoder().encode(JSON.stringify(Object.fromEntries(header)));
   // Spaces align the tensors, for readers that map the file into memory.
-  const padding = ' '.repeat((8 - (json.length % 8)) % 8);
-  const length = BigUint64Array.of(BigInt(json.length + padding.length));
-  const values = [...tensors.values()].map(({ data }) => data as Float32Array<ArrayBuffer>);
-  return new Blob([length, json, padding, ...values], { type: 'application/octet-stream' });
+  const start = new Uint8Array(LENGTH_BYTES + 8 * Math.ceil(json.length / 8)).fill(' '.charCodeAt(0));
+  new DataView(start.buffer).setBigUint64(0, BigInt(start.length - LENGTH_BYTES), true);
+  start.set(json, LENGTH_BYTES);
+  const bytesOf = ({ data }: HostTensor): Uint8Array<ArrayBuffer> =>
+    new Uint8Array(data.buffer as ArrayBuffer, data.byteOffset, data.byteLength);
+  return [start, ...[...tensors.values()].map(bytesOf)];
+}
+
+/** Writes float32 tensors as a safetensors file. */
+export function writeSafetensors(tensors: StateDict, metadata: Record<string, string> = {}): Blob {
+  return new Blob(safetensorsParts(tensors, metadata), { type: 'application/octet-stream' });
 }

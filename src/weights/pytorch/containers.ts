@@ -1,4 +1,5 @@
 // The two layouts that `torch.save` writes: a zip archive since PyTorch 1.6, and a run of pickles before it.
+import { zipReaderOf } from '../../common/zip-reader';
 import { ELEMENT_TYPES } from '../element-types';
 import { damaged, truncated, unsupported } from '../weights-file';
 import { Unpickler } from './pickle';
@@ -14,8 +15,9 @@ const LEGACY_MAGIC = Number(0x1950a86a20f9469cfc6cn);
 const BIG_ENDIAN = 'it was saved on a big-endian machine';
 
 export async function openZip(file: Blob, name: string): Promise<Container> {
-  const { BlobReader, ZipReader } = await import('@zip.js/zip.js');
-  const entries = await new ZipReader(new BlobReader(file), { useWebWorkers: false }).getEntries().catch(() => {
+  const readRange = async (start: number, end: number): Promise<Uint8Array> =>
+    new Uint8Array(await file.slice(start, end).arrayBuffer());
+  const entries = await (await zipReaderOf({ size: file.size, readRange })).getEntries().catch(() => {
     throw truncated(name, 'it starts as a zip archive, and the index at its end is missing');
   });
   const files = new Map(entries.filter((entry) => !entry.directory).map((entry) => [entry.filename, entry]));
