@@ -1,5 +1,6 @@
 import { SPLIT_NAMES, type Dataset } from './dataset';
 import { hashText } from './hash';
+import { TARGETS } from './targets/registry';
 
 const VERSION = 1;
 
@@ -9,10 +10,7 @@ const VERSION = 1;
  */
 export function fingerprintOf({ task, multiLabel, classes, splits }: Dataset): string {
   const parts = SPLIT_NAMES.map((split) =>
-    splits[split].map(({ contentKey, labels, boxes }) => {
-      const shapes = boxes.map(({ x, y, width, height, label, crowd }) => [x, y, width, height, label, crowd]);
-      return hashText(JSON.stringify([contentKey, labels, shapes]));
-    }),
+    splits[split].map((sample) => hashText(JSON.stringify([sample.contentKey, ...TARGETS[task].fingerprint(sample)]))),
   );
   return `${VERSION}-${hashText(JSON.stringify([task, multiLabel, classes, parts]))}`;
 }

@@ -8,6 +8,7 @@ import { scanImages } from '../health/scan-images';
 import { remapClasses } from './remap-classes';
 import { commonFolder, partsOf, relativeTo } from '../sources/paths';
 import { blobFile } from '../sources/source-file';
+import { TARGETS } from '../targets/registry';
 
 /** A class while edits are applied. Images hold the object, so a rename reaches them without a pass over them all. */
 interface EditedClass {
@@ -88,10 +89,8 @@ class Editor {
 
   /** A name that is not yet a class becomes one. */
   private labelsOf({ file, labels }: { file: string; labels: string[] }): number[] {
-    const { task, multiLabel } = this.dataset;
-    const expected = task === 'detection' ? 0 : multiLabel ? labels.length : 1;
-    if (labels.length !== expected) {
-      const takes = task === 'detection' ? 'boxes, not labels' : 'one label';
+    const takes = TARGETS[this.dataset.task].refuseLabels(labels.length, this.dataset);
+    if (takes) {
       throw new TabtrainError(
         'bad-edits',
         `An edit gives ${file} the labels [${labels.join(', ')}], but an image of this dataset has ${takes}.`,

@@ -2,6 +2,7 @@ import { TabtrainError } from '../../common/errors';
 import { distinct } from '../collections';
 import { allSamples, classesOf, mapSplits, type CocoId, type Dataset, type Sample } from '../dataset';
 import { listOf } from '../list-of';
+import { TARGETS } from '../targets/registry';
 
 /**
  * Moves a dataset to a new list of classes. `targets` has the new index of each old class, or undefined to drop it
@@ -14,23 +15,17 @@ export function remapClasses(
 ): Dataset {
   if (targets.length === classes.length && targets.every((target, index) => target === index))
     return { ...dataset, classes };
-  const needsLabel = dataset.task === 'classification' && !dataset.multiLabel;
   const remappedIds = new Map<unknown, (CocoId | undefined)[]>();
   const remap = (sample: Sample): Sample[] => {
-    const labels = distinct(sample.labels.flatMap((label) => targets[label] ?? [])).sort((a, b) => a - b);
-    if (needsLabel && labels.length === 0) return [];
-    const boxes = sample.boxes.flatMap((box) => {
-      const label = targets[box.label];
-      return label === undefined ? [] : label === box.label ? [box] : [{ ...box, label }];
-    });
-    if (!sample.coco) return [{ ...sample, labels, boxes }];
+    const remapped = TARGETS[dataset.task].remap(sample, targets, dataset);
+    if (!remapped || !sample.coco) return remapped ? [remapped] : [];
     const { imageId, categoryIds } = sample.coco;
     if (!remappedIds.has(categoryIds))
       remappedIds.set(
         categoryIds,
         classes.map((_, index) => categoryIds[targets.indexOf(index)]),
       );
-    return [{ ...sample, labels, boxes, coco: { imageId, categoryIds: remappedIds.get(categoryIds)! } }];
+    return [{ ...remapped, coco: { imageId, categoryIds: remappedIds.get(categoryIds)! } }];
   };
   return { ...dataset, classes, splits: mapSplits((split) => dataset.splits[split].flatMap(remap)) };
 }

@@ -2,6 +2,7 @@ import { counted } from '../../common/counted';
 import { best, distinct, groupBy } from '../collections';
 import { countClasses, SPLIT_NAMES, type Dataset, type Problem, type ProblemKind } from '../dataset';
 import { listOf } from '../list-of';
+import { TARGETS } from '../targets/registry';
 
 /** With fewer training examples, a class cannot be both learnt and validated. */
 const TINY_CLASS = 10;
@@ -52,8 +53,7 @@ function duplicates({ splits, classes }: Dataset): Problem[] {
 function classSizes({ task, classes, splits }: Dataset): Problem[] {
   if (splits.train.length === 0) return [];
   const sizes = countClasses(splits.train, classes.length).map((count, index) => ({ name: classes[index], count }));
-  const amount = (count: number): string =>
-    task === 'detection' ? counted(count, 'box', 'boxes') : counted(count, 'image');
+  const amount = (count: number): string => counted(count, ...TARGETS[task].noun);
   const problems = sizes
     .filter(({ count }) => count < TINY_CLASS)
     .map(({ name, count }): Problem => ({

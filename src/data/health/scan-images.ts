@@ -4,6 +4,7 @@ import { sharingKeys } from '../collections';
 import type { Problem } from '../dataset';
 import type { DatasetOptions } from '../dataset-options';
 import { hashBytes } from '../hash';
+import type { Appearance } from '../images/appearance';
 import { verifyImage } from '../images/decode-pool';
 import { probeImage, type ImageHeader } from '../images/header';
 import { mapWithProgress } from '../map-with-progress';
@@ -15,6 +16,8 @@ export interface ImageFacts {
   /** As in EXIF. */
   orientation?: number;
   contentKey: string;
+  /** Absent if the image was not decoded. */
+  appearance?: Appearance;
 }
 
 export interface Scan {

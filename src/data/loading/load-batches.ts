@@ -1,6 +1,7 @@
 import { TabtrainError } from '../../common/errors';
 import { Random } from '../../common/random';
 import type { Sample } from '../dataset';
+import type { TargetKind } from '../targets/target-kind';
 import type { PipelineInput } from '../transforms/pipeline';
 import type { ImageLoader, LoadOptions } from './image-loader';
 import { readAhead } from './read-ahead';
@@ -13,6 +14,7 @@ export interface PassOptions extends LoadOptions {
   startBatch: number;
   /** With an image's place in the pass, this seeds its transforms. */
   seed: (number | string)[];
+  targets: TargetKind;
   /** Keeps batches fit for training: a stand-in takes a bad image's place, and a lone last image gets company. */
   training: boolean;
 }
@@ -29,7 +31,7 @@ export async function* loadBatches(
   order: readonly Sample[],
   options: PassOptions,
 ): AsyncGenerator<LoadedBatch> {
-  const { batchSize, startBatch, seed, training } = options;
+  const { batchSize, startBatch, seed, targets, training } = options;
   const stop = new AbortController();
   const loadOptions = {
     ...options,
@@ -50,12 +52,14 @@ export async function* loadBatches(
       const sample = order[(attempt === 0 ? position : standIn + attempt) % order.length];
       const image = failed.has(sample) ? undefined : await loader.load(sample, loadOptions);
       if (image) {
-        return [
-          {
-            sample,
-            input: { name: sample.file.path, image, random: new Random(...seed, position), annotations: sample },
-          },
-        ];
+        const random = new Random(...seed, position);
+        const input: PipelineInput = {
+          name: sample.file.path,
+          image,
+          random,
+          warp: (plan) => targets.warp(sample, plan),
+        };
+        return [{ sample, input }];
       }
       failed.add(sample);
     }

@@ -12,7 +12,8 @@ const presetSchema = z.preprocess<unknown, z.ZodType<AugmentationPreset>, Augmen
 /** The transforms that move no pixels. */
 const IN_PLACE = ['colorJitter', 'grayscale', 'randomErasing'];
 
-const sharedSchema = z.strictObject({
+/** The options that every data module has. Extend it for a module of your own. */
+export const dataSchema = z.strictObject({
   ...datasetOptionsSchema.shape,
   imageSize: preprocessingSchema.shape.imageSize.optional(),
   batchSize: z.int().min(1).optional(),
@@ -34,7 +35,7 @@ const sharedSchema = z.strictObject({
 });
 
 /** The options of `ImageDataModule` that a config file can hold. */
-export const imageDataSchema = sharedSchema.extend({
+export const imageDataSchema = dataSchema.extend({
   /** These two override the backbone's. */
   cropPct: preprocessingSchema.shape.cropPct.optional(),
   cropMode: preprocessingSchema.shape.cropMode.exclude(['letterbox']).optional(),
@@ -43,7 +44,7 @@ export const imageDataSchema = sharedSchema.extend({
 });
 
 /** The options of `DetectionDataModule` that a config file can hold. */
-export const detectionDataSchema = sharedSchema.extend({
+export const detectionDataSchema = dataSchema.extend({
   evalTransforms: z
     .array(
       transformSchema.refine(
@@ -56,6 +57,6 @@ export const detectionDataSchema = sharedSchema.extend({
   multiScale: z.union([z.boolean(), z.array(preprocessingSchema.shape.imageSize).min(1).max(8)]).default(false),
 });
 
-export type DataConfig = z.output<typeof sharedSchema>;
+export type DataConfig = z.output<typeof dataSchema>;
 export type ImageDataConfig = z.output<typeof imageDataSchema>;
 export type DetectionDataConfig = z.output<typeof detectionDataSchema>;

@@ -25,12 +25,14 @@ import { toPixels } from '../loading/preprocess';
 import { epochOrder, scheduledSize } from '../loading/sampler';
 import { openDataset } from '../open-dataset';
 import { withClasses } from '../edits/remap-classes';
-import { withValidationSplit } from '../split';
+import { type SplitOrigin, withValidationSplit } from '../split';
+import { TARGETS } from '../targets/registry';
+import type { RenderedBatch } from '../targets/target-kind';
 import type { MixOptions } from '../transforms/mixing';
 import { Pipeline, type TransformList } from '../transforms/pipeline';
 import type { Preprocessing, PretrainedPreprocessing } from '../transforms/preprocessing';
 import { presetTransforms } from '../transforms/presets';
-import type { LabelledBox, Transforms } from '../transforms/transform';
+import { type LabelledBox, type Transforms, transformSchema } from '../transforms/transform';
 import { separateFunctions } from '../transforms/user-functions';
 
 /** A data module's config, with the things that a config file cannot hold. */
@@ -46,6 +48,8 @@ export type DataModuleOptions<Config> = Omit<Config, 'trainTransforms' | 'evalTr
 export interface DataSetupOptions extends JobOptions {
   /** Numbers the classes in this order, such as a trained model's. */
   classes?: readonly string[];
+  /** Holds out the validation images that this run had. Later calls keep to it. */
+  splitOf?: SplitOrigin;
 }
 
 export interface BatchOptions extends Partial<MixOptions> {
@@ -60,17 +64,13 @@ export interface BatchOptions extends Partial<MixOptions> {
   batchSize?: number;
   /** False serves the training split as validation is served: in file order, and not augmented. */
   augment?: boolean;
+  /** Built-in transforms for this pass, in place of the preset or the module's own list. Functions still follow. */
+  trainTransforms?: readonly z.input<typeof transformSchema>[];
   /** Mirrors every image left to right. */
   flip?: boolean;
   signal?: AbortSignal;
   /** Called once for each file that has to be skipped. */
   onProblem?: (problem: Problem) => void;
-}
-
-/** What a task makes its batch of. `mixing` is absent unless the batch is for training. */
-export interface RenderedBatch extends Omit<Batch, 'targets' | 'dispose'> {
-  boxes: LabelledBox[][];
-  mixing?: Partial<MixOptions> & { random: Random };
 }
 
 function checkCount(name: string, value: number, least: number): number {
@@ -81,8 +81,28 @@ function checkCount(name: string, value: number, least: number): number {
   );
 }
 
-/** Opens a dataset and serves it as batches on the device. A subclass says what the targets are. */
+/**
+ * Opens a dataset and serves it as batches on the device. A subclass says what the targets are.
+ *
+ * @example
+ * class AspectData extends DataModule<tf.Tensor1D> {
+ *   readonly task = 'classification';
+ *   readonly imageSize = 64;
+ *   readonly batchSize = 16;
+ *   constructor(source: DataSource) {
+ *     super('AspectData', dataSchema, { source });
+ *   }
+ *   preprocessingFor() {
+ *     return createPreprocessing(this.imageSize, { cropMode: 'squash' });
+ *   }
+ *   protected createBatch({ images, samples, index }: RenderedBatch) {
+ *     const targets = tf.tensor1d(samples.map(({ width, height }) => width / height));
+ *     return createBatch({ images, targets, samples, index });
+ *   }
+ * }
+ */
 export abstract class DataModule<Targets = unknown, Config extends DataConfig = DataConfig> {
+  /** The kind of annotations that it reads. Its targets may be anything that follows from them. */
   abstract readonly task: DatasetTask;
   abstract readonly imageSize: number;
   abstract readonly batchSize: number;
@@ -94,6 +114,8 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
   private readonly source?: DataSource | Dataset;
   private readonly loader: ImageLoader;
   private opened?: Dataset;
+  private splitOf?: SplitOrigin;
+  private divided?: Dataset;
   private current?: Dataset;
 
   protected constructor(
@@ -114,17 +136,22 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     this.loader = new ImageLoader(this.config);
   }
 
-  /** The preprocessing for a backbone's `pretrainedConfig` at this module's image size. */
-  abstract preprocessingFor(pretrained?: PretrainedPreprocessing): Preprocessing;
+  /** The preprocessing for a backbone's `pretrainedConfig` at an image size, by default this module's. */
+  abstract preprocessingFor(pretrained?: PretrainedPreprocessing, imageSize?: number): Preprocessing;
 
   protected abstract createBatch(rendered: RenderedBatch): Batch<Targets>;
 
   /** Reads the source, once, and holds out a validation split if it has none. */
-  async setup({ classes, ...job }: DataSetupOptions = {}): Promise<void> {
+  async setup({ classes, splitOf = this.splitOf, ...job }: DataSetupOptions = {}): Promise<void> {
     this.opened ??= await this.open(job);
+    if (!this.divided || splitOf !== this.splitOf) {
+      const { valSplit, splitSeed } = this.config;
+      this.divided = withValidationSplit(this.opened, { valSplit, seed: splitSeed, splitOf });
+      [this.splitOf, this.current] = [splitOf, undefined];
+    }
     const wanted = classes ?? this.opened.classes;
     if (this.current && JSON.stringify(this.current.classes) === JSON.stringify(wanted)) return;
-    this.current = classes ? withClasses(this.opened, classes) : this.opened;
+    this.current = classes ? withClasses(this.divided, classes) : this.divided;
     this.loader.cache.clear();
   }
 
@@ -144,6 +171,11 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
   /** What was wrong when the dataset was opened, and the files that have been skipped since. */
   get problems(): Problem[] {
     return [...this.dataset.problems, ...this.loader.problems.values()];
+  }
+
+  /** Whether `trainTransforms` was given, so that a run should choose no augmentation of its own. */
+  get hasOwnTransforms(): boolean {
+    return this.config.trainTransforms !== undefined;
   }
 
   /** Every size that a training batch can have. */
@@ -171,7 +203,7 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     const sizes = (training ? this.trainSizes : [this.imageSize]).map((size) =>
       size === this.imageSize ? preprocessing.imageSize : size,
     );
-    const { builtIn, functions } = training ? this.trainTransforms : this.evalTransforms;
+    const { builtIn, functions } = training ? this.trainTransformsFor(options) : this.evalTransforms;
     const mirror = options.flip ? [{ name: 'horizontalFlip', p: 1 } as const] : [];
     const pipeline = new Pipeline(preprocessing, { builtIn: [...builtIn, ...mirror], functions }, sizes);
     const order = training
@@ -183,6 +215,7 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
       batchSize: checkCount('batchSize', batchSize, 1),
       startBatch: checkCount('startBatch', startBatch, 0),
       seed: training ? [seed, 'transforms', epoch] : ['evaluation'],
+      targets: TARGETS[this.task],
       training,
       signal,
       onProblem,
@@ -190,26 +223,23 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     for await (const { index, samples, inputs } of loading) {
       const { mixupAlpha, cutmixAlpha } = options;
       const mixing = training ? { mixupAlpha, cutmixAlpha, random: new Random(seed, 'mix', epoch, index) } : undefined;
-      yield this.createBatch({
-        ...pipeline.run(inputs, scheduledSize(sizes, { seed, epoch, index })),
-        samples,
-        index,
-        mixing,
-      });
+      const rendered = pipeline.run(inputs, scheduledSize(sizes, { seed, epoch, index }));
+      yield Object.assign(this.createBatch({ ...rendered, samples, index, mixing }), { task: this.task });
     }
   }
 
   /** One image as training may see it, before any mixing. Each seed gives another draw. */
   async preview(
     sample: Sample,
-    { seed = 0, preprocessing = this.preprocessingFor() }: Pick<BatchOptions, 'seed' | 'preprocessing'> = {},
+    options: Pick<BatchOptions, 'seed' | 'preprocessing' | 'trainTransforms'> = {},
   ): Promise<{ pixels: Pixels; boxes: LabelledBox[] }> {
-    const pipeline = new Pipeline(preprocessing, this.trainTransforms);
+    const { seed = 0, preprocessing = this.preprocessingFor() } = options;
+    const pipeline = new Pipeline(preprocessing, this.trainTransformsFor(options));
     const image = await this.loader.decode(sample, pipeline.resizing);
     await initDevice();
     const name = sample.file.path;
     const { images, boxes } = pipeline.run([
-      { name, image, random: new Random(seed, 'preview', name), annotations: sample },
+      { name, image, random: new Random(seed, 'preview', name), warp: (plan) => TARGETS[this.task].warp(sample, plan) },
     ]);
     try {
       return { pixels: (await toPixels(images, preprocessing))[0], boxes: boxes[0] };
@@ -223,8 +253,11 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     this.loader.cache.clear();
   }
 
-  private get trainTransforms(): TransformList {
-    const builtIn = this.config.trainTransforms ?? presetTransforms(this.task, this.config.augmentationPreset);
+  private trainTransformsFor({ trainTransforms }: BatchOptions): TransformList {
+    const builtIn =
+      trainTransforms?.map((entry) => parseOptions(transformSchema, entry, 'trainTransforms')) ??
+      this.config.trainTransforms ??
+      presetTransforms(this.task, this.config.augmentationPreset);
     return { builtIn, functions: this.trainFunctions };
   }
 
@@ -239,6 +272,6 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
         `${this.owner} needs a ${task} dataset, but this one is for ${dataset.task}.`,
       );
     }
-    return withValidationSplit(dataset, { valSplit: config.valSplit, seed: config.splitSeed });
+    return dataset;
   }
 }

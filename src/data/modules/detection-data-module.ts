@@ -1,7 +1,9 @@
 import type { z } from 'zod';
 import { type DetectionDataConfig, detectionDataSchema } from './data-config';
-import { DataModule, type DataModuleOptions, type RenderedBatch } from './data-module';
+import { DataModule, type DataModuleOptions } from './data-module';
 import { createBatch, type DetectionBatch } from '../loading/batch';
+import { TARGETS } from '../targets/registry';
+import type { RenderedBatch } from '../targets/target-kind';
 import { createPreprocessing, type Preprocessing, type PretrainedPreprocessing } from '../transforms/preprocessing';
 import type { LabelledBox } from '../transforms/transform';
 
@@ -10,7 +12,16 @@ export type DetectionDataOptions = DataModuleOptions<z.input<typeof detectionDat
 /** A backbone's largest stride. */
 const SIZE_STEP = 32;
 
-/** Batches of letterboxed images and their boxes. Images without boxes stay in, as negatives. */
+/**
+ * Batches of letterboxed images and their boxes. Images without boxes stay in, as negatives.
+ *
+ * @example
+ * const data = new DetectionDataModule({ source: files, imageSize: 256 });
+ * for await (const batch of data.batches('val')) {
+ *   for (const { corners, label } of batch.targets[0]) console.log(data.classes[label], corners);
+ *   batch.dispose();
+ * }
+ */
 export class DetectionDataModule extends DataModule<LabelledBox[][], DetectionDataConfig> {
   readonly task = 'detection';
   readonly imageSize = this.config.imageSize ?? 640;
@@ -28,9 +39,9 @@ export class DetectionDataModule extends DataModule<LabelledBox[][], DetectionDa
     return [...new Set(sizes)].filter((size) => size > 0).sort((a, b) => a - b);
   }
 
-  preprocessingFor(pretrained: PretrainedPreprocessing = {}): Preprocessing {
+  preprocessingFor(pretrained: PretrainedPreprocessing = {}, imageSize = this.imageSize): Preprocessing {
     const { mean = pretrained.mean, std = pretrained.std } = this.config;
-    return createPreprocessing(this.imageSize, {
+    return createPreprocessing(imageSize, {
       interpolation: 'bilinear',
       cropPct: 1,
       cropMode: 'letterbox',
@@ -39,7 +50,8 @@ export class DetectionDataModule extends DataModule<LabelledBox[][], DetectionDa
     });
   }
 
-  protected createBatch({ images, boxes, samples, index }: RenderedBatch): DetectionBatch {
-    return createBatch({ images, targets: boxes, samples, index });
+  protected createBatch(rendered: RenderedBatch): DetectionBatch {
+    const { samples, index } = rendered;
+    return createBatch({ ...TARGETS[this.task].collate(rendered, this.classes.length), samples, index });
   }
 }

@@ -1,7 +1,6 @@
 import type * as tf from '@tensorflow/tfjs';
 import type { Random } from '../../common/random';
-import type { Box } from '../dataset';
-import type { Size } from '../images/pixels';
+import type { WarpedTargets } from '../targets/target-kind';
 import { applyBuiltIn, reframes } from './built-in';
 import { layOut } from './layout';
 import { Plan } from './plan';
@@ -29,8 +28,8 @@ export interface PipelineInput {
   name: string;
   image: ResizedImage;
   random: Random;
-  /** The objects, and the size of the image that they were measured on. */
-  annotations?: Size & { boxes: readonly Box[] };
+  /** Follows the image's targets through its plan. */
+  warp?(plan: Plan): WarpedTargets;
 }
 
 /** Preprocessing and transforms together: what to decode an image to, and how a batch is made of the results. */
@@ -58,9 +57,9 @@ export class Pipeline {
     size = this.preprocessing.imageSize,
   ): { images: tf.Tensor4D; boxes: LabelledBox[][] } {
     const plans = inputs.map((input) => this.plan(input, size));
-    const pictures = inputs.map(({ name, random, annotations }, index) => ({
+    const pictures = inputs.map(({ name, random, warp }, index) => ({
       name,
-      context: { random, boxes: annotations ? plans[index].mapBoxes(annotations.boxes, annotations) : [] },
+      context: { random, boxes: [], ...warp?.(plans[index]) },
     }));
     let images = render(plans, this.preprocessing, this.maxPixels);
     if (this.transforms.functions.length > 0) {

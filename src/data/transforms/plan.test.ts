@@ -9,6 +9,7 @@ import * as color from './color';
 import pillow from './fixtures/pillow.json';
 import { layOut } from './layout';
 import { drawMix } from './mixing';
+import { warpBoxes } from '../targets/boxes/warp';
 import { Plan } from './plan';
 import { createPreprocessing } from './preprocessing';
 import { renderOnCpu } from './render-cpu';
@@ -70,7 +71,7 @@ it('keeps a box on its object through any geometry', () => {
       const plan = new Plan(source, size, layout);
       const random = new Random(seed);
       for (const transform of transforms) applyBuiltIn(plan, transform, random, true);
-      const [mapped] = plan.mapBoxes([box, { ...box, crowd: true }], original);
+      const [mapped] = warpBoxes([box, { ...box, crowd: true }], original, plan);
       if (!mapped) return;
       const values = bytesOf(plan);
       const red = Array.from({ length: size * size }, (_, index) => index).filter((index) => values[3 * index] > 128);

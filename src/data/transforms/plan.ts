@@ -1,13 +1,8 @@
 // Transforms touch no pixels. They add to a plan: one affine map for all geometry, then a list of colour steps. So a
 // image is resampled once however many transforms apply, a batch takes one kernel, and boxes follow the same map.
-import type { Box } from '../dataset';
 import type { Pixels, Size } from '../images/pixels';
 import { type Affine, compose, mapCorners, scaling, translation } from './affine';
 import type { Corners, Layout } from './layout';
-import type { LabelledBox } from './transform';
-
-/** A box that keeps less than this share of its area in the image is dropped. */
-const MIN_VISIBLE_SHARE = 0.25;
 
 /** Colours run from 0 to 255 in every step. */
 export type Step =
@@ -66,18 +61,13 @@ export class Plan {
     if (last?.kind !== 'table') this.steps.push({ kind: 'table', table });
   }
 
-  /** Where boxes of the original image end up. `source` must show that whole image, at any scale. */
-  mapBoxes(boxes: readonly Box[], original: Size): LabelledBox[] {
-    const map = compose(scaling(this.source.width / original.width, this.source.height / original.height), this.matrix);
-    const area = ([x1, y1, x2, y2]: Corners): number => (x2 - x1) * (y2 - y1);
-    return boxes.flatMap(({ x, y, width, height, label, crowd }) => {
-      const whole = mapCorners(map, [x, y, x + width, y + height]);
-      const corners = this.clip(whole);
-      return !crowd && area(corners) > MIN_VISIBLE_SHARE * area(whole) ? [{ corners, label }] : [];
-    });
+  /** From the pixels of the original image to those of the input. `source` must show all of it, at any scale. */
+  mapFrom(original: Size): Affine {
+    return compose(scaling(this.source.width / original.width, this.source.height / original.height), this.matrix);
   }
 
-  private clip(corners: Corners): Corners {
+  /** The part of a rectangle that lies inside the input. */
+  clip(corners: Corners): Corners {
     return corners.map((value) => Math.min(this.size, Math.max(0, value))) as Corners;
   }
 }

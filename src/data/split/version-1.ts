@@ -1,66 +1,36 @@
-import { TabtrainError } from '../common/errors';
-import { Random } from '../common/random';
-import { append } from './collections';
-import { classesOf, type Dataset, type Sample } from './dataset';
-import { compareText } from './sources/paths';
+// The automatic split of runs and checkpoints of version 1, which hold no record of their own. They resume and
+// validate only as long as this gives what it gave then, so it shares no choice with today's split and must not change.
+import { Random } from '../../common/random';
+import { append } from '../collections';
+import type { Sample } from '../dataset';
+import { compareText } from '../sources/paths';
+import { add, NO_CLASS, type Strata, strataOf } from './strata';
 
-export interface SplitOptions {
-  /** The share of the training images to hold out. Default 0.1; 0 holds out none. */
-  valSplit?: number;
-  seed?: number;
-}
-
-/** Images that must stay on one side, with the number of them that show each class. */
 interface Group {
   samples: Sample[];
-  counts: Map<number, number>;
+  counts: Strata;
 }
 
-/** Stands for the class of images that show none, so that they are shared out too. */
-const NO_CLASS = -1;
-
-/**
- * Holds out a seeded, stratified validation split, unless the dataset has one. Copies of an image stay together,
- * every class keeps a training image, and the result does not depend on the order or the folder of the files.
- */
-export function withValidationSplit(dataset: Dataset, { valSplit = 0.1, seed = 0 }: SplitOptions = {}): Dataset {
-  if (!(valSplit >= 0 && valSplit < 1)) {
-    throw new TabtrainError('bad-option', `Expected valSplit to be at least 0 and below 1, but received ${valSplit}.`);
-  }
-  const { train, val, test } = dataset.splits;
-  if (val.length > 0 || valSplit === 0) return dataset;
-  const groups = new Random(seed, 'validation-split').shuffled(groupCopies(train));
-  const held = new Set(chooseGroups(groups, valSplit).flatMap((group) => group.samples));
-  return {
-    ...dataset,
-    splits: {
-      train: train.filter((sample) => !held.has(sample)),
-      val: train.filter((sample) => held.has(sample)),
-      test,
-    },
-  };
+export function holdOutAsVersion1(samples: readonly Sample[], share: number, seed: number): Set<Sample> {
+  const groups = new Random(seed, 'validation-split').shuffled(groupCopies(samples));
+  return new Set(chooseGroups(groups, share).flatMap((group) => group.samples));
 }
 
-/** Roboflow names the augmented copies of `a.jpg` `a_jpg.rf.<hash>.jpg`. */
 const ROBOFLOW_COPY = /^(.*)\.rf\.[0-9a-z]{20,}\.\w+$/i;
 
 function groupCopies(samples: readonly Sample[]): Group[] {
   const keyOfOriginal = new Map<string, string>();
   const sorted = samples.toSorted((a, b) => compareText(a.contentKey, b.contentKey));
-  const groups = new Map<string, Group>();
+  const groups = new Map<string, Sample[]>();
   const keyOfContent = new Map<string, string>();
   for (const sample of sorted) {
     const original = ROBOFLOW_COPY.exec(sample.file.path)?.[1];
     const key = keyOfContent.get(sample.contentKey) ?? (original && keyOfOriginal.get(original)) ?? sample.contentKey;
     keyOfContent.set(sample.contentKey, key);
     if (original) keyOfOriginal.set(original, key);
-    const group: Group = groups.get(key) ?? { samples: [], counts: new Map() };
-    groups.set(key, group);
-    group.samples.push(sample);
-    const labels = classesOf(sample);
-    for (const label of labels.length > 0 ? labels : [NO_CLASS]) add(group.counts, label, 1);
+    append(groups, key, sample);
   }
-  return [...groups.values()];
+  return [...groups.values()].map((copies) => ({ samples: copies, counts: strataOf(copies) }));
 }
 
 /** Iterative stratification (Sechidis et al., 2011): the rarest class picks first, as it has the least choice. */
@@ -98,8 +68,4 @@ function chooseGroups(groups: Group[], share: number): Group[] {
     for (const group of open) decided.add(group);
   }
   return chosen;
-}
-
-function add(counts: Map<number, number>, label: number, count: number): void {
-  counts.set(label, (counts.get(label) ?? 0) + count);
 }
