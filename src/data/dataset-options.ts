@@ -1,10 +1,9 @@
 import { z } from 'zod';
 import { DATASET_TASKS } from './dataset';
 import { datasetEditsSchema } from './edits/edits-schema';
+import { BOX_FORMATS, BOX_UNITS, FORMAT_NAMES } from './reading/dataset-reading';
 
-const FORMAT_NAMES = ['folders', 'table', 'coco', 'voc', 'yolo', 'createml', 'archive'] as const;
 const BUILT_IN_DATASETS = ['CIFAR10', 'CIFAR100', 'MNIST', 'FashionMNIST'] as const;
-export const BOX_FORMATS = ['xyxy', 'xywh', 'cxcywh'] as const;
 
 /** A file or folder of the source. It is matched from its end, so `./data/train.csv` finds `train.csv`. */
 const path = z.string().optional();
@@ -34,8 +33,23 @@ export const datasetOptionsSchema = z.object({
   labelSeparator: z.string().optional(),
   /** A table's four box columns: left, top, right and bottom, unless `boxFormat` says otherwise. */
   bboxColumns: z.array(z.string()).length(4).optional(),
-  /** The meaning of four box numbers whose columns do not say. */
+  /** The order of a box's four numbers. */
   boxFormat: z.enum(BOX_FORMATS).optional(),
+  boxUnits: z.enum(BOX_UNITS).optional(),
+  /** Whether boxes were drawn on the upright photo, or on its pixels before EXIF orientation. */
+  boxFrame: z.enum(['upright', 'stored']).optional(),
+  /** What YOLO lines of six or more numbers hold. `box` leaves out the keypoints or scores after the first four. */
+  yoloLines: z.enum(['box', 'outline']).optional(),
+  /** A column that is 0 where the row's label is absent. The empty string takes every row as present. */
+  presenceColumn: z.string().optional(),
+  /** Takes labels from file names: a regular expression whose first group finds the label in a name without extension. */
+  labelPattern: z.string().optional(),
+  /** The file that names numbered classes. The empty string keeps the numbers. */
+  classNamesFile: path,
+  /** `folders`, `none`, or a list or table that gives the splits. */
+  splitSource: z.string().optional(),
+  /** Also uses images that look like masks, and classes that look like placeholders. */
+  keepAllImages: z.boolean().optional(),
   /** Of text files that are not Unicode. Windows-1252 unless given. */
   encoding: z.string().optional(),
   trainImagesDir: path,
@@ -54,6 +68,4 @@ export const datasetOptionsSchema = z.object({
 });
 
 export type DatasetOptions = z.infer<typeof datasetOptionsSchema>;
-export type FormatName = (typeof FORMAT_NAMES)[number];
 export type BuiltInDataset = (typeof BUILT_IN_DATASETS)[number];
-export type BoxFormat = (typeof BOX_FORMATS)[number];

@@ -1,3 +1,5 @@
+import type { DatasetReading } from './reading/dataset-reading';
+import type { Shape } from './shape';
 import type { SourceFile } from './sources/source-file';
 
 export const SPLIT_NAMES = ['train', 'val', 'test'] as const;
@@ -21,6 +23,8 @@ export interface Box {
   crowd: boolean;
   /** What COCO's size ranges go by: the annotation's own `area`, or else width times height. */
   area: number;
+  /** The outline or mask that the box surrounds, in the same pixels and not clipped. */
+  shape?: Shape;
 }
 
 /** One readable image and what is known about it. `file.path` names it in edits, reports and predictions. */
@@ -35,6 +39,10 @@ export interface Sample {
   boxes: readonly Box[];
   /** Equal for files with the same bytes. */
   contentKey: string;
+  /** Equal for frames of one video or webcam recording. */
+  recording?: string;
+  /** Image files that hold its segmentation masks. */
+  masks?: readonly SourceFile[];
   /** The ids of the COCO file that it came from. `categoryIds` goes by class index; files may number differently. */
   coco?: { imageId: CocoId; categoryIds: readonly (CocoId | undefined)[] };
 }
@@ -78,6 +86,8 @@ export interface Dataset {
   classes: readonly string[];
   splits: Readonly<Record<SplitName, readonly Sample[]>>;
   problems: readonly Problem[];
+  /** Absent for a dataset that was not read from files. */
+  reading?: DatasetReading;
 }
 
 export function isDataset(value: unknown): value is Dataset {

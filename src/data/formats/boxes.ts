@@ -1,4 +1,4 @@
-import { BOX_FORMATS, type BoxFormat } from '../dataset-options';
+import { BOX_FORMATS, type BoxFormat } from '../reading/dataset-reading';
 import { DatasetQuestionError } from '../question';
 import type { RawBox } from './reader';
 
@@ -6,6 +6,8 @@ const DESCRIPTIONS: Record<BoxFormat, string> = {
   xyxy: 'Left, top, right, bottom',
   xywh: 'Left, top, width, height',
   cxcywh: 'Centre x, centre y, width, height',
+  xxyy: 'Left, right, top, bottom',
+  yxyx: 'Top, left, bottom, right',
 };
 
 /** Corners given in the wrong order, or a size dragged backwards, still mark the same rectangle. */
@@ -55,7 +57,7 @@ export function areFractions(boxes: readonly RawBox[]): boolean {
 export function boxFormatQuestion(
   path: string,
   example: readonly number[],
-  formats: readonly BoxFormat[] = BOX_FORMATS,
+  formats: readonly BoxFormat[] = BOX_FORMATS.slice(0, 3),
 ): DatasetQuestionError {
   return new DatasetQuestionError({
     text: `${path} does not say what the four numbers of a box, such as ${example.join(', ')}, mean.`,

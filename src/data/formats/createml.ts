@@ -1,4 +1,4 @@
-import type { BoxFormat } from '../dataset-options';
+import type { BoxFormat } from '../reading/dataset-reading';
 import { parseNumber } from '../sources/numbers';
 import { foundFiles, type AnnotationFile } from './annotation-files';
 import { boxFrom } from './boxes';

@@ -1,7 +1,8 @@
 import { counted } from '../../common/counted';
 import { TabtrainError } from '../../common/errors';
 import { distinct, groupBy } from '../collections';
-import type { DatasetOptions, FormatName } from '../dataset-options';
+import type { DatasetOptions } from '../dataset-options';
+import type { FormatName } from '../reading/dataset-reading';
 import { listOf } from '../list-of';
 import { DatasetQuestionError } from '../question';
 import { namesFiles } from './annotation-files';

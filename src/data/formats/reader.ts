@@ -1,7 +1,8 @@
 import { TabtrainError } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
 import type { CocoId, DatasetTask, Problem, SplitName } from '../dataset';
-import type { DatasetOptions, FormatName } from '../dataset-options';
+import type { DatasetOptions } from '../dataset-options';
+import type { FormatName } from '../reading/dataset-reading';
 import type { SourceFile } from '../sources/source-file';
 import type { FileIndex } from './file-index';
 

@@ -1,6 +1,6 @@
 import { counted } from '../../common/counted';
 import { groupBy } from '../collections';
-import type { BoxFormat } from '../dataset-options';
+import type { BoxFormat } from '../reading/dataset-reading';
 import { mapWithProgress } from '../map-with-progress';
 import { parseNumber } from '../sources/numbers';
 import { folderOf, stemOf } from '../sources/paths';

@@ -1,4 +1,5 @@
 import { SPLIT_NAMES, type Dataset, type DatasetTask, type Problem, type SplitName } from '../dataset';
+import type { DatasetReading } from '../reading/dataset-reading';
 
 /** A dataset's health report as plain data: what `tabtrain inspect --json` prints. */
 export interface DatasetReport {
@@ -8,11 +9,13 @@ export interface DatasetReport {
   classes: string[];
   /** Only the splits that have images. `boxes` includes crowd regions. */
   splits: Partial<Record<SplitName, { images: number; boxes?: number }>>;
+  reading?: DatasetReading;
   problems: Problem[];
 }
 
 /** Counts what is usable in a dataset, and lists what is not. */
-export function inspectDataset({ task, multiLabel, format, classes, splits, problems }: Dataset): DatasetReport {
+export function inspectDataset(dataset: Dataset): DatasetReport {
+  const { task, multiLabel, format, classes, splits, reading, problems } = dataset;
   const counts = SPLIT_NAMES.filter((split) => splits[split].length > 0).map((split) => {
     const boxes = splits[split].reduce((count, sample) => count + sample.boxes.length, 0);
     return [split, { images: splits[split].length, ...(task === 'detection' && { boxes }) }];
@@ -23,6 +26,7 @@ export function inspectDataset({ task, multiLabel, format, classes, splits, prob
     format,
     classes: [...classes],
     splits: Object.fromEntries(counts),
+    ...(reading && { reading }),
     problems: [...problems],
   };
 }

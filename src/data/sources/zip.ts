@@ -1,6 +1,7 @@
 import type { FileEntry } from '@zip.js/zip.js';
 import { hasCode, messageOf, TabtrainError } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
+import { zipReaderOf } from '../../common/zip-reader';
 import { checkLimit } from '../limits';
 import { cleanPath } from './paths';
 import { seekable, type SourceFile } from './source-file';
@@ -19,16 +20,9 @@ function decodeName(bytes: Uint8Array): string | undefined {
 
 /** The files of a zip archive, by their paths inside it. Only its index is read now. */
 export async function openZip(archive: SourceFile, job: JobOptions): Promise<SourceFile[]> {
-  const { Reader, ZipReader } = await import('@zip.js/zip.js');
   if (!archive.readRange) checkLimit('unpackedBytes', archive.size, `The size of ${archive.path}, a zip in a zip,`);
   const source = await seekable(archive);
-  class RangeReader extends Reader<undefined> {
-    override size = source.size;
-    override readUint8Array(start: number, length: number): Promise<Uint8Array> {
-      return source.readRange(start, start + length);
-    }
-  }
-  const reader = new ZipReader(new RangeReader(undefined), { useWebWorkers: false, decodeText: decodeName });
+  const reader = await zipReaderOf(source, { decodeText: decodeName });
   const files: SourceFile[] = [];
   let unzipped = 0;
   try {

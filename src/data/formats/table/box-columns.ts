@@ -1,5 +1,5 @@
 import { distinct, groupBy } from '../../collections';
-import type { BoxFormat } from '../../dataset-options';
+import type { BoxFormat } from '../../reading/dataset-reading';
 import { numberParserFor, parseNumber } from '../../sources/numbers';
 import { headerKey, type Grid } from './grid';
 

@@ -1,7 +1,7 @@
 import { counted } from '../../../common/counted';
 import { distinct, groupBy } from '../../collections';
 import type { Problem } from '../../dataset';
-import type { BoxFormat } from '../../dataset-options';
+import type { BoxFormat } from '../../reading/dataset-reading';
 import { listOf } from '../../list-of';
 import { DatasetQuestionError } from '../../question';
 import { parseNumber } from '../../sources/numbers';
