@@ -1,7 +1,12 @@
 export { cocoResultsJson } from '../tasks/detection/coco-results';
+export { ObjectDetector } from '../tasks/detection/fcos/object-detector';
+export type { ObjectDetectorOptions } from '../tasks/detection/fcos/object-detector';
+export type { DetectedBox, DetectorPrediction } from '../tasks/detection/prediction';
 export { scoreDetections } from '../tasks/detection/score-detections';
-export { ObjectDetector } from '../tasks/detection/object-detector';
-export type { DetectedBox, DetectorPrediction, ObjectDetectorOptions } from '../tasks/detection/object-detector';
+export type { Prediction, PredictionOf, Predictions } from '../tasks/prediction';
+export { isBuiltIn, TASK_NAMES } from '../tasks/registry';
+export type { ModelOf, TaskModel, TaskName } from '../tasks/registry';
+export type { RunFacts, StageContext, StagePlan, SuggestedSettings } from '../tasks/stage';
+export type { StepOutput } from '../tasks/step';
 export { TaskModule } from '../tasks/task-module';
-export type { StagePlan, StepOutput, TaskDescription } from '../tasks/task-module';
-export type { TaskModel, TaskName } from '../tasks/registry';
+export type { TaskDescription } from '../tasks/task-module';

@@ -1,12 +1,25 @@
+import type { z } from 'zod';
+import type { DatasetTask } from '../data/dataset';
 import { detectionDataSchema, imageDataSchema } from '../data/modules/data-config';
+import type { DataModule } from '../data/modules/data-module';
 import { DetectionDataModule } from '../data/modules/detection-data-module';
 import { ImageDataModule } from '../data/modules/image-data-module';
 import { imageClassifierSchema } from './classification/classifier-schema';
 import { ImageClassifier } from './classification/image-classifier';
-import { objectDetectorSchema } from './detection/detector-schema';
-import { ObjectDetector } from './detection/object-detector';
+import { objectDetectorSchema } from './detection/fcos/detector-schema';
+import { ObjectDetector } from './detection/fcos/object-detector';
+import type { TaskModule } from './task-module';
 
-/** Every task, with its model and data module and the schemas of their options. */
+export type TaskName = DatasetTask;
+
+interface TaskEntry {
+  Model: new (options: never) => TaskModule;
+  modelSchema: z.ZodType;
+  Data: new (options: never) => DataModule;
+  dataSchema: z.ZodType;
+}
+
+/** Every built-in task, with its model and data module and the schemas of their options. */
 export const TASKS = {
   classification: {
     Model: ImageClassifier,
@@ -20,9 +33,16 @@ export const TASKS = {
     Data: DetectionDataModule,
     dataSchema: detectionDataSchema,
   },
-} as const;
+} as const satisfies Record<TaskName, TaskEntry>;
 
-export type TaskName = keyof typeof TASKS;
+export const TASK_NAMES = Object.keys(TASKS) as TaskName[];
+
+export type ModelOf<Task extends TaskName> = InstanceType<(typeof TASKS)[Task]['Model']>;
 
 /** A model of any built-in task. Its `task` tells which. */
-export type TaskModel = InstanceType<(typeof TASKS)[TaskName]['Model']>;
+export type TaskModel = ModelOf<TaskName>;
+
+/** Whether a model is of a built-in class or extends one, unlike a user's own `TaskModule`. */
+export function isBuiltIn(model: TaskModule): model is TaskModel {
+  return Object.values(TASKS).some(({ Model }) => model instanceof Model);
+}

@@ -1,10 +1,11 @@
 import * as tf from '@tensorflow/tfjs';
 import { buildBackbone, createBackbone, type Backbone, type BackboneSpec } from '../backbones';
 import { TabtrainError } from '../common/errors';
+import type { HostTensor, StateDict } from '../common/host-tensor';
 import type { JobOptions } from '../common/progress';
 import { deriveSeed } from '../common/random';
-import type { DataModule } from '../data/modules/data-module';
-import type { DatasetTask } from '../data/dataset';
+import type { BatchOptions, DataModule } from '../data/modules/data-module';
+import { DATASET_TASKS } from '../data/dataset';
 import type { Size } from '../data/images/pixels';
 import type { Batch } from '../data/loading/batch';
 import { preprocessImages, type ImageInput } from '../data/loading/preprocess';
@@ -13,6 +14,10 @@ import type { Preprocessing } from '../data/transforms/preprocessing';
 import { initDevice } from '../gpu';
 import { MetricManager, type MetricContext, type MetricOptions } from '../metrics';
 import { Module } from '../nn';
+import type { LoadReport } from '../nn/state-dict';
+import { carryOver, keepLeadingRows } from './resize-head';
+import type { Choices, Notice, RecipeDescription, RunFacts, StagePlan, SuggestedSettings } from './stage';
+import type { StepOutput } from './step';
 import type { SplitOptions } from './task-options';
 import type { TaskConfig } from './task-schema';
 
@@ -24,31 +29,13 @@ export interface TaskDescription {
   backbone: BackboneSpec;
 }
 
-/** What a step gives the trainer, which disposes of the tensors in it. */
-export interface StepOutput {
-  /** The mean over the batch. */
-  loss: tf.Scalar;
-  /** What the metrics receive. Without it, they are not updated. */
-  predictions?: unknown;
-  /** Defaults to the batch's targets. */
-  targets?: unknown;
-  /** Further batch means, logged as `<stage>/<name>`. Every step must give the same names. */
-  logs?: Record<string, tf.Scalar>;
-}
+export type { Size as ImageSize, StagePlan, StepOutput };
 
-/** A part of a run with its own optimizer and schedule. */
-export interface StagePlan {
-  name: 'probe' | 'finetune';
-  epochs: number;
-  lr: number;
-  /** Whether the backbone's batch norms use their stored statistics and leave them alone. */
-  frozenStatistics: boolean;
-  /** The warm-up of a cosine schedule, unless `schedulerKwargs` sets one. */
-  warmupEpochs?: number;
+export interface SetupOptions extends JobOptions {
+  seed?: number;
+  /** Used where the data gives none. By default the task suggests one. */
+  imageSize?: number;
 }
-
-/** An image's size once it is upright. */
-export type ImageSize = Size;
 
 const PREDICT_BATCH_SIZE = 8;
 
@@ -58,7 +45,8 @@ export abstract class TaskModule<
   Targets = unknown,
   Prediction = unknown,
 > extends Module {
-  abstract readonly task: DatasetTask;
+  /** A built-in task's name, to take only that task's data, or any other name. */
+  abstract readonly task: string;
   /** The metrics that the task would pick the best epoch by, in order of preference. */
   abstract readonly preferredMonitors: readonly string[];
   /** The names under which the steps give `logs`, so that they can be monitored. */
@@ -68,6 +56,10 @@ export abstract class TaskModule<
   readonly config: Config;
   /** What `predict` applies after preprocessing: those of the data that the model was built for. */
   evalTransforms: TransformList = NO_TRANSFORMS;
+  /** What the run behind these weights decided from its data. */
+  choices: Choices = {};
+  /** How many of the classes, from the first, the head has learnt. Zero until it is fitted or loaded. */
+  knownClasses = 0;
   private readonly extras: SplitOptions<Config>['extras'];
   private parts?: { description: TaskDescription; backbone: Backbone; metrics?: MetricManager };
 
@@ -80,6 +72,11 @@ export abstract class TaskModule<
 
   get isBuilt(): boolean {
     return this.parts !== undefined;
+  }
+
+  /** Whether the head has been fitted or loaded, so that `fit` trains it further. */
+  get isTrained(): boolean {
+    return this.knownClasses > 0;
   }
 
   get description(): TaskDescription {
@@ -108,13 +105,9 @@ export abstract class TaskModule<
   }
 
   /** Sets the data up and, unless that has been done, loads the backbone and builds a head for the data's classes. */
-  async setup(
-    data: DataModule,
-    { seed = this.config.seed, ...job }: JobOptions & { seed?: number } = {},
-  ): Promise<void> {
-    if (data.task !== this.task) {
-      throw new TabtrainError('task-mismatch', `Expected data for ${this.task}, but received data for ${data.task}.`);
-    }
+  async setup(data: DataModule, options: SetupOptions = {}): Promise<void> {
+    const { seed = this.config.seed, imageSize: suggestedSize, ...job } = options;
+    this.checkTask(data);
     await initDevice();
     await data.setup({ ...job, classes: this.parts?.description.classes });
     if (this.isBuilt) return this.prepare(data);
@@ -132,13 +125,46 @@ export abstract class TaskModule<
         `The config starts from the file ${weightsFile}. Give it as "weights".`,
       );
     }
-    const { imageSize, multiLabel } = data;
+    const { multiLabel } = data;
+    const imageSize =
+      data.config.imageSize ?? suggestedSize ?? (await this.suggestSettings(data)).imageSize ?? data.imageSize;
     const backbone = await createBackbone(name, { pretrained, weights, strict, imageSize, args: backboneArgs, ...job });
-    const preprocessing = data.preprocessingFor(backbone.pretrainedConfig);
+    const preprocessing = { ...data.preprocessingFor(backbone.pretrainedConfig), imageSize };
     this.assemble(backbone, { classes: [...data.classes], multiLabel, preprocessing, backbone: backbone.spec });
     this.reseed(deriveSeed(seed, 'weights'));
     this.evalTransforms = data.evalTransforms;
     this.prepare(data);
+  }
+
+  /** Fails if the data is for another built-in task. */
+  checkTask({ task }: DataModule): void {
+    if (task === this.task || !(DATASET_TASKS as readonly string[]).includes(this.task)) return;
+    throw new TabtrainError('task-mismatch', `Expected data for ${this.task}, but received data for ${task}.`);
+  }
+
+  /** Rebuilds the head for more classes, or fewer. The shorter list must begin the longer, and keeps its weights. */
+  async resizeHead(classes: readonly string[]): Promise<void> {
+    const parts = this.built;
+    if (classes.some((name, index) => name !== (this.classes[index] ?? name))) {
+      throw new TabtrainError('class-mismatch', "Expected a list of classes that begins as the model's does.");
+    }
+    if (classes.length === this.classes.length) return;
+    const before = this.namedState();
+    parts.metrics!.reset();
+    parts.description = { ...parts.description, classes: [...classes] };
+    parts.metrics = this.createMetrics();
+    this.knownClasses = Math.min(this.knownClasses, classes.length);
+    this.buildHead();
+    this.eval().reseed(deriveSeed(this.config.seed, 'weights'));
+    await carryOver(before, this.namedState(), (...tensors) => this.growTensor(...tensors));
+  }
+
+  /** Weights that fill the head make the model count as trained. */
+  override loadStateDict(dict: StateDict, options?: { strict?: boolean }): LoadReport {
+    const report = super.loadStateDict(dict, options);
+    const unfilled = [...report.missing, ...report.mismatched.map(({ key }) => key)];
+    if (this.isBuilt && unfilled.every((key) => key.startsWith('backbone.'))) this.knownClasses = this.classes.length;
+    return report;
   }
 
   /** Builds the layers from a description, with no network. Their weights are for `loadStateDict` to fill. */
@@ -148,16 +174,47 @@ export abstract class TaskModule<
   }
 
   /** Runs on the gradient tape, inside `tf.tidy`. Override it to train differently. */
-  abstract trainingStep(batch: Batch<Targets>): StepOutput | tf.Scalar;
+  abstract trainingStep(batch: Batch<Targets>, batchIdx?: number): StepOutput | tf.Scalar;
 
   /** Runs in evaluation mode. As it may be asynchronous, it must free its own intermediate tensors. */
-  abstract validationStep(batch: Batch<Targets>): StepOutput | Promise<StepOutput>;
+  abstract validationStep(batch: Batch<Targets>, batchIdx?: number): StepOutput | Promise<StepOutput>;
 
   /** Predicts for preprocessed images in evaluation mode. `sizes` are those of the original images. */
-  abstract predictBatch(images: tf.Tensor4D, sizes: readonly ImageSize[]): Promise<Prediction[]>;
+  abstract predictBatch(images: tf.Tensor4D, sizes: readonly Size[]): Promise<Prediction[]>;
 
   /** The stages of a run, whose epochs add up to `maxEpochs`. */
-  abstract planStages(maxEpochs: number): StagePlan[];
+  abstract planStages(maxEpochs: number, run?: RunFacts): StagePlan[];
+
+  /** What the trainer's loop adds to the options of an epoch's batches, such as transforms that the run chose. */
+  batchOptions(_run: RunFacts): BatchOptions {
+    const { mixupAlpha } = this.config as { mixupAlpha?: number };
+    return { mixupAlpha };
+  }
+
+  /** Names the way that `planStages` chose, if the task has several. */
+  describeRecipe(_run: RunFacts): RecipeDescription | undefined {
+    return undefined;
+  }
+
+  /** What a new run on this data should use where the user gave no value. */
+  async suggestSettings(_data: DataModule): Promise<SuggestedSettings> {
+    return {};
+  }
+
+  /** What a run should say at its start, such as that an option has no effect. */
+  notices(): Notice[] {
+    return [];
+  }
+
+  /** What the batch's loss is a mean over. The parts of a batch that is split for memory count in this proportion. */
+  lossWeightOf(batch: Batch<Targets>): number {
+    return batch.samples.length;
+  }
+
+  /** The named outputs of an exported graph, for normalised images. It must call only layers and `ops`. */
+  inferenceOutputs(images: tf.Tensor4D): Record<string, tf.Tensor> {
+    return { logits: this.call(images) };
+  }
 
   /** Predicts for an image, or for each of a list. */
   predict(input: ImageInput): Promise<Prediction>;
@@ -196,6 +253,11 @@ export abstract class TaskModule<
   /** Lets a task check or measure the data, each time it is set up with some. */
   protected prepare(_data: DataModule): void {}
 
+  /** A tensor of the head whose first axis changed with the number of classes. `fresh` holds initial values. */
+  protected growTensor(_key: string, old: HostTensor, fresh: HostTensor): HostTensor {
+    return keepLeadingRows(old, fresh);
+  }
+
   protected metricContext(): MetricContext {
     return { numClasses: this.classes.length };
   }
@@ -205,11 +267,15 @@ export abstract class TaskModule<
     throw new TabtrainError('not-built', 'The model has no layers yet. Call trainer.fit or model.setup(data) first.');
   }
 
+  private createMetrics(): MetricManager {
+    return new MetricManager(this.extras.metrics ?? this.defaultMetrics(), this.metricContext());
+  }
+
   private assemble(backbone: Backbone, description: TaskDescription): void {
     // The subclass's hooks read the description, so it comes first, and goes again if one of them refuses it.
     this.parts = { description, backbone };
     try {
-      this.parts.metrics = new MetricManager(this.extras.metrics ?? this.defaultMetrics(), this.metricContext());
+      this.parts.metrics = this.createMetrics();
       this.child('backbone', backbone);
       if (this.config.freezeBackbone) backbone.freeze();
       this.buildHead();

@@ -52,6 +52,7 @@ export class AutoTrainer {
   private readonly callbacks: readonly Callback[];
   private readonly log?: RunLog;
   private readonly store?: RunStore;
+  private readonly choosesEpochs: boolean;
   private control?: RunControl;
   private keeper?: RunKeeper;
 
@@ -67,6 +68,7 @@ export class AutoTrainer {
     this.log = this.config.fastDevRun ? undefined : new RunLog(this.loggers, this.config.logEveryNSteps);
     this.callbacks = callbacks;
     this.store = store;
+    this.choosesEpochs = options.maxEpochs === undefined;
   }
 
   get isPaused(): boolean {
@@ -81,7 +83,7 @@ export class AutoTrainer {
     if (resume && (!this.store || runId === undefined)) {
       throw new TabtrainError('invalid-config', 'To resume a run, give the trainer a "store" and fit a "runId".');
     }
-    const { config } = this;
+    const { config, choosesEpochs } = this;
     const id = runId ?? newRunId();
     const store = config.fastDevRun ? undefined : this.store;
     const reporter = new Reporter(this.callbacks, this.log);
@@ -90,7 +92,7 @@ export class AutoTrainer {
     let release: (() => void | Promise<void>) | undefined;
     try {
       release = await store?.lock(id);
-      return await fit({ model, data, config, reporter, control, keeper }, { id, name, resume });
+      return await fit({ model, data, config, reporter, control, keeper, choosesEpochs }, { id, name, resume });
     } finally {
       this.control = undefined;
       await release?.();

@@ -60,7 +60,7 @@ describe('a checkpoint', () => {
   });
 
   it.each([
-    [{ format_version: '2' }, 'newer-version'],
+    [{ format_version: '3' }, 'newer-version'],
     [{ format_version: 'pt' }, 'not-a-checkpoint'],
     [{ classes: '["a"' }, 'weights-damaged'],
     [{ classes: '["a","b"]' }, 'weights-damaged'],
@@ -99,7 +99,7 @@ describe('files of version 1', () => {
     const store = new MemoryStore();
     const { model, data, trainer } = createRun(record.config, { source: tintedDataset(), store });
     const resume = () => trainer.fit(model, data, { runId: record.id, resume: true });
-    await store.write({ ...record, version: 2 }, files);
+    await store.write({ ...record, version: 3 }, files);
     await expect(resume()).rejects.toMatchObject({ code: 'newer-version' });
     await store.write(record, files);
     expect((await resume()).history.map(({ step }) => step)).toEqual([4, 8]);

@@ -6,18 +6,20 @@ import { parseOptions } from '../common/parse-options';
 import { refuseNewerVersion } from '../common/stored-version';
 import { preprocessingSchema } from '../data/transforms/preprocessing';
 import { TASKS, type TaskModel } from '../tasks/registry';
-import type { TaskDescription, TaskModule } from '../tasks/task-module';
-import { adaptKeys, readWeights, writeSafetensors } from '../weights';
-import { parseRunConfig, type RunConfig } from './config/schema';
-import type { MetricValues } from './events';
+import type { TaskModule } from '../tasks/task-module';
+import { adaptKeys, readWeights, writeSafetensors, type WeightsFile } from '../weights';
+import { parseRunConfig, runConfigOf, type RunConfig } from './config/schema';
+import type { Choices, MetricValues } from './events';
 
-const CHECKPOINT_VERSION = 1;
+const CHECKPOINT_VERSION = 2;
 
 /** Where a model's weights came from. */
 export interface CheckpointInfo {
   config: RunConfig;
   /** How these very weights validated. */
   result?: { epoch: number; metrics: MetricValues };
+  /** What the run decided from its data. */
+  choices?: Choices;
 }
 
 /** JSON has no NaN, which a metric may be; such values are left out. */
@@ -34,13 +36,20 @@ const metadataSchema = z.object({
   preprocessing: preprocessingSchema,
   backbone: z.looseObject({ architecture: z.string(), args: z.looseObject({}), pretrainedConfig: z.looseObject({}) }),
   result: z.object({ epoch: z.number(), metrics: metricsSchema }).optional(),
+  choices: z.record(z.string(), z.object({ value: z.unknown(), summary: z.string() })).default({}),
+  /** Left out when the head has learnt them all. */
+  known_classes: z.int().nonnegative().optional(),
 });
 
 const infos = new WeakMap<TaskModule, CheckpointInfo>();
 
 /** The run that a model's weights come from. For an untrained model, the config holds only its own options. */
 export function checkpointInfo(model: TaskModule): CheckpointInfo {
-  return infos.get(model) ?? { config: parseRunConfig({ task: model.task, model: model.config }) };
+  const { choices } = model;
+  return {
+    ...(infos.get(model) ?? { config: runConfigOf({ model }) }),
+    ...(Object.keys(choices).length > 0 && { choices }),
+  };
 }
 
 export function setCheckpointInfo(model: TaskModule, info: CheckpointInfo): void {
@@ -53,7 +62,9 @@ export function checkpointMetadata(model: TaskModule, info: CheckpointInfo): Rec
   const fields = {
     format_version: CHECKPOINT_VERSION,
     ...info,
+    choices: model.choices,
     classes,
+    known_classes: model.knownClasses < classes.length ? model.knownClasses : undefined,
     multi_label: multiLabel,
     preprocessing,
     backbone,
@@ -78,51 +89,73 @@ export async function saveCheckpoint(model: TaskModule): Promise<Blob> {
   return writeSafetensors(await model.stateDict(), metadata);
 }
 
-/** Rebuilds the classifier or detector in a checkpoint, ready to predict or to train further. */
-export async function loadFromCheckpoint(source: Blob | ArrayBuffer | Uint8Array): Promise<TaskModel> {
+/** `Model` is the class to build: your own task, or a subclass. The rest replaces options that the model was saved with. */
+export type LoadOptions<Model> = { Model?: new (options: never) => Model } & Record<string, unknown>;
+
+/** Rebuilds the model in a checkpoint, ready to predict or to train further. */
+export async function loadFromCheckpoint<Model extends TaskModule = TaskModel>(
+  source: Blob | ArrayBuffer | Uint8Array,
+  options?: LoadOptions<Model>,
+): Promise<Model> {
   const name = source instanceof File ? source.name : 'The checkpoint';
-  const { tensors, metadata } = await readWeights(source, name);
-  const { info, description } = restoreMetadata(metadata, name);
-  const model = new TASKS[info.config.task].Model(info.config.model as never);
-  await model.build(description);
+  return modelFromCheckpoint(await readWeights(source, name), name, options);
+}
+
+export function isCheckpoint(metadata: Record<string, string>): boolean {
+  return Number(metadata.format_version) >= 1 && 'config' in metadata;
+}
+
+/** As `loadFromCheckpoint`, for a file that has been read. */
+export async function modelFromCheckpoint<Model extends TaskModule = TaskModel>(
+  { tensors, metadata }: Pick<WeightsFile, 'tensors' | 'metadata'>,
+  name: string,
+  { Model: GivenModel, ...overrides }: LoadOptions<Model> = {},
+): Promise<Model> {
+  const { config, result, choices, classes, ...fields } = restoreMetadata(metadata, name);
+  if (config.custom && !GivenModel) {
+    throw new TabtrainError(
+      'class-needed',
+      `${name} holds "${config.task}", a task class of its author's own. ` +
+        'Open it in code, with loadFromCheckpoint(file, { Model: ThatClass }).',
+    );
+  }
+  const model = new (GivenModel ?? TASKS[config.task].Model)({ ...config.model, ...overrides } as never) as Model;
+  const backbone = fields.backbone as unknown as BackboneSpec;
+  await model.build({ classes, multiLabel: fields.multi_label, preprocessing: fields.preprocessing, backbone });
   try {
     // A file that PyTorch has trained further may carry prefixes and batch counters.
     model.loadStateDict(adaptKeys(tensors, model.namedState().keys()));
   } catch (cause) {
     model.dispose();
-    throw damaged(name, cause);
+    if (!GivenModel && Object.keys(overrides).length === 0) throw damaged(name, cause);
+    const message = `${name} does not fit the class or the options that were given. ${messageOf(cause)}`;
+    throw new TabtrainError('weights-mismatch', message, { cause });
   }
-  model.evalTransforms = { builtIn: info.config.data.evalTransforms ?? [], functions: [] };
-  setCheckpointInfo(model, info);
+  model.knownClasses = Math.min(fields.known_classes ?? Infinity, classes.length);
+  model.choices = choices;
+  model.evalTransforms = { builtIn: config.data.evalTransforms ?? [], functions: [] };
+  setCheckpointInfo(model, { config: { ...config, model: model.config } as RunConfig, result });
   return model;
 }
 
-/** The one place that checks a checkpoint's metadata and would migrate an older version. */
+/** The one place that checks a checkpoint's metadata. Version 2 only added fields, so version 1 needs no migration. */
 function restoreMetadata(
   metadata: Record<string, string>,
   name: string,
-): { info: CheckpointInfo; description: TaskDescription } {
-  const version = Number(metadata.format_version);
-  if (!(version >= 1) || !('config' in metadata)) {
+): z.output<typeof metadataSchema> & { config: RunConfig } {
+  if (!isCheckpoint(metadata)) {
     throw new TabtrainError(
       'not-a-checkpoint',
       `${name} holds weights but no class names or config, so it is not a Tabtrain checkpoint. ` +
-        "To train from it, give it as the backbone's weights.",
+        "Open it with openModel, which asks for what the file lacks, or give it as the backbone's weights.",
     );
   }
-  refuseNewerVersion(name, version, CHECKPOINT_VERSION);
+  refuseNewerVersion(name, Number(metadata.format_version), CHECKPOINT_VERSION);
   try {
     const keys = Object.keys(metadataSchema.shape).filter((key) => key in metadata);
-    const fields = Object.fromEntries(keys.map((key) => [key, JSON.parse(metadata[key])]));
-    const { config, result, classes, multi_label, preprocessing, backbone } = parseOptions(
-      metadataSchema,
-      fields,
-      'its metadata',
-    );
-    return {
-      info: { config: parseRunConfig(config), result },
-      description: { classes, multiLabel: multi_label, preprocessing, backbone: backbone as unknown as BackboneSpec },
-    };
+    const stored = Object.fromEntries(keys.map((key) => [key, JSON.parse(metadata[key])]));
+    const fields = parseOptions(metadataSchema, stored, 'its metadata');
+    return { ...fields, config: parseRunConfig(fields.config) };
   } catch (cause) {
     throw hasCode(cause, 'newer-version') ? cause : damaged(name, cause);
   }

@@ -81,7 +81,8 @@ export function evaluateSplit(
   const label = options.split === 'val' ? 'Validating' : 'Testing';
   return measure(model, options.split, async (tally) => {
     for await (const batch of plainBatches(model, data, { ...options, label })) {
-      addOutput(tally, await model.validationStep(batch), { targets: batch.targets, count: batch.samples.length });
+      const output = await model.validationStep(batch, batch.index);
+      addOutput(tally, output, { targets: batch.targets, count: batch.samples.length });
     }
   });
 }

@@ -1,26 +1,12 @@
 // Everything a run reports is plain data, so a front can pass it from a worker or a browser unchanged.
 import type { Progress } from '../common/progress';
-import type { StagePlan } from '../tasks/task-module';
+import type { Choice, Choices, Notice, Phase, RecipeDescription, StageName } from '../tasks/stage';
+import type { MetricValues } from '../tasks/step';
 
-/** Metric values under names such as `val/accuracy`. */
-export type MetricValues = Record<string, number>;
+export type { Choice, Choices, MetricValues, Notice, Phase, StageName };
 
-/** `probe` trains the head on cached features; `finetune` trains on images. */
-export type StageName = StagePlan['name'];
-
-/** What the trainer is busy with. */
-export type Phase =
-  | 'data'
-  | 'model'
-  | 'tuning'
-  | 'compiling'
-  | 'features'
-  | 'training'
-  | 'validating'
-  | 'testing'
-  | 'saving'
-  | 'paused'
-  | 'recovering';
+/** How a run trains, and why. */
+export type RunRecipe = Omit<RecipeDescription, 'notice'>;
 
 export interface PhaseProgress extends Progress {
   phase: Phase;
@@ -41,7 +27,10 @@ export interface FitStart {
   maxEpochs: number;
   batchSize: number;
   monitor: Monitor;
-  /** What a resumed run has done so far. Both are empty for a new run. */
+  /** Absent for a task that has only one. */
+  recipe?: RunRecipe;
+  /** What a resumed run has done so far. All three are empty for a new run. */
+  choices?: Choices;
   history: EpochResult[];
   steps: StepReport[];
 }
@@ -66,7 +55,10 @@ export interface StepReport {
   time: number;
 }
 
-/** Sent after each validation: at the end of an epoch, and inside it with `valCheckInterval`. */
+/**
+ * Sent after each validation: at the end of an epoch, and inside it with `valCheckInterval`. A model that is trained
+ * further is first validated as it came, as epoch 0 of the stage `start`, which has no training figures.
+ */
 export interface EpochResult {
   stage: StageName;
   epoch: number;
@@ -83,21 +75,6 @@ export interface EpochResult {
   improved: boolean;
 }
 
-/** Something the user should know that does not end the run. */
-export interface Notice {
-  code:
-    | 'device-lost'
-    | 'out-of-memory'
-    | 'storage-full'
-    | 'storage-failed'
-    | 'early-stopping'
-    | 'no-validation'
-    | 'bad-image'
-    | 'tuner'
-    | 'probe-subset';
-  message: string;
-}
-
 /** The tuner's sweep: plot `loss` against `lr` on a log axis. */
 export interface LrSweep {
   points: { lr: number; loss: number }[];
@@ -112,6 +89,9 @@ export interface FitResult {
   /** The result whose weights the model now holds. Absent if the run stopped before its first validation. */
   best?: EpochResult;
   last?: EpochResult;
+  recipe?: RunRecipe;
+  /** What the run decided from its data. */
+  choices?: Choices;
 }
 
 export type TrainerEvent =
@@ -120,6 +100,7 @@ export type TrainerEvent =
   | ({ type: 'fit-start' } & FitStart)
   | ({ type: 'step' } & StepReport)
   | ({ type: 'epoch-end' } & EpochResult)
+  | ({ type: 'choice'; name: string } & Choice)
   | ({ type: 'notice' } & Notice)
   | { type: 'saved'; runId: string; epoch: number; step: number }
   | ({ type: 'fit-end' } & FitResult);

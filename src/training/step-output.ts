@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import type { Batch } from '../data/loading/batch';
 import type { MetricManager, Stage } from '../metrics';
-import type { StepOutput } from '../tasks/task-module';
+import type { StepOutput } from '../tasks/step';
 import type { RunningSums } from './running-sums';
 
 /** The tensors in a step's output that the step made. */

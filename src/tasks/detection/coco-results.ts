@@ -1,5 +1,5 @@
 import type { CocoId, Sample } from '../../data/dataset';
-import type { DetectorPrediction } from './object-detector';
+import type { DetectorPrediction } from './prediction';
 
 /** An id too large for a double is held as its digits, and goes back into the file as the number that it was. */
 function idJson(id: CocoId): string {
@@ -16,7 +16,7 @@ function round(value: number, digits: number): number {
  * An image from another format is named by its path, and its classes are numbered from 1.
  */
 export function cocoResultsJson(
-  results: readonly { sample: Pick<Sample, 'file' | 'coco'>; prediction: DetectorPrediction }[],
+  results: readonly { sample: Pick<Sample, 'file' | 'coco'>; prediction: Omit<DetectorPrediction, 'task'> }[],
 ): string {
   const entries = results.flatMap(({ sample: { file, coco }, prediction }) =>
     prediction.boxes.flatMap(({ classIndex, bbox, score }) => {

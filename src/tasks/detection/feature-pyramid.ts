@@ -2,7 +2,10 @@ import type * as tf from '@tensorflow/tfjs';
 import { Conv2d, init, Module } from '../../nn';
 import * as ops from '../../ops';
 
-/** Merges a backbone's maps from coarse to fine, and adds coarser levels above them. All have `channels` channels. */
+/**
+ * Merges a backbone's maps from coarse to fine, and adds coarser levels above them. All have `channels` channels.
+ * Lin et al., "Feature Pyramid Networks for Object Detection", CVPR 2017, arXiv:1612.03144.
+ */
 export class FeaturePyramid extends Module<[maps: tf.Tensor[]], tf.Tensor[]> {
   private readonly laterals: Conv2d[];
   private readonly outputs: Conv2d[];

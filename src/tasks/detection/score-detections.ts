@@ -1,11 +1,11 @@
 import type { Sample } from '../../data/dataset';
 import { MeanAveragePrecision, type Box, type DetectionScores } from '../../metrics';
 import { toTrueBoxes } from './detector-metrics';
-import type { DetectorPrediction } from './object-detector';
+import type { DetectorPrediction } from './prediction';
 
 /** COCO's figures for what `trainer.predict` gave. */
 export function scoreDetections(
-  results: readonly { sample: Sample; prediction: DetectorPrediction }[],
+  results: readonly { sample: Sample; prediction: Omit<DetectorPrediction, 'task'> }[],
 ): DetectionScores {
   const metric = new MeanAveragePrecision();
   metric.update(

@@ -1,7 +1,8 @@
-import { sigmoid } from '../../common/probabilities';
-import type { Corners } from '../../data/transforms/layout';
+import * as tf from '@tensorflow/tfjs';
+import type { Size } from '../../data/images/pixels';
+import { toOriginalPixels, type Corners } from '../../data/transforms/layout';
+import type { Preprocessing } from '../../data/transforms/preprocessing';
 import { boxArea, intersectionOverUnion } from '../../metrics/detection/boxes';
-import type { Grid } from './grid';
 
 export interface Detection {
   corners: Corners;
@@ -9,9 +10,15 @@ export interface Detection {
   score: number;
 }
 
+/** What a detector's head decodes to. A type, so that it is a record of named outputs too. */
+export type Candidates<Values> = {
+  /** [points, 4]: left, top, right and bottom in the input's pixels. */
+  boxes: Values;
+  /** [points, classes], from 0 to 1. */
+  scores: Values;
+};
+
 export interface SelectOptions {
-  grids: readonly Grid[];
-  numClasses: number;
   scoreThresh: number;
   nmsThresh: number;
   maxDetectionsPerImage: number;
@@ -30,29 +37,11 @@ function* byFallingScore(scores: Float32Array, threshold: number): Generator<num
   for (const bin of bins.reverse()) yield* bin.sort((a, b) => scores[b] - scores[a]);
 }
 
-/**
- * One image's detections after per-class non-maximum suppression, best first. `rows` holds for each point its class
- * logits, four distances and centerness logit. A score is the geometric mean of class probability and centerness.
- */
-export function selectDetections(rows: Float32Array, options: SelectOptions): Detection[] {
-  const { grids, numClasses, scoreThresh, nmsThresh, maxDetectionsPerImage, toImage } = options;
-  const rowWidth = numClasses + 5;
-  const points = rows.length / rowWidth;
-  const scores = new Float32Array(points * numClasses);
-  for (let point = 0; point < points; point++) {
-    const centerness = sigmoid(rows[point * rowWidth + numClasses + 4]);
-    for (let label = 0; label < numClasses; label++) {
-      scores[point * numClasses + label] = Math.sqrt(sigmoid(rows[point * rowWidth + label]) * centerness);
-    }
-  }
-
-  const cornersAt = (point: number): Corners => {
-    const { stride, width, start } = grids.findLast((grid) => grid.start <= point)!;
-    const [x, y] = [((point - start) % width) + 0.5, Math.floor((point - start) / width) + 0.5];
-    const [left, top, right, bottom] = rows.subarray(point * rowWidth + numClasses, (point + 1) * rowWidth);
-    return toImage([(x - left) * stride, (y - top) * stride, (x + right) * stride, (y + bottom) * stride]);
-  };
-
+/** One image's detections after per-class non-maximum suppression, best first. */
+export function selectDetections({ boxes, scores }: Candidates<Float32Array>, options: SelectOptions): Detection[] {
+  const { scoreThresh, nmsThresh, maxDetectionsPerImage, toImage } = options;
+  const numClasses = (4 * scores.length) / boxes.length;
+  const cornersAt = (point: number): Corners => toImage([...boxes.subarray(4 * point, 4 * point + 4)] as Corners);
   const kept: Detection[] = [];
   for (const index of byFallingScore(scores, scoreThresh)) {
     const label = index % numClasses;
@@ -64,4 +53,22 @@ export function selectDetections(rows: Float32Array, options: SelectOptions): De
     if (kept.push({ corners, label, score: scores[index] }) === maxDetectionsPerImage) break;
   }
   return kept;
+}
+
+/** The detections of each image of a batch, in its original pixels. It disposes of the candidates. */
+export async function readDetections(
+  candidates: Candidates<tf.Tensor>,
+  sizes: readonly Size[],
+  { preprocessing, ...limits }: Omit<SelectOptions, 'toImage'> & { preprocessing: Preprocessing },
+): Promise<Detection[][]> {
+  const reads = [candidates.boxes, candidates.scores].map((tensor) => tensor.data<'float32'>());
+  const batch = await Promise.all(reads).finally(() => tf.dispose(candidates));
+  return sizes.map((size, image) => {
+    const [boxes, scores] = batch.map((values) => {
+      const length = values.length / sizes.length;
+      return values.subarray(image * length, (image + 1) * length);
+    });
+    const toImage = (corners: Corners): Corners => toOriginalPixels(corners, size, preprocessing);
+    return selectDetections({ boxes, scores }, { ...limits, toImage });
+  });
 }

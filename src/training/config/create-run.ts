@@ -1,4 +1,5 @@
 import type { DataSource } from '../../common/data-source';
+import { TabtrainError } from '../../common/errors';
 import type { DataModule } from '../../data/modules/data-module';
 import type { Dataset } from '../../data/dataset';
 import { TASKS, type TaskModel } from '../../tasks/registry';
@@ -22,12 +23,19 @@ export interface Run {
 /** The model, data module and trainer that a config describes. Nothing is read or downloaded until `fit`. */
 export function createRun(input: RunConfigInput, { source, weights, logger, ...extras }: RunInputs = {}): Run {
   const config = parseRunConfig(input);
+  if (config.custom) {
+    throw new TabtrainError(
+      'invalid-config',
+      `The config is for "${config.task}", a task class of your own. Construct it in code.`,
+    );
+  }
+  const maxEpochs = input.trainer?.maxEpochs;
   const { Model, Data } = TASKS[config.task];
   // A table of labels reads differently when the model says that it is multi-label.
   const multiLabel = config.data.multiLabel ?? ('multiLabel' in config.model ? config.model.multiLabel : undefined);
   return {
     model: new Model({ ...config.model, weights } as never),
     data: new Data({ ...config.data, multiLabel, source } as never),
-    trainer: new AutoTrainer({ ...config.trainer, ...extras, ...(logger !== undefined && { logger }) }),
+    trainer: new AutoTrainer({ ...config.trainer, maxEpochs, ...extras, ...(logger !== undefined && { logger }) }),
   };
 }

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { parseOptions } from '../../common/parse-options';
 import { refuseNewerVersion } from '../../common/stored-version';
-import { TASKS, type TaskName } from '../../tasks/registry';
-import { trainerSchema } from './trainer-schema';
+import type { DataModule } from '../../data/modules/data-module';
+import { isBuiltIn, TASK_NAMES, TASKS, type TaskName } from '../../tasks/registry';
+import type { TaskModule } from '../../tasks/task-module';
+import { trainerSchema, type TrainerConfig } from './trainer-schema';
 
 export const CONFIG_VERSION = 1;
 
@@ -13,6 +15,8 @@ export type RunConfig<Tasks extends TaskName = TaskName> = {
   [Task in Tasks]: {
     version: typeof CONFIG_VERSION;
     task: Task;
+    /** The model is a user's own `TaskModule`. Then `task` is any name, and only its class can check its options. */
+    custom?: true;
     model: z.output<Schemas<Task>['modelSchema']>;
     data: z.output<Schemas<Task>['dataSchema']>;
     trainer: z.output<typeof trainerSchema>;
@@ -33,15 +37,22 @@ export type RunConfigInput<Tasks extends TaskName = TaskName> = {
 const section = z.looseObject({}).default({});
 const outlineSchema = z.strictObject({
   version: z.literal(CONFIG_VERSION).default(CONFIG_VERSION),
-  task: z.enum(Object.keys(TASKS) as TaskName[]),
+  task: z.enum(TASK_NAMES),
   model: section,
   data: section,
   trainer: section,
+});
+const customSchema = outlineSchema.extend({
+  task: z.string(),
+  custom: z.literal(true),
+  trainer: trainerSchema.prefault({}),
 });
 
 /** The one place that checks a config, fills in its defaults and would migrate an older version. */
 export function parseRunConfig(value: unknown): RunConfig {
   refuseNewerVersion('The config', (value as { version?: unknown } | null)?.version, CONFIG_VERSION);
+  if ((value as { custom?: unknown } | null)?.custom)
+    return parseOptions(customSchema, value, 'The config') as RunConfig;
   const outline = parseOptions(outlineSchema, value, 'The config');
   const { modelSchema, dataSchema } = TASKS[outline.task];
   return {
@@ -50,4 +61,11 @@ export function parseRunConfig(value: unknown): RunConfig {
     data: parseOptions(dataSchema, outline.data, 'data'),
     trainer: parseOptions(trainerSchema, outline.trainer, 'trainer'),
   } as RunConfig;
+}
+
+/** The config that a model, a data module and a trainer's options add up to. */
+export function runConfigOf(parts: { model: TaskModule; data?: DataModule; config?: TrainerConfig }): RunConfig {
+  const { model, data, config } = parts;
+  const whole = { task: model.task, model: model.config, data: data?.config, trainer: config };
+  return parseRunConfig(JSON.parse(JSON.stringify(isBuiltIn(model) ? whole : { ...whole, custom: true })));
 }

@@ -1,8 +1,15 @@
 import { z } from 'zod';
+import type { SplitName } from '../../data/dataset';
 import { loggerConfigSchema } from '../loggers';
 
 const count = z.int().positive();
 const mode = z.enum(['min', 'max']);
+
+/** JavaScript cannot tell Lightning's 1 from its 1.0, and takes it for the whole. */
+const shareOrBatches = z
+  .number()
+  .nonnegative()
+  .refine((value) => value <= 1 || Number.isInteger(value), 'Expected a fraction up to 1 or a number of batches');
 
 const earlyStoppingSchema = z.strictObject({
   /** Defaults to the checkpoint monitor. */
@@ -40,11 +47,12 @@ export const trainerSchema = z.strictObject({
   gradientClipVal: z.number().nonnegative().optional(),
   accumulateGradBatches: count.default(1),
   /** Up to 1, a fraction of an epoch; above 1, a number of batches. */
-  valCheckInterval: z
-    .number()
-    .positive()
-    .refine((value) => value <= 1 || Number.isInteger(value), 'Expected a fraction up to 1 or a number of batches')
-    .default(1),
+  valCheckInterval: shareOrBatches.positive().default(1),
+  /** These three cut a pass short: up to 1, to a fraction of its batches; above 1, to a number of them. */
+  limitTrainBatches: shareOrBatches.positive().optional(),
+  /** Zero turns validation off. */
+  limitValBatches: shareOrBatches.optional(),
+  limitTestBatches: shareOrBatches.positive().optional(),
   earlyStopping: earlyStoppingSchema.optional(),
   /** Validates and keeps an exponential moving average of the weights, with this decay. */
   emaDecay: z.number().gt(0).lt(1).optional(),
@@ -63,4 +71,12 @@ export type TunerConfig = z.output<typeof tunerSchema>;
 /** The tuner's settings with their defaults, or undefined when it is off. */
 export function tunerOf({ tunerConfig }: TrainerConfig): TunerConfig | undefined {
   return tunerConfig === true ? tunerSchema.parse({}) : tunerConfig || undefined;
+}
+
+/** The most batches to take from a split that has `total`. Infinity when nothing limits them. */
+export function batchLimitOf(config: TrainerConfig, split: SplitName, total: number): number {
+  const limit = { train: config.limitTrainBatches, val: config.limitValBatches, test: config.limitTestBatches }[split];
+  if (config.fastDevRun) return Number(config.fastDevRun);
+  if (limit === undefined || limit === 1) return Infinity;
+  return limit > 1 || limit === 0 ? limit : Math.max(1, Math.floor(limit * total));
 }

@@ -40,7 +40,7 @@ class FinetuneLoop {
     private readonly stage: Stage,
   ) {
     const { model, data, config, record, state } = session;
-    this.batchCount = Math.min(data.batchCount('train', record.settings.batchSize), session.batchLimit);
+    this.batchCount = Math.min(data.batchCount('train', record.settings.batchSize), session.limitOf('train'));
     this.stepsPerEpoch = Math.ceil(this.batchCount / config.accumulateGradBatches);
     const { scheduler, schedulerKwargs = {} } = model.config;
     const { name, options } = resolveScheduler(scheduler, schedulerKwargs);
@@ -48,15 +48,16 @@ class FinetuneLoop {
     const warmup = takesWarmup && { warmupEpochs: stage.warmupEpochs };
     const plan = { lr: stage.lr, epochs: stage.epochs, stepsPerEpoch: this.stepsPerEpoch };
     this.scheduler = createScheduler(scheduler, { ...schedulerKwargs, ...warmup }, plan);
-    if (state.scheduler) this.scheduler.loadStateDict(state.scheduler);
-    this.stepper = new Stepper(model, config, stage.lr);
+    if (state.scheduler && this.stepInStage > 0) this.scheduler.loadStateDict(state.scheduler);
+    this.stepper = new Stepper(model, config, stage);
     this.meter = new StepMeter(session, state.partialEpoch);
   }
 
   async run(): Promise<void> {
     const { session } = this;
     const saved = session.keeper.snapshot!.files.optimizer;
-    if (saved) await this.stepper.restore(saved);
+    // At a stage's start it is the previous stage's, whose kept weights are the ones to go on from.
+    if (saved) await (this.stepInStage > 0 ? this.stepper.restore(saved) : session.loadWeights('last'));
     try {
       while (session.state.epoch < this.stage.endEpoch && !session.reasonToEnd) await this.runEpoch();
     } catch (error) {
@@ -142,7 +143,7 @@ class FinetuneLoop {
     const metrics = { ...(await this.meter.settle()) };
     const startedAt = performance.now();
     if (session.hasValidation) {
-      const options = { ...session.passOptions('validating'), split: 'val' } as const;
+      const options = { ...session.passOptions('validating', 'val'), split: 'val' } as const;
       Object.assign(metrics, (await stepper.withKeptWeights(() => evaluateSplit(model, data, options))).scalars);
     }
     if (endsEpoch) {
@@ -186,7 +187,7 @@ class FinetuneLoop {
 
   private get place(): Pick<StepPoint, 'stage' | 'epoch' | 'position'> {
     const { epoch, batch } = this.session.state;
-    return { stage: 'finetune', epoch: epoch + 1, position: epoch + batch / this.batchCount };
+    return { stage: this.stage.name, epoch: epoch + 1, position: epoch + batch / this.batchCount };
   }
 
   private get batchesPerValidation(): number {

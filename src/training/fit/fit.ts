@@ -1,17 +1,16 @@
+import { counted } from '../../common/counted';
 import { messageOf, TabtrainError } from '../../common/errors';
 import { initDevice, synchronize, trimMemory } from '../../gpu';
 import { setCheckpointInfo } from '../checkpoint';
-import type { FitResult } from '../events';
+import type { FitResult, RunRecipe } from '../events';
 import { resolveOptimizer } from '../optimizers';
 import { bestOf, type RunRecord } from '../runs/run-record';
 import { resolveScheduler } from '../schedulers';
-import { runFinetune } from './finetune-stage';
+import { reportClasses, reportKeptStart, validateStart } from './further-training';
 import { resumeSession, startSession } from './open-session';
-import { runProbe } from './probe-stage';
 import { isDeviceFault, Recovery, replaceDevice } from './recovery';
 import type { FitParts, Session } from './session';
-
-const STAGE_RUNNERS = { probe: runProbe, finetune: runFinetune };
+import { runStage } from './stage-runners';
 
 /** Trains to the end or to a stop. However that goes, the model is left with the best weights so far. */
 export async function fit(parts: FitParts, run: { id: string; name?: string; resume: boolean }): Promise<FitResult> {
@@ -35,7 +34,8 @@ export async function fit(parts: FitParts, run: { id: string; name?: string; res
   }
   await close(session, { status });
   const { id, history } = session.record;
-  const result = { runId: id, status, history, best: bestOf(history), last: history.at(-1) };
+  reportKeptStart(session);
+  const result = { runId: id, status, history, best: bestOf(history), last: history.at(-1), ...decisionsOf(session) };
   await reporter.end(result);
   return result;
 }
@@ -57,7 +57,13 @@ async function mendDevice(model: FitParts['model']): Promise<void> {
   }
 }
 
-function announce({ record, stages, reporter }: Session): Promise<void> {
+function decisionsOf({ model, plan }: Session): Pick<FitResult, 'choices'> & { recipe?: RunRecipe } {
+  const recipe = model.describeRecipe(plan);
+  return { choices: plan.choices, ...(recipe && { recipe: { name: recipe.name, reason: recipe.reason } }) };
+}
+
+async function announce(session: Session): Promise<void> {
+  const { record, stages, reporter, plan } = session;
   const { id, model, settings, history, steps } = record;
   const start = {
     runId: id,
@@ -68,16 +74,30 @@ function announce({ record, stages, reporter }: Session): Promise<void> {
     monitor: settings.monitor,
     history: [...history],
     steps: [...steps],
+    ...decisionsOf(session),
   };
-  return reporter.start(start, record.config);
+  await reporter.start(start, record.config);
+  const recipe = session.model.describeRecipe(plan);
+  if (recipe?.notice) reporter.notice('recipe', recipe.reason);
+  for (const { code, message } of session.model.notices()) reporter.notice(code, message);
+  reportClasses(session);
+  if (session.reasonToEnd || !session.currentStage) {
+    const why = session.reasonToEnd ?? `All of its ${counted(session.state.epoch, 'epoch')} are done.`;
+    reporter.notice('nothing-to-train', `The run has nothing left to train. ${why} Raise maxEpochs to extend it.`);
+  }
 }
 
 async function trainWithRecovery(session: Session): Promise<void> {
   const recovery = new Recovery(session);
   while (!session.reasonToEnd) {
-    const stage = session.stages.find(({ endEpoch }) => session.state.epoch < endEpoch);
+    const stage = session.currentStage;
     if (!stage) return;
-    await STAGE_RUNNERS[stage.name](session, stage).catch((error: unknown) => recovery.from(error));
+    try {
+      await validateStart(session, stage);
+      await runStage(session, stage);
+    } catch (error) {
+      await recovery.from(error);
+    }
   }
 }
 

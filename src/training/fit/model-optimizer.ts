@@ -1,25 +1,33 @@
+import type { Parameter } from '../../nn';
+import type { StagePlan } from '../../tasks/stage';
 import type { TaskModule } from '../../tasks/task-module';
 import type { TrainerConfig } from '../config/trainer-schema';
 import { createOptimizer, type Optimizer } from '../optimizers';
 
-/** The optimizer that a model's config asks for, over the parameters that learn. `lr` is the stage's rate. */
-export function optimizerFor(model: TaskModule, trainer: TrainerConfig, lr: number): Optimizer {
-  const { optimizer, optimizerKwargs, weightDecay, backboneLr = lr, noDecayOnNormsAndBiases } = model.config;
-  const learning = [...model.namedParameters()].filter(([, parameter]) => parameter.trainable);
-  const groups = [true, false].flatMap((inBackbone) =>
-    [true, false].map((decays) => ({
-      parameters: learning
-        .filter(([key]) => key.startsWith('backbone.') === inBackbone)
-        .map(([, parameter]) => parameter)
-        .filter(({ shape }) => (shape.length > 1 || !noDecayOnNormsAndBiases) === decays),
-      lrScale: inBackbone ? backboneLr / lr : 1,
-      weightDecay: decays ? undefined : 0,
-    })),
-  );
-  const { gradientClipVal = model.defaultGradientClipVal, emaDecay } = trainer;
-  return createOptimizer(
-    optimizer,
-    groups.filter(({ parameters }) => parameters.length > 0),
-    { weightDecay, ...optimizerKwargs, gradientClipVal, emaDecay, precision: `${trainer.precision}` },
-  );
+/** What a stage says about its optimizer. */
+export type StageRates = Pick<StagePlan, 'lr' | 'lrScale' | 'emaDecay' | 'gradientClipVal'>;
+
+/** The optimizer that a model's config asks for, over the parameters that learn. */
+export function optimizerFor(model: TaskModule, trainer: TrainerConfig, stage: StageRates): Optimizer {
+  const { optimizer, optimizerKwargs, weightDecay, backboneLr = stage.lr, noDecayOnNormsAndBiases } = model.config;
+  const inBackbone = (key: string): boolean => key.startsWith('backbone.');
+  const decays = ({ shape }: Parameter): boolean => shape.length > 1 || !noDecayOnNormsAndBiases;
+  // A stored optimizer's state goes by this order.
+  const rank = ([key, parameter]: [string, Parameter]): number =>
+    (inBackbone(key) ? 0 : 2) + (decays(parameter) ? 0 : 1);
+  const groups = [...model.namedParameters()]
+    .filter(([, parameter]) => parameter.trainable)
+    .sort((a, b) => rank(a) - rank(b))
+    .map(([key, parameter]) => ({
+      parameters: [parameter],
+      lrScale: (inBackbone(key) ? backboneLr / stage.lr : 1) * (stage.lrScale?.(key) ?? 1),
+      weightDecay: decays(parameter) ? undefined : 0,
+    }));
+  return createOptimizer(optimizer, groups, {
+    weightDecay,
+    ...optimizerKwargs,
+    gradientClipVal: trainer.gradientClipVal ?? stage.gradientClipVal ?? model.defaultGradientClipVal,
+    emaDecay: trainer.emaDecay ?? stage.emaDecay,
+    precision: `${trainer.precision}`,
+  });
 }

@@ -1,8 +1,9 @@
 import { TabtrainError } from '../../common/errors';
 import type { TaskModule } from '../../tasks/task-module';
 import type { TrainerConfig } from '../config/trainer-schema';
-import type { EpochResult, MetricValues, Monitor } from '../events';
+import type { MetricValues, Monitor } from '../events';
 import { defaultModeOf } from '../monitor-mode';
+import type { RunRecord } from '../runs/run-record';
 
 /** Every name that a run will log. */
 export function loggedNames(model: TaskModule, hasValidation: boolean): string[] {
@@ -45,20 +46,21 @@ export function beats(metrics: MetricValues, best: MetricValues, monitor: Monito
 
 /** Why the run should end now, if it should. It follows from the history, so a resumed run needs no counter. */
 export function earlyStoppingReason(
-  history: readonly EpochResult[],
-  { monitor: name, mode, patience, minDelta }: NonNullable<TrainerConfig['earlyStopping']>,
-  fallback: Monitor,
+  { history, settings, plan }: RunRecord,
+  earlyStopping: TrainerConfig['earlyStopping'],
 ): string | undefined {
+  if (!earlyStopping) return undefined;
+  const { monitor: name, mode, patience, minDelta } = earlyStopping;
   const monitor = {
-    name: name ?? fallback.name,
-    mode: mode ?? (name === undefined ? fallback.mode : defaultModeOf(name)),
+    name: name ?? settings.monitor.name,
+    mode: mode ?? (name === undefined ? settings.monitor.mode : defaultModeOf(name)),
   };
   let best = -Infinity;
   let waited = 0;
-  for (const { metrics } of history) {
+  for (const [index, { metrics, epoch }] of history.entries()) {
     const value = merit(metrics, monitor);
     if (value - minDelta > best) [best, waited] = [value, 0];
-    else waited++;
+    else if (epoch > 0 && index >= (plan?.patienceFrom ?? 0)) waited++;
   }
   if (waited === 0 || waited < patience) return undefined;
   return `Stopped early: ${monitor.name} has not improved in ${waited} validation${waited === 1 ? '' : 's'}.`;

@@ -1,13 +1,17 @@
+import { counted } from '../../common/counted';
 import { hasCode, TabtrainError } from '../../common/errors';
 import { datasetOptionsSchema } from '../../data/dataset-options';
 import { mapSplits } from '../../data/dataset';
 import { fingerprintOf } from '../../data/fingerprint';
-import { parseRunConfig, type RunConfig } from '../config/schema';
+import type { SuggestedSettings } from '../../tasks/stage';
+import { runConfigOf, type RunConfig } from '../config/schema';
 import { RUN_VERSION, type RunRecord } from '../runs/run-record';
 import { createScheduler } from '../schedulers';
 import { tuneBatchSize } from '../tuner/batch-size';
-import { checkMonitor, checkpointMonitorOf, loggedNames } from './monitors';
-import { Session, type FitParts } from './session';
+import { classesToLearn } from './further-training';
+import { checkMonitor, checkpointMonitorOf, earlyStoppingReason, loggedNames } from './monitors';
+import { LEGACY_PLAN } from './run-plan';
+import { hasValidation, Session, type FitParts } from './session';
 
 /** Options that may change between a run and its continuation. The fingerprint answers for how data is read. */
 const FREE_ON_RESUME: Record<string, string[]> = {
@@ -24,29 +28,36 @@ const FREE_ON_RESUME: Record<string, string[]> = {
   ],
 };
 
-/** The config that a model, data module and trainer add up to. */
-function runConfigOf({ model, data, config }: Pick<FitParts, 'model' | 'data' | 'config'>): RunConfig {
-  const whole = { task: model.task, model: model.config, data: data.config, trainer: config };
-  return parseRunConfig(JSON.parse(JSON.stringify(whole)));
+/** Sets up the data and the model, checks the options against them, and saves the run's starting point. */
+export async function startSession(parts: FitParts, run: { id: string; name?: string }): Promise<Session> {
+  const { model, data, reporter, control } = parts;
+  model.checkTask(data);
+  checkImageSize(parts);
+  await data.setup({ signal: control.signal, onProgress: reporter.progress('data') });
+  if (data.samples('train').length === 0) throw new TabtrainError('empty-split', 'The data has no training images.');
+  if (!model.isBuilt) return beginRun(parts, run);
+  const { classes } = model;
+  try {
+    await model.resizeHead(classesToLearn(parts));
+    return await beginRun(parts, run);
+  } catch (error) {
+    await model.resizeHead(classes);
+    throw error;
+  }
 }
 
-/** Sets up the data and the model, checks the options against them, and saves the run's starting point. */
-export async function startSession(parts: FitParts, { id, name }: { id: string; name?: string }): Promise<Session> {
-  const { model, data, config, reporter, control } = parts;
-  const { signal } = control;
-  const seed = config.seed ?? model.config.seed;
-  const runConfig = runConfigOf(parts);
-  checkImageSize(parts);
-  await data.setup({
-    signal,
-    onProgress: reporter.progress('data'),
-    classes: model.isBuilt ? model.classes : undefined,
-  });
-  if (data.samples('train').length === 0) throw new TabtrainError('empty-split', 'The data has no training images.');
+async function beginRun(given: FitParts, { id, name }: { id: string; name?: string }): Promise<Session> {
+  const { model, data, reporter, control } = given;
+  const { imageSize, summary, ...suggested } = await model.suggestSettings(data);
+  const maxEpochs = (given.choosesEpochs ? suggested.maxEpochs : undefined) ?? given.config.maxEpochs;
+  const parts = { ...given, config: { ...given.config, maxEpochs } };
+  const seed = parts.config.seed ?? model.config.seed;
+  const config = runConfigOf(parts);
+  const { knownClasses, isBuilt } = model;
   reporter.enter('model', 'Building the model');
-  await model.setup(data, { seed, signal, onProgress: reporter.progress('model') });
+  await model.setup(data, { seed, imageSize, signal: control.signal, onProgress: reporter.progress('model') });
   const monitor = checkMonitors(parts);
-  const batchSize = (await tuneBatchSize(parts)) ?? data.batchSize;
+  const batchSize = (await tuneBatchSize(parts)) ?? data.config.batchSize ?? suggested.batchSize ?? data.batchSize;
   const session = new Session(parts, {
     version: RUN_VERSION,
     id,
@@ -54,10 +65,11 @@ export async function startSession(parts: FitParts, { id, name }: { id: string; 
     createdAt: Date.now(),
     updatedAt: Date.now(),
     status: 'running',
-    config: runConfig,
+    config,
     model: model.description,
     data: describeData(parts),
     settings: { seed, batchSize, microBatchSize: batchSize, monitor },
+    plan: { choices: {}, knownClasses, legacy: false },
     state: { epoch: 0, batch: 0, step: 0, seconds: 0 },
     history: [],
     steps: [],
@@ -71,14 +83,36 @@ export async function startSession(parts: FitParts, { id, name }: { id: string; 
   // Parameters take their first values lazily, from a seed that each step changes. Loading them fixes the values.
   const weights = await model.stateDict();
   model.loadStateDict(weights);
+  model.choices = {};
   await session.save({ weights });
+  const value = {
+    ...(imageSize !== undefined && !isBuilt && data.config.imageSize === undefined && { imageSize }),
+    ...(suggested.maxEpochs !== undefined && given.choosesEpochs && { maxEpochs }),
+    ...(suggested.batchSize === batchSize && data.config.batchSize === undefined && { batchSize }),
+  };
+  const [used, offered] = [value, { imageSize, ...suggested }].map(
+    (some) => Object.values(some).filter(Boolean).length,
+  );
+  if (used > 0)
+    await session.choose('settings', { value, summary: (used === offered && summary) || describeSettings(value) });
   return session;
 }
 
+function describeSettings({ imageSize, maxEpochs, batchSize }: SuggestedSettings): string {
+  const parts = [
+    imageSize && `images of ${imageSize} px`,
+    maxEpochs && counted(maxEpochs, 'epoch'),
+    batchSize && `batches of ${batchSize}`,
+  ];
+  return `Chosen from the data and the device: ${parts.filter(Boolean).join(', ')}.`;
+}
+
 /** Takes up a stored run, if the config and the data are those that it was started with. It needs no network. */
-export async function resumeSession(parts: FitParts, id: string): Promise<Session> {
-  const { model, data, reporter, control, keeper } = parts;
+export async function resumeSession(asked: FitParts, id: string): Promise<Session> {
+  const { model, data, reporter, control, keeper } = asked;
   const { record } = await keeper.load(id);
+  const { maxEpochs } = asked.choosesEpochs && record.plan ? record.config.trainer : asked.config;
+  const parts = { ...asked, config: { ...asked.config, maxEpochs } };
   const config = runConfigOf(parts);
   checkSameConfig(record.config, config);
   const job = { signal: control.signal, onProgress: reporter.progress('data'), classes: record.model.classes };
@@ -94,13 +128,21 @@ export async function resumeSession(parts: FitParts, id: string): Promise<Sessio
     );
   }
   if (!model.isBuilt) await model.build(record.model);
+  await model.resizeHead(record.model.classes);
   await model.setup(data);
   model.evalTransforms = data.evalTransforms;
   checkMonitors(parts);
-  await keeper.keep({ ...record, config, status: 'running', error: undefined });
+  await keeper.keep({ ...withFreshPatience(record, config), config, status: 'running', error: undefined });
   const session = new Session(parts, record);
   await session.rollBack();
   return session;
+}
+
+/** More epochs for a run that stopped early mean that it should try again. */
+function withFreshPatience(record: RunRecord, { trainer }: RunConfig): RunRecord {
+  const isExtended = trainer.maxEpochs > record.config.trainer.maxEpochs;
+  if (!isExtended || !earlyStoppingReason(record, trainer.earlyStopping)) return record;
+  return { ...record, plan: { ...(record.plan ?? LEGACY_PLAN), patienceFrom: record.history.length } };
 }
 
 function describeData({ data }: FitParts): RunRecord['data'] {
@@ -125,7 +167,7 @@ function checkImageSize({ model, data }: FitParts): void {
 }
 
 function checkMonitors({ model, data, config }: FitParts): RunRecord['settings']['monitor'] {
-  const names = loggedNames(model, data.samples('val').length > 0);
+  const names = loggedNames(model, hasValidation({ data, config }));
   const { scheduler, schedulerKwargs } = model.config;
   const watched = {
     'earlyStopping.monitor': config.earlyStopping?.monitor,
@@ -137,6 +179,8 @@ function checkMonitors({ model, data, config }: FitParts): RunRecord['settings']
 }
 
 function checkSameConfig(saved: RunConfig, given: RunConfig): void {
+  const [was, is]: string[] = [saved.task, given.task];
+  if (was !== is) throw new TabtrainError('different-config', `The run is for ${was}, but this model is for ${is}.`);
   for (const section of ['model', 'data', 'trainer'] as const) {
     const [before, now] = [saved[section], given[section]] as Record<string, unknown>[];
     for (const key of Object.keys({ ...before, ...now })) {

@@ -2,11 +2,12 @@ import { TabtrainError } from '../../common/errors';
 import type { StateDict } from '../../common/host-tensor';
 import { holdWakeLock } from '../../common/wake-lock';
 import type { DataModule } from '../../data/modules/data-module';
-import type { Problem } from '../../data/dataset';
-import type { StagePlan, TaskModule } from '../../tasks/task-module';
+import type { Problem, SplitName } from '../../data/dataset';
+import type { Choice, PlacedStage } from '../../tasks/stage';
+import type { TaskModule } from '../../tasks/task-module';
 import { readWeights, writeSafetensors } from '../../weights';
 import { checkpointMetadata } from '../checkpoint';
-import type { TrainerConfig } from '../config/trainer-schema';
+import { batchLimitOf, type TrainerConfig } from '../config/trainer-schema';
 import type { PassOptions } from '../evaluate';
 import type { EpochResult, Phase, StepReport } from '../events';
 import type { RunKeeper } from '../runs/run-keeper';
@@ -14,6 +15,7 @@ import { bestOf, type RunRecord, type RunState } from '../runs/run-record';
 import { beats, earlyStoppingReason } from './monitors';
 import type { Reporter } from './reporter';
 import type { RunControl } from './run-control';
+import { LEGACY_PLAN, type RunPlan } from './run-plan';
 
 /** What one call of `fit` works with. */
 export interface FitParts {
@@ -23,13 +25,11 @@ export interface FitParts {
   reporter: Reporter;
   control: RunControl;
   keeper: RunKeeper;
+  /** No `maxEpochs` was given, so the task may suggest one. */
+  choosesEpochs?: boolean;
 }
 
-/** A stage with its place among the run's epochs, counted from 0. */
-export interface Stage extends StagePlan {
-  firstEpoch: number;
-  endEpoch: number;
-}
+export type Stage = PlacedStage;
 
 /** What a stage reads off the GPU for a save. */
 export interface Capture {
@@ -37,6 +37,10 @@ export interface Capture {
   weights: StateDict;
   /** Whatever else the stage needs to go on. */
   optimizer?: Blob;
+}
+
+export function hasValidation({ data, config }: Pick<FitParts, 'data' | 'config'>): boolean {
+  return data.samples('val').length > 0 && config.limitValBatches !== 0;
 }
 
 const MAX_STEP_REPORTS = 2000;
@@ -67,12 +71,20 @@ export class Session implements FitParts {
   }
 
   get hasValidation(): boolean {
-    return this.data.samples('val').length > 0;
+    return hasValidation(this);
   }
 
-  /** The most batches of a pass: all of them, unless this is a `fastDevRun`. */
+  get plan(): RunPlan {
+    return this.record.plan ?? LEGACY_PLAN;
+  }
+
+  /** The most batches of a pass over a split. */
+  limitOf(split: SplitName): number {
+    return batchLimitOf(this.config, split, this.data.batchCount(split, this.record.settings.batchSize));
+  }
+
   get batchLimit(): number {
-    return Number(this.config.fastDevRun) || Infinity;
+    return this.limitOf('train');
   }
 
   get isSaveDue(): boolean {
@@ -81,17 +93,30 @@ export class Session implements FitParts {
 
   /** Set once early stopping has fired. */
   get reasonToEnd(): string | undefined {
-    const { earlyStopping } = this.config;
-    return earlyStopping && earlyStoppingReason(this.record.history, earlyStopping, this.record.settings.monitor);
+    return earlyStoppingReason(this.record, this.config.earlyStopping);
   }
 
   get stages(): Stage[] {
     let endEpoch = 0;
-    return this.model.planStages(this.config.maxEpochs).map((plan) => {
-      const epochs = this.config.fastDevRun ? 1 : plan.epochs;
-      const lr = (plan.name === 'finetune' ? this.record.settings.tunedLr : undefined) ?? plan.lr;
+    return this.model.planStages(this.config.maxEpochs, this.plan).map((plan) => {
+      const epochs = this.config.fastDevRun ? Math.min(1, plan.epochs) : plan.epochs;
+      const lr = (plan.run || plan.name === 'probe' ? undefined : this.record.settings.tunedLr) ?? plan.lr;
       return { ...plan, epochs, lr, firstEpoch: endEpoch, endEpoch: (endEpoch += epochs) };
     });
+  }
+
+  /** Undefined once every epoch is done. */
+  get currentStage(): Stage | undefined {
+    return this.stages.find(({ endEpoch }) => this.state.epoch < endEpoch);
+  }
+
+  async choose(name: string, { value, summary }: Choice): Promise<void> {
+    const plan = { ...this.plan, choices: { ...this.plan.choices, [name]: { value, summary } } };
+    this.record.plan = plan;
+    this.model.choices = plan.choices;
+    // The live state may be ahead of the saved weights, so only the plan changes in the save.
+    await this.keeper.keep({ ...this.keeper.snapshot!.record, plan });
+    this.reporter.emit({ type: 'choice', name, value, summary });
   }
 
   keepAwake(awake: boolean): void {
@@ -119,10 +144,11 @@ export class Session implements FitParts {
   };
 
   /** For a pass over a split inside the run. */
-  passOptions(phase: Phase): PassOptions {
+  passOptions(phase: Phase, split: SplitName = 'train'): PassOptions {
+    const { batchSize, microBatchSize } = this.record.settings;
     return {
-      batchSize: this.record.settings.microBatchSize,
-      limit: this.batchLimit,
+      batchSize: microBatchSize,
+      limit: Math.ceil((this.limitOf(split) * batchSize) / microBatchSize),
       checkIn: () => this.checkIn(),
       onProblem: this.onProblem,
       onProgress: this.reporter.progress(phase),
@@ -168,8 +194,9 @@ export class Session implements FitParts {
 
   /** Puts saved weights into the model: the best, if asked for and there are any, or else the last. */
   async loadWeights(which: 'best' | 'last'): Promise<void> {
-    const { files } = this.keeper.snapshot!;
+    const { files, record } = this.keeper.snapshot!;
     this.model.loadStateDict((await readWeights((files[which] ?? files.last)!, 'The saved run')).tensors);
+    this.model.knownClasses = this.knownClassesAt(which === 'best' ? bestOf(record.history) : undefined, record);
   }
 
   /** Goes back to the latest snapshot. The time spent stays counted. */
@@ -177,6 +204,7 @@ export class Session implements FitParts {
     const { seconds } = this.state;
     this.record = structuredClone(this.keeper.snapshot!.record);
     this.state.seconds = seconds;
+    this.model.choices = this.plan.choices;
     await this.loadWeights('last');
   }
 
@@ -202,7 +230,14 @@ export class Session implements FitParts {
     if (!Number.isFinite(outcome?.metrics['val/loss'] ?? 0)) throw this.diverged('The validation loss');
     for (const [key, { data }] of weights) if (!allFinite(data)) throw this.diverged(`The weights of ${key}`);
     const result = outcome && { epoch: outcome.epoch, metrics: outcome.metrics };
+    this.model.knownClasses = this.knownClassesAt(outcome, this.record);
     return writeSafetensors(weights, checkpointMetadata(this.model, { config: this.record.config, result }));
+  }
+
+  /** How many classes the weights of a result have learnt, or without one the record's latest weights. */
+  private knownClassesAt(result: Pick<EpochResult, 'epoch'> | undefined, { state }: RunRecord): number {
+    const hasTrained = (result ? result.epoch : state.epoch + state.batch) > 0;
+    return hasTrained ? this.model.classes.length : this.plan.knownClasses;
   }
 
   private updateClock(): void {

@@ -4,12 +4,13 @@ import type { JobOptions } from '../../common/progress';
 import { deriveSeed } from '../../common/random';
 import { splitBatch, type Batch } from '../../data/loading/batch';
 import { rehearse, throttle, withPrecision, type Precision } from '../../gpu';
-import type { StepOutput, TaskModule } from '../../tasks/task-module';
+import type { StepOutput } from '../../tasks/step';
+import type { TaskModule } from '../../tasks/task-module';
 import { readWeights, writeSafetensors } from '../../weights';
 import type { TrainerConfig } from '../config/trainer-schema';
 import type { Optimizer } from '../optimizers';
 import { addOutput, tensorsOf, type Tally } from '../step-output';
-import { optimizerFor } from './model-optimizer';
+import { optimizerFor, type StageRates } from './model-optimizer';
 import type { Capture } from './session';
 
 export interface AccumulateOptions {
@@ -34,11 +35,12 @@ export class Stepper {
   constructor(
     private readonly model: TaskModule,
     config: TrainerConfig,
-    lr: number,
+    rates: StageRates | number,
   ) {
+    const stage = typeof rates === 'number' ? { lr: rates } : rates;
     this.precision = `${config.precision}`;
-    this.averages = config.emaDecay !== undefined;
-    this.optimizer = optimizerFor(model, config, lr);
+    this.averages = (config.emaDecay ?? stage.emaDecay) !== undefined;
+    this.optimizer = optimizerFor(model, config, stage);
   }
 
   /** Tunes and compiles the kernels for a shape of batch not seen before. Says whether this was one. */
@@ -61,12 +63,12 @@ export class Stepper {
   /** Adds a batch's gradients, in parts if it is larger than `microBatchSize`. */
   accumulate(batch: Batch, { weight, microBatchSize, seed, tally }: AccumulateOptions): Promise<void> {
     return withParts(batch, microBatchSize, async (parts) => {
+      const shares = this.sharesOf(parts);
       for (const [index, part] of parts.entries()) {
         if (index > 0) await throttle();
-        const count = part.samples.length;
         this.model.reseed(deriveSeed(...seed, 'dropout', batch.index, index));
-        const output = this.backward(part, (weight * count) / batch.samples.length);
-        addOutput(tally, output, { targets: part.targets, count });
+        const output = this.backward(part, weight * shares[index]);
+        addOutput(tally, output, { targets: part.targets, count: shares[index] * batch.samples.length });
       }
     });
   }
@@ -101,10 +103,18 @@ export class Stepper {
     this.optimizer.dispose();
   }
 
+  /** Each part's share of the whole batch's loss. */
+  private sharesOf(parts: readonly Batch[]): number[] {
+    if (parts.length === 1) return [1];
+    const weights = parts.map((part) => this.model.lossWeightOf(part));
+    const total = weights.reduce((sum, weight) => sum + weight);
+    return weights.map((weight) => (total > 0 ? weight / total : 1 / parts.length));
+  }
+
   private backward(batch: Batch, weight: number): StepOutput {
     let output!: StepOutput;
     const step = (): tf.Scalar => {
-      output = checkOutput(this.model.train().trainingStep(batch));
+      output = checkOutput(this.model.train().trainingStep(batch, batch.index));
       const { loss } = output;
       // The tape's scope would free what the metrics have yet to see.
       for (const tensor of tensorsOf(output, batch.targets)) if (tensor !== loss) tf.keep(tensor);

@@ -3,9 +3,10 @@ import { refuseNewerVersion } from '../../common/stored-version';
 import type { TaskDescription } from '../../tasks/task-module';
 import { parseRunConfig, type RunConfig } from '../config/schema';
 import type { EpochResult, LrSweep, Monitor, StepReport } from '../events';
+import type { RunPlan } from '../fit/run-plan';
 import type { SchedulerState } from '../schedulers';
 
-export const RUN_VERSION = 1;
+export const RUN_VERSION = 2;
 
 /** `running` on a run that nobody holds means that its tab was closed or crashed. */
 export type RunStatus = 'running' | 'stopped' | 'finished' | 'failed';
@@ -37,7 +38,7 @@ export interface RunSettings {
 
 /** All that is stored about a run besides its weights. Plain JSON. */
 export interface RunRecord {
-  version: typeof RUN_VERSION;
+  version: 1 | typeof RUN_VERSION;
   id: string;
   name: string;
   /** Milliseconds since 1970. */
@@ -51,6 +52,8 @@ export interface RunRecord {
   /** Tells whether data given later is the same. */
   data: { fingerprint: string; images: { train: number; val: number; test: number } };
   settings: RunSettings;
+  /** Absent in version 1. */
+  plan?: RunPlan;
   state: RunState;
   history: EpochResult[];
   /** Thinned to about 2,000 reports. */
@@ -58,17 +61,17 @@ export interface RunRecord {
   lrSweep?: LrSweep;
 }
 
-/** The one place that checks a stored run and would migrate an older version. */
+/** The one place that checks a stored run and migrates it. Version 2 added only `plan`, whose absence has a meaning. */
 export function restoreRunRecord(stored: unknown): RunRecord {
   const record = stored as Partial<RunRecord> | null;
   const version: unknown = record?.version;
   refuseNewerVersion('The run', version, RUN_VERSION);
   const parts = [record?.model, record?.data, record?.settings, record?.state];
   const isWhole = parts.every(Boolean) && Array.isArray(record?.history) && Array.isArray(record.steps);
-  if (version !== RUN_VERSION || !isWhole) {
+  if ((version !== 1 && version !== RUN_VERSION) || !isWhole) {
     throw new TabtrainError('run-damaged', 'The saved run is damaged: its record is incomplete.');
   }
-  return { ...(record as RunRecord), config: parseRunConfig(record!.config) };
+  return { ...(record as RunRecord), version: RUN_VERSION, config: parseRunConfig(record!.config) };
 }
 
 /** The result whose weights are kept. */

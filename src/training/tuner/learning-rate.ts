@@ -31,7 +31,7 @@ async function sweepRates(session: Session, stage: Stage, tuner: TunerConfig): P
   const { model, config, record } = session;
   const { seed, microBatchSize } = record.settings;
   const onProgress = session.reporter.progress('tuning');
-  const stepper = new Stepper(model, { ...config, emaDecay: undefined }, stage.lr);
+  const stepper = new Stepper(model, { ...config, emaDecay: undefined }, { ...stage, emaDecay: undefined });
   const points: LrSweep['points'] = [];
   try {
     for (let epoch = 0; epoch < total; epoch++) {

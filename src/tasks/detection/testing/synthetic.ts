@@ -3,7 +3,7 @@ import { createBackbone } from '../../../backbones';
 import { Random } from '../../../common/random';
 import { createBatch } from '../../../data/loading/batch';
 import { createPreprocessing } from '../../../data/transforms/preprocessing';
-import { ObjectDetector } from '../object-detector';
+import { ObjectDetector } from '../fcos/object-detector';
 
 const CLASSES = ['red', 'green', 'blue'];
 

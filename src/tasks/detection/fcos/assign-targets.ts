@@ -1,9 +1,9 @@
 // Centre sampling leaves a box a handful of points a level, so assignment costs little on the host. The GPU then gets
 // one row per point, whatever the number of boxes.
-import type { LabelledBox } from '../../data/transforms/transform';
-import { boxArea } from '../../metrics/detection/boxes';
-import { TARGET_WIDTH } from '../../ops/fcos-loss';
-import { countPoints, type Grid } from './grid';
+import type { LabelledBox } from '../../../data/transforms/transform';
+import { boxArea } from '../../../metrics/detection/boxes';
+import { TARGET_WIDTH } from '../../../ops/fcos-loss';
+import { countPoints, type Grid } from '../grid';
 
 /** A level takes a point whose largest distance to its box's sides is above the first and at most the second. */
 export type RegressRange = readonly [number, number | null];

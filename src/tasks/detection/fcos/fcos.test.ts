@@ -1,8 +1,10 @@
+import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
 import { defaultRanges } from './assign-targets';
-import { balanceClasses } from './class-balance';
+import { balanceClasses } from '../class-balance';
+import { decodeLevels } from './decode';
 import reference from './fixtures/torchvision.json';
-import { selectDetections } from './select-detections';
+import { selectDetections } from '../select-detections';
 import { assign, expectSameResults, grids, lossCases, lossesAndGradients } from './testing/torchvision-case';
 
 describe.each(lossCases)("torchvision's FCOS on %s", (_name, expected) => {
@@ -35,9 +37,15 @@ describe.each(lossCases)("torchvision's FCOS on %s", (_name, expected) => {
 it('selects the detections that torchvision does', () => {
   const { rows, boxes, scores, labels } = reference.detections;
   const limits = [reference.width, reference.height];
-  const found = selectDetections(Float32Array.from(rows), {
-    grids,
-    numClasses: reference.classes,
+  const points = tf.tensor(rows).reshape([-1, reference.classes + 5]);
+  const levels = grids.map(({ stride, height, width, start }) => {
+    const map = points.slice(start, height * width).reshape([1, height, width, -1]);
+    const [classLogits, distances, centerness] = tf.split(map, [reference.classes, 4, 1], 3);
+    return { stride, classLogits, distances, centerness };
+  });
+  const decoded = decodeLevels(levels);
+  const candidates = { boxes: decoded.boxes.dataSync(), scores: decoded.scores.dataSync() };
+  const found = selectDetections(candidates, {
     scoreThresh: 0.3,
     nmsThresh: 0.5,
     maxDetectionsPerImage: 40,

@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
-import { DetectionDataModule } from '../../data/modules/detection-data-module';
+import { DetectionDataModule } from '../../../data/modules/detection-data-module';
 import { objectDetectorSchema } from './detector-schema';
 import { ObjectDetector } from './object-detector';
-import { syntheticBatch, syntheticDetector } from './testing/synthetic';
+import { syntheticBatch, syntheticDetector } from '../testing/synthetic';
 
 const small = { imageSize: 32, fpnChannels: 8, headNumConvs: 2 };
 

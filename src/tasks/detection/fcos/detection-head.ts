@@ -1,7 +1,7 @@
 import type * as tf from '@tensorflow/tfjs';
-import { Conv2d, GroupNorm, init, Module, type Parameter, Sequential } from '../../nn';
-import * as ops from '../../ops';
-import type { LevelMaps } from '../../ops/fcos-loss';
+import { Conv2d, GroupNorm, init, Module, type Parameter, Sequential } from '../../../nn';
+import * as ops from '../../../ops';
+import type { LevelMaps } from '../../../ops/fcos-loss';
 
 export interface DetectionHeadOptions {
   channels: number;

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { expect } from 'vitest';
-import { fcosLoss } from '../../../ops/fcos-loss';
+import { fcosLoss } from '../../../../ops/fcos-loss';
 import { assignTargets, defaultRanges } from '../assign-targets';
 import reference from '../fixtures/torchvision.json';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
-import { Random } from '../../common/random';
-import { initDevice, kernelStats, withReferenceOps } from '../../gpu';
+import { Random } from '../../../common/random';
+import { initDevice, kernelStats, withReferenceOps } from '../../../gpu';
 import { assign, expectSameResults, lossCases, lossesAndGradients } from './testing/torchvision-case';
 
 beforeAll(() => initDevice({ accelerator: 'webgpu' }));

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { beforeAll, expect, it } from 'vitest';
-import { initDevice, kernelStats, withPrecision } from '../../gpu';
-import { createOptimizer } from '../../training/optimizers';
-import { syntheticBatch, syntheticDetector } from './testing/synthetic';
+import { initDevice, kernelStats, withPrecision } from '../../../gpu';
+import { createOptimizer } from '../../../training/optimizers';
+import { syntheticBatch, syntheticDetector } from '../testing/synthetic';
 
 const imageSize = 64;
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { taskSchema } from '../task-schema';
+import { taskSchema } from '../../task-schema';
 
 const share = z.number().min(0).max(1);
 const lossWeight = z.number().nonnegative();

@@ -1,0 +1,63 @@
+import type { StageContext, StageMeter } from '../../tasks/stage';
+import { evaluateSplit, measure, plainBatches } from '../evaluate';
+import { createOptimizer } from '../optimizers';
+import { createScheduler } from '../schedulers';
+import { addOutput } from '../step-output';
+import type { Session, Stage } from './session';
+import { StepMeter } from './step-meter';
+
+function stageMeter(session: Session, stage: Stage): StageMeter {
+  const meter = new StepMeter(session);
+  return {
+    add: (output, batch) => addOutput(meter.tally, output, batch),
+    step({ imagesPerSecond, ...point }) {
+      session.state.step++;
+      meter.tick({ ...point, stage: stage.name, pace: () => ({ imagesPerSecond }) });
+    },
+    settle: () => meter.settle(),
+    dispose: () => meter.dispose(),
+  };
+}
+
+/** The part of a session that a task's own stage may use. */
+export function stageContext(session: Session, stage: Stage): StageContext {
+  const { model, data, reporter } = session;
+  return {
+    data,
+    stage,
+    seed: session.record.settings.seed,
+    signal: session.control.signal,
+    batchLimit: session.limitOf('train'),
+    hasValidation: session.hasValidation,
+    knownClasses: session.plan.knownClasses,
+    legacy: session.plan.legacy,
+    get choices() {
+      return session.plan.choices;
+    },
+    get epoch() {
+      return session.state.epoch;
+    },
+    get shouldEnd() {
+      return session.reasonToEnd !== undefined;
+    },
+    choose: (name, choice) => session.choose(name, choice),
+    notice: (code, message) => reporter.notice(code, message),
+    enter: (phase, label) => reporter.enter(phase, label),
+    progress: (phase) => reporter.progress(phase),
+    checkIn: () => session.checkIn(),
+    batches: (split, { label, phase = 'features' }) =>
+      plainBatches(model, data, { ...session.passOptions(phase, split), split, label }),
+    measure: async (name, fill) =>
+      (await measure(model, name, (tally) => fill((output, batch) => addOutput(tally, output, batch)))).scalars,
+    validate: async () =>
+      (await evaluateSplit(model, data, { ...session.passOptions('validating', 'val'), split: 'val' })).scalars,
+    meter: () => stageMeter(session, stage),
+    createOptimizer,
+    createScheduler,
+    async endEpoch(outcome) {
+      const weights = await model.stateDict();
+      const epoch = ++session.state.epoch;
+      await session.conclude({ ...outcome, stage: stage.name, epoch, position: epoch }, { weights });
+    },
+  };
+}
