@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs';
-import { initDevice, type Precision, rehearse, synchronize, withPrecision } from '../../src/gpu';
+import { initDevice, type Precision, compileStep, synchronize, withPrecision } from '../../src/gpu';
 import { createOptimizer } from '../../src/training/optimizers';
 import { type BenchCase, LEARNING_RATE, WEIGHT_DECAY } from '../cases';
 import type { Contender } from '../timing';
@@ -19,5 +19,5 @@ export async function tabtrainContender(benchCase: BenchCase, precision: Precisi
     loss = withPrecision(precision, () => optimizer.backward(computeLoss));
     optimizer.step({ lr: LEARNING_RATE });
   };
-  return { prepare: () => rehearse(step), step, flush: synchronize, loss: async () => (await loss!.data())[0] };
+  return { prepare: () => compileStep(step), step, flush: synchronize, loss: async () => (await loss!.data())[0] };
 }

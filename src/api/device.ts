@@ -1,2 +1,2 @@
 export { initDevice, kernelStats } from '../gpu';
-export type { DeviceInfo } from '../gpu';
+export type { DeviceInfo, DeviceNotice, DeviceOptions, DeviceStore, SelfCheck } from '../gpu';

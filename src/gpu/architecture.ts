@@ -6,7 +6,7 @@ export type Architecture = 'gpu' | 'cpu';
 let override: Architecture | undefined;
 
 export function architecture(): Architecture {
-  return override ?? (requireBackend().adapter.software ? 'cpu' : 'gpu');
+  return override ?? (requireBackend().kernels === 'software' ? 'cpu' : 'gpu');
 }
 
 /** Lets tests run the other architecture's kernels. */

@@ -1,30 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
-import { messageOf, TabtrainError } from '../common/errors';
-import { activeBackend, Backend, BACKEND_NAME, requireBackend } from './backend/backend';
-import { copyOf } from './tensors';
-import { loadChoices } from './autotuning/tuning-store';
+import { TabtrainError } from '../common/errors';
+import { SOFTWARE_NAMES, webGlRenderer } from './adapter';
+import { activeBackend } from './backend/backend';
+import type { DeviceInfo, DeviceOptions } from './device-info';
+import { closeWebGpu, openWebGpu, SelfCheckError } from './open-webgpu';
 
-export type Accelerator = 'auto' | 'webgpu' | 'webgl' | 'cpu';
-
-export interface DeviceOptions {
-  /** `auto` takes the first of WebGPU, WebGL and the CPU that works. */
-  accelerator?: Accelerator;
-  /** `default` asks for no more than every WebGPU device has. Default: all that the adapter offers. */
-  limits?: 'adapter' | 'default';
-}
-
-export interface DeviceInfo {
-  kind: Exclude<Accelerator, 'auto'>;
-  description: string;
-  /** True when a CPU does the work, also behind WebGPU or WebGL. */
-  software: boolean;
-  /** The optional WebGPU features in use. */
-  features: string[];
-  largestTensorBytes?: number;
-}
-
-const WANTED_FEATURES: GPUFeatureName[] = ['shader-f16', 'subgroups', 'timestamp-query'];
-const SOFTWARE_NAMES = /swiftshader|llvmpipe|lavapipe|software|basic render/i;
 /** With two steps queued, the GPU always has the next one while JavaScript records a third. */
 const STEPS_IN_FLIGHT = 2;
 
@@ -32,70 +12,68 @@ let current: Promise<DeviceInfo> | undefined;
 let currentOptions: DeviceOptions = {};
 let inFlight: Promise<unknown>[] = [];
 
-async function openWebGpu({ accelerator, limits }: DeviceOptions): Promise<DeviceInfo | undefined> {
-  const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference: 'high-performance' });
-  if (!adapter) return undefined;
-  const { info } = adapter;
-  const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
-  const features = WANTED_FEATURES.filter((feature) => adapter.features.has(feature));
-  const description =
-    info.description || [info.vendor, info.architecture].filter(Boolean).join(' ') || 'Unnamed adapter';
-  const software = Boolean(info.isFallbackAdapter) || SOFTWARE_NAMES.test(description);
-
-  if (!tf.findBackendFactory(BACKEND_NAME)) {
-    const requiredLimits = limits === 'default' ? {} : { maxBufferSize, maxStorageBufferBindingSize };
-    const device = await adapter
-      .requestDevice({ requiredFeatures: features, requiredLimits })
-      .catch((cause: unknown) => {
-        if (accelerator !== 'webgpu') return undefined;
-        throw new TabtrainError('no-device', `${description} gave no WebGPU device: ${messageOf(cause)}`, { cause });
-      });
-    if (!device) return undefined;
-    if (tf.getKernelsForBackend(BACKEND_NAME).length === 0) tf.copyRegisteredKernels('webgpu', BACKEND_NAME);
-    tf.registerBackend(BACKEND_NAME, () => new Backend(device, { info, software }, copyOf), 0);
-  }
-  await tf.setBackend(BACKEND_NAME);
-  const backend = requireBackend();
-  backend.choices = await loadChoices(backend);
-  return { kind: 'webgpu', description, software, features, largestTensorBytes: backend.largestTensorBytes };
-}
-
 async function openWebGl(): Promise<DeviceInfo | undefined> {
-  if (typeof OffscreenCanvas === 'undefined') return undefined;
-  const context = new OffscreenCanvas(1, 1).getContext('webgl2');
-  if (!context || !(await tf.setBackend('webgl'))) return undefined;
-  const names = context.getExtension('WEBGL_debug_renderer_info');
-  const description = String(context.getParameter(names?.UNMASKED_RENDERER_WEBGL ?? context.RENDERER));
-  return { kind: 'webgl', description, software: SOFTWARE_NAMES.test(description), features: [] };
+  const description = webGlRenderer();
+  if (description === undefined || !(await tf.setBackend('webgl'))) return undefined;
+  return { kind: 'webgl', description, software: SOFTWARE_NAMES.test(description), features: [], notices: [] };
 }
 
 async function openCpu(): Promise<DeviceInfo> {
   // Silences TF.js's advice to install its Node binding.
   if (tf.env().getBool('IS_NODE')) tf.env().set('IS_NODE', false);
   await tf.setBackend('cpu');
-  return { kind: 'cpu', description: 'JavaScript on the CPU', software: true, features: [] };
+  return { kind: 'cpu', description: 'JavaScript on the CPU', software: true, features: [], notices: [] };
+}
+
+async function openBest(options: DeviceOptions): Promise<DeviceInfo> {
+  const openOther = async (): Promise<DeviceInfo> => (await openWebGl()) ?? openCpu();
+  try {
+    return (await openWebGpu(options)) ?? (await openOther());
+  } catch (error) {
+    // With tensors on WebGPU already, it is too late to leave it.
+    if (!(error instanceof SelfCheckError) || activeBackend()) throw error;
+    const info = await openOther();
+    const instead = `${info.kind === 'webgl' ? 'WebGL' : 'The CPU'} is used instead, which is much slower.`;
+    const notice = { code: 'self-check', message: `${error.message} ${instead}` } as const;
+    return { ...info, selfCheck: error.selfCheck, notices: [notice] };
+  }
 }
 
 async function open(options: DeviceOptions): Promise<DeviceInfo> {
   const { accelerator = 'auto' } = options;
-  const openers = { webgpu: openWebGpu, webgl: openWebGl, cpu: openCpu };
-  for (const opener of accelerator === 'auto' ? Object.values(openers) : [openers[accelerator]]) {
-    const info = await opener(options);
-    if (info) return info;
-  }
+  const info = await { auto: openBest, webgpu: openWebGpu, webgl: openWebGl, cpu: openCpu }[accelerator](options);
+  if (info) return info;
   throw new TabtrainError(
     'no-device',
     `The accelerator '${accelerator}' is not available here. Use 'auto' to fall back.`,
   );
 }
 
-/** Chooses the device that all tensors live on. Later calls keep it, unless they name another accelerator. */
-export async function initDevice(options: DeviceOptions = {}): Promise<DeviceInfo> {
-  const { accelerator = 'auto' } = options;
+function satisfies(info: DeviceInfo, { accelerator = 'auto', kernels = 'auto' }: DeviceOptions): boolean {
+  if (accelerator !== 'auto' && accelerator !== info.kind) return false;
+  return kernels === 'auto' || info.kind !== 'webgpu' || kernels === info.kernels;
+}
+
+/**
+ * Chooses the device that all tensors live on. Later calls keep it, unless they name another accelerator or kernels.
+ *
+ * @example
+ * const device = await initDevice();
+ * console.log(device.description, device.selfCheck?.summary);
+ * for (const { message } of device.notices) console.warn(message);
+ */
+export async function initDevice(given: DeviceOptions = {}): Promise<DeviceInfo> {
+  if (![undefined, 'auto', 'hardware', 'software'].includes(given.kernels)) {
+    throw new TabtrainError(
+      'invalid-config',
+      `kernels must be 'auto', 'hardware' or 'software', not '${given.kernels}'.`,
+    );
+  }
   if (current) {
     const info = await current;
-    if (accelerator === 'auto' || accelerator === info.kind) return info;
+    if (satisfies(info, given)) return info;
   }
+  const options = { ...currentOptions, accelerator: undefined, ...given };
   const previous = current;
   current = open(options);
   try {
@@ -110,11 +88,8 @@ export async function initDevice(options: DeviceOptions = {}): Promise<DeviceInf
 
 /** Replaces a lost or faulty device. Every tensor on it is gone: dispose models first, and rebuild them after. */
 export async function resetDevice(options: DeviceOptions = currentOptions): Promise<DeviceInfo> {
-  if (tf.findBackendFactory(BACKEND_NAME)) {
-    // Something has to be active meanwhile, or TF.js would start its own WebGPU device.
-    tf.removeBackend(BACKEND_NAME);
-    await tf.setBackend('cpu');
-  }
+  await closeWebGpu();
+  currentOptions = options;
   current = undefined;
   inFlight = [];
   return initDevice(options);

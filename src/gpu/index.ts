@@ -1,10 +1,12 @@
 export { initDevice, kernelStats, resetDevice, synchronize, throttle, trimMemory } from './device';
-export type { DeviceInfo } from './device';
+export type { DeviceInfo, DeviceNotice, DeviceOptions } from './device-info';
+export type { DeviceStore } from './backend/profile-store';
+export type { SelfCheck } from './self-check/report';
 export { launch } from './launch';
 export type { Binding, Kernel } from './launch';
-export { estimate, isRehearsing } from './backend/rehearsal';
-export { rehearse } from './rehearse';
-export type { StepCost } from './backend/rehearsal';
+export { afterDryRun, estimate, isDryRun, isDryRun as isRehearsing } from './dry-run';
+export { compileStep, compileStep as rehearse } from './compile-step';
+export type { StepCost } from './backend/dry-run';
 export { allocate, uploadBytes, withPrecision } from './tensors';
 export type { Precision } from './tensors';
 export { usesFusedKernels, withReferenceOps } from './fusion';

@@ -1,11 +1,10 @@
 import type * as tf from '@tensorflow/tfjs';
-import { type Backend, bytesOf, requireBackend } from './backend/backend';
+import { type Backend, requireBackend } from './backend/backend';
 import type { Shader } from './backend/pipelines';
 import { activeProfiler } from './backend/profiler';
+import { bytesOf } from './backend/stock-backend';
 import { assembleShader, type BindingDeclaration, type Width } from './wgsl';
 
-/** Moving a byte takes about as long as this many floating-point operations. */
-const COST_PER_BYTE = 8;
 const DEFAULT_WORKGROUP_SIZE = 64;
 
 export interface Kernel {
@@ -53,8 +52,7 @@ export function bind(tensor: tf.TensorInfo | Binding | undefined, width: Width):
 
 function formatOf(backend: Backend, { tensor, unsigned }: Binding): BindingDeclaration['format'] {
   if (tensor.dtype !== 'float32') return unsigned ? 'u32' : 'i32';
-  if (!backend.storageOf(tensor).half) return 'f32';
-  return backend.device.features.has('shader-f16') ? 'f16' : 'packed';
+  return backend.storageOf(tensor).half ? 'f16' : 'f32';
 }
 
 /** Records one run of a kernel. It returns at once; the GPU works in the background. */
@@ -102,7 +100,7 @@ export function launch(kernel: Kernel, options: Launch): void {
         subgroups: kernel.subgroups ?? false,
       }),
   };
-  if (backend.rehearsal) return backend.rehearsal.note(shader, flops);
+  if (backend.dryRun) return backend.dryRun.note(shader, flops);
 
   backend.faults.throwIfFaulty();
   const { recorder } = backend;
@@ -113,7 +111,8 @@ export function launch(kernel: Kernel, options: Launch): void {
     integers: Object.values(integers),
     floats: Object.values(floats),
     workgroups,
-    cost: flops + bytes * COST_PER_BYTE,
+    flops,
+    bytes,
     timestampWrites: activeProfiler()?.next({ name: kernel.name, variant: kernel.variant ?? '', flops, bytes }),
   });
 }

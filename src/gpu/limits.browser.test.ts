@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeAll, expect, test } from 'vitest';
-import { allocate, estimate, kernelStats, launch, rehearse, resetDevice, synchronize } from '.';
+import { allocate, estimate, kernelStats, launch, compileStep, resetDevice, synchronize } from '.';
 import * as ops from '../ops';
 import { checkOp, initTestDevice } from '../ops/testing/check-op';
 import { requireBackend } from './backend/backend';
@@ -30,7 +30,8 @@ test('a kernel is right past 65,535 workgroups', async () => {
 
 test('work too long for one submit is cut into several, with the same result', async () => {
   const { recorder, queue } = requireBackend();
-  recorder.costPerSubmit = 1e5;
+  recorder.leastCostPerSubmit = 1e5;
+  requireBackend().profile.rate = 0;
   let submits = 0;
   const submit = queue.submit.bind(queue);
   queue.submit = (buffers) => void (submits++, submit(buffers));
@@ -42,7 +43,7 @@ test('work too long for one submit is cut into several, with the same result', a
 test('a tensor too large names a batch size that fits', async () => {
   // 12.25 MiB an image, so ten fit in 128 MiB.
   const step = (batch) => () => ops.conv2d(allocate([batch, 224, 224, 4]), allocate([1, 1, 4, 64]));
-  await expect(rehearse(step(32))).rejects.toMatchObject({
+  await expect(compileStep(step(32))).rejects.toMatchObject({
     code: 'tensor-too-large',
     message: expect.stringContaining('batch size of 10 fits'),
   });

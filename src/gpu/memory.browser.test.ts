@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { beforeAll, expect, test, vi } from 'vitest';
-import { allocate, estimate, rehearse, synchronize, trimMemory, withPrecision } from '.';
+import { allocate, estimate, compileStep, synchronize, trimMemory, withPrecision } from '.';
 import { BatchNorm2d, Conv2d, Lambda, Linear, Sequential } from '../nn';
 import * as ops from '../ops';
 import { expectClose, initTestDevice, noise } from '../ops/testing/check-op';
@@ -39,7 +39,7 @@ test('backward frees as it goes, so a step holds little more than the 16 activat
   expect(costOf(setUp()).peakBytes).toBeLessThan(19 * ACTIVATION_BYTES);
 });
 
-test('a rehearsal may give stock ops small tensors that nothing has written', () => {
+test('a dry run may give stock ops small tensors that nothing has written', () => {
   const cost = estimate(() => ops.prependRows(allocate([2, 3, 8]), allocate([1, 1, 8])));
   expect(cost.largestTensorBytes).toBe(2 * 4 * 8 * 4);
 });
@@ -59,11 +59,11 @@ test('mixed precision saves 40% of the memory, and still learns', async () => {
   expect(last).toBeLessThan(first / 4);
 });
 
-test('after a rehearsal and one epoch, steps of any batch size create no pipeline or buffer, and reuse bind groups', async () => {
+test('after a dry run and one epoch, steps of any batch size create no pipeline or buffer, and reuse bind groups', async () => {
   const { model, step } = setUp();
   const { device } = requireBackend();
   trimMemory();
-  await rehearse(() => step(pictures(6)));
+  await compileStep(() => step(pictures(6)));
   const compiles = vi.spyOn(device, 'createComputePipeline');
   tf.tidy(() => void step(pictures(6)));
   expect(compiles).not.toHaveBeenCalled();

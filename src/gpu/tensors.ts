@@ -1,7 +1,8 @@
-// Tensors as kernels need them: uninitialised, half precision, raw bytes, views, and in-place updates.
+// Tensors as kernels need them: uninitialised, fp16, raw bytes, views, and in-place updates.
 import * as tf from '@tensorflow/tfjs';
 import { sizeOf } from '../common/host-tensor';
-import { activeBackend, bytesOf, requireBackend } from './backend/backend';
+import { activeBackend, requireBackend } from './backend/backend';
+import { bytesOf } from './backend/stock-backend';
 import { type Binding, launch } from './launch';
 import { type Width, widthFor } from './wgsl';
 
@@ -30,11 +31,13 @@ export function allocate(shape: number[], dtype: 'float32' | 'int32' = 'float32'
   return tf.engine().makeTensorFromTensorInfo(backend.makeTensorInfo(shape, dtype), backend);
 }
 
-/** Like `allocate`, but in halves under mixed precision. Pooled features and logits (rank 2) stay float32. */
+/** Like `allocate`, but in fp16 under mixed precision. Pooled features and logits (rank 2) stay float32. */
 export function allocateActivation(shape: number[], width: Width): tf.Tensor {
   const tensor = allocate(shape);
-  // Two packed halves share a word, so only kernels that write whole vectors can store them.
-  if (precision === '16-mixed' && width === 4 && shape.length > 2) requireBackend().storageOf(tensor).half = true;
+  const backend = requireBackend();
+  // Two fp16 values share a word, so only kernels that write whole vectors can store them.
+  const packs = precision === '16-mixed' && width === 4 && shape.length > 2;
+  if (packs && !backend.dropped.has('fp16')) backend.storageOf(tensor).half = true;
   return tensor;
 }
 
@@ -93,7 +96,7 @@ export function copyOf(source: tf.TensorInfo): tf.Tensor {
 export function overwrite(target: tf.Tensor, source: tf.Tensor): void {
   const backend = requireBackend();
   const { values } = backend.storageOf(source);
-  if (!values || backend.rehearsal) return writeInto({ tensor: target }, source);
+  if (!values || backend.dryRun) return writeInto({ tensor: target }, source);
   backend.uploadToGPU(target.dataId);
   backend.flush();
   const { resource, offset } = backend.storageOf(target);
@@ -105,7 +108,7 @@ export function clear(tensor: tf.Tensor): tf.Tensor {
   const backend = requireBackend();
   backend.uploadToGPU(tensor.dataId);
   const storage = backend.storageOf(tensor);
-  if (!backend.rehearsal)
+  if (!backend.dryRun)
     backend.encoder().clearBuffer(storage.resource as GPUBuffer, storage.offset ?? 0, bytesOf(storage));
   return tensor;
 }
@@ -118,7 +121,7 @@ export function isSoleOwner(tensor: tf.Tensor, width: Width): boolean {
 
 /** Gives a variable data of its own, so that an in-place update leaves earlier clones of it unchanged. */
 export function unshare(tensor: tf.Tensor): tf.Tensor {
-  if (tensor instanceof tf.Variable && !isSoleOwner(tensor, 1) && !requireBackend().rehearsal) {
+  if (tensor instanceof tf.Variable && !isSoleOwner(tensor, 1) && !requireBackend().dryRun) {
     tf.tidy(() => tensor.assign(copyOf(tensor)));
   }
   return tensor;

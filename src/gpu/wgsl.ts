@@ -1,5 +1,5 @@
 // Wraps a kernel's code with its bindings, uniforms and entry point. Kernels reach memory through accessors, so one
-// kernel serves float32 and half storage alike.
+// kernel serves float32 and fp16 storage alike.
 
 /** How many floats one access moves. */
 export type Width = 1 | 4;
@@ -8,7 +8,8 @@ export interface BindingDeclaration {
   name: string;
   writable: boolean;
   width: Width;
-  format: 'f32' | 'i32' | 'u32' | 'f16' | 'packed';
+  /** `f16` is packed in pairs, so it needs no optional feature. */
+  format: 'f32' | 'i32' | 'u32' | 'f16';
   /** `set_<name>` adds to what is there whenever the uniform `<name>_accumulates` is set. */
   accumulable: boolean;
 }
@@ -42,39 +43,43 @@ export function unroll(count: number, line: (index: number) => string, separator
   return range(count).map(line).join(separator);
 }
 
-/** WGSL may assume that floats are finite, so only their bits tell. */
+/**
+ * WGSL may assume that floats are finite, so only their bits tell. Metal's compiler sees through a constant mask and
+ * drops the test, so the mask comes by way of a uniform that is never negative.
+ */
 export const IS_FINITE = /* wgsl */ `
-  fn isFinite(value: f32) -> bool { return (bitcast<u32>(value) & 0x7f800000u) != 0x7f800000u; }`;
+  fn isFinite(value: f32) -> bool {
+    let exponent = 0x7f800000u + u32(min(u.firstGroup, 0));
+    return (bitcast<u32>(value) & exponent) != exponent;
+  }`;
 
-// Devices may clamp a finite value too large for a half. Loss scaling has to see the overflow, so make it non-finite.
-const HALF_CODE = /* wgsl */ `
-  fn withOverflow(value: vec4f) -> vec4f {
+// Rounds to the nearest fp16, ties to even, and overflows to infinity, which loss scaling has to see. WGSL's own
+// conversions may round toward zero, as they do on Direct3D and on AMD's packed path, and may clamp.
+const FP16_CODE = /* wgsl */ `
+  fn packFp16(value: vec4f) -> vec2u {
     let bits = bitcast<vec4u>(value);
-    let overflows = (bits & vec4u(0x7fffffffu)) > vec4u(0x477fe000u);
-    return bitcast<vec4f>(select(bits, bits | vec4u(0x7f800000u), overflows));
+    let size = bits & vec4u(0x7fffffffu);
+    // Moves the exponent's bias from 127 to 15, and rounds off 13 bits.
+    let normal = (size - 0x37fff001u + ((size >> vec4u(13)) & vec4u(1))) >> vec4u(13);
+    let subnormal = vec4u(round(bitcast<vec4f>(min(size, vec4u(0x38800000u))) * 0x1p24f));
+    let number = select(min(normal, vec4u(0x7c00u)), subnormal, size < vec4u(0x38800000u));
+    let word = select(number, vec4u(0x7e00u), size > vec4u(0x7f800000u)) | ((bits >> vec4u(16)) & vec4u(0x8000u));
+    return word.xz | (word.yw << vec2u(16));
   }
-  fn packHalves(value: vec4f) -> vec2u { return vec2u(pack2x16float(value.xy), pack2x16float(value.zw)); }
-  fn unpackHalves(bits: vec2u) -> vec4f { return vec4f(unpack2x16float(bits.x), unpack2x16float(bits.y)); }`;
+  fn unpackFp16(bits: vec2u) -> vec4f { return vec4f(unpack2x16float(bits.x), unpack2x16float(bits.y)); }`;
 
 function layoutOf({ name, width, format }: BindingDeclaration): { element: string; load: string; store: string } {
   const cell = `${name}_data[index]`;
-  if (format === 'f16') {
-    return {
-      element: width === 4 ? 'vec4<f16>' : 'f16',
-      load: `${vectorType(width)}(${cell})`,
-      store: 'vec4<f16>(withOverflow(value))',
-    };
-  }
-  if (format !== 'packed') return { element: width === 4 ? `vec4<${format}>` : format, load: cell, store: 'value' };
+  if (format !== 'f16') return { element: width === 4 ? `vec4<${format}>` : format, load: cell, store: 'value' };
   return width === 4
-    ? { element: 'vec2u', load: `unpackHalves(${cell})`, store: 'packHalves(withOverflow(value))' }
+    ? { element: 'vec2u', load: `unpackFp16(${cell})`, store: 'packFp16(value)' }
     : { element: 'u32', load: `unpack2x16float(${name}_data[index >> 1])[index & 1]`, store: '' };
 }
 
 function declare(binding: BindingDeclaration, slot: number): string {
   const { name, writable, width, format, accumulable } = binding;
   const { element, load, store } = layoutOf(binding);
-  const type = format === 'f16' || format === 'packed' ? vectorType(width) : element;
+  const type = format === 'f16' ? vectorType(width) : element;
   const setter = /* wgsl */ `
     fn set_${name}(index: i32, given: ${type}) {
       var value = given;
@@ -94,11 +99,10 @@ export function assembleShader(parts: ShaderParts): string {
     ? 'run(group, i32(lane));'
     : `let thread = group * ${workgroupSize} + i32(lane); if (thread < u.threadCount) { run(thread); }`;
   return /* wgsl */ `
-    ${bindings.some(({ format }) => format === 'f16') ? 'enable f16;' : ''}
     ${subgroups ? 'enable subgroups; diagnostic(off, subgroup_uniformity);' : ''}
     struct Uniforms { firstGroup: i32, endGroup: i32, groupsPerRow: i32, ${fields.join(', ')} }
     @group(0) @binding(0) var<uniform> u: Uniforms;
-    ${HALF_CODE}
+    ${bindings.some(({ format }) => format === 'f16') ? FP16_CODE : ''}
     ${bindings.map(declare).join('\n')}
     ${code}
     @compute @workgroup_size(${workgroupSize})

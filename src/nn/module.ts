@@ -40,6 +40,11 @@ export abstract class Module<Inputs extends unknown[] = [x: tf.Tensor], Output e
     return () => void this.hooks.delete(stored);
   }
 
+  /** Whether a hook waits for this module's output, which must then not be fused away. */
+  get isObserved(): boolean {
+    return this.hooks.size > 0;
+  }
+
   /** This module, under the empty path, and all below it. */
   namedModules(path = '', found = new Map<string, AnyModule>()): Map<string, AnyModule> {
     found.set(path, this as unknown as AnyModule);

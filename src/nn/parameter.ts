@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { type HostTensor, permute, sizeOf } from '../common/host-tensor';
 import { Random } from '../common/random';
-import { afterRehearsal, isRehearsing } from '../gpu/backend/rehearsal';
+import { afterDryRun, isDryRun } from '../gpu/dry-run';
 import { allocate } from '../gpu/tensors';
 import type { Initializer } from './init';
 
@@ -55,9 +55,9 @@ export class Parameter {
   /** The variable that ops use, in the kernels' layout. */
   get value(): tf.Variable {
     if (this.variable) return this.variable;
-    if (isRehearsing()) {
+    if (isDryRun()) {
       this.adopt(allocate(this.deviceShape));
-      afterRehearsal(() => this.dispose());
+      afterDryRun(() => this.dispose());
     } else this.write(this.initialValues());
     return this.variable!;
   }

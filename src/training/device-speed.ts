@@ -1,7 +1,7 @@
 // A step's time is modelled as arithmetic plus memory traffic. Two small networks, each bound by one, give the rates.
 import * as tf from '@tensorflow/tfjs';
 import type { JobOptions } from '../common/progress';
-import { rehearse, synchronize, type StepCost } from '../gpu';
+import { compileStep, synchronize, type StepCost } from '../gpu';
 import { BatchNorm2d, Conv2d, Sequential, type Module } from '../nn';
 import * as ops from '../ops';
 
@@ -23,7 +23,7 @@ async function timeNetwork(layers: Module[], job: JobOptions): Promise<StepCost 
             ops.globalAvgPool(network.call(tf.ones([batchSize, SIDE, SIDE, CHANNELS]))).mean();
           tf.variableGrads(loss, network.trainableVariables());
         });
-      const cost = (await rehearse(step, job))!;
+      const cost = (await compileStep(step, job))!;
       step();
       await synchronize();
       const startedAt = performance.now();

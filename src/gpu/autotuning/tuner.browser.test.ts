@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeAll, expect, test } from 'vitest';
-import { allocate, launch, rehearse, resetDevice } from '..';
+import { allocate, launch, compileStep, resetDevice } from '..';
 import * as ops from '../../ops';
 import { initTestDevice, noise } from '../../ops/testing/check-op';
 import { requireBackend } from '../backend/backend';
@@ -19,7 +19,7 @@ test('the variant with far less work wins, and a new device of the same adapter 
   const run = ({ rounds }) =>
     launch({ name: 'busy', code }, { writes: { result: allocate([4096]) }, integers: { rounds }, threads: 4096 });
   let trials = 0;
-  const contest = {
+  const tunable = {
     shapeClass: `test ${crypto.randomUUID()}`,
     flops: 1e10,
     candidates: [
@@ -28,17 +28,17 @@ test('the variant with far less work wins, and a new device of the same adapter 
     ],
     prepare: () => (trials++, run),
   };
-  const step = () => run(chooseVariant(contest));
+  const step = () => run(chooseVariant(tunable));
   const labels = new Set();
-  expect(chooseVariant(contest).name).toBe('wasteful');
-  await rehearse(step, { onProgress: ({ label }) => labels.add(label) });
-  expect(chooseVariant(contest).name).toBe('thrifty');
+  expect(chooseVariant(tunable).name).toBe('wasteful');
+  await compileStep(step, { onProgress: ({ label }) => labels.add(label) });
+  expect(chooseVariant(tunable).name).toBe('thrifty');
   expect([...labels]).toContain('Tuning kernels for this GPU');
 
   await resetDevice();
   trials = 0;
-  await rehearse(step, { onProgress: ({ label }) => labels.add(label) });
-  expect([chooseVariant(contest).name, trials]).toEqual(['thrifty', 0]);
+  await compileStep(step, { onProgress: ({ label }) => labels.add(label) });
+  expect([chooseVariant(tunable).name, trials]).toEqual(['thrifty', 0]);
   expect([...labels]).toContain('Compiling kernels');
 });
 

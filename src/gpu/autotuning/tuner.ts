@@ -4,117 +4,121 @@ import type { JobOptions } from '../../common/progress';
 import { architecture } from '../architecture';
 import { type Backend, requireBackend } from '../backend/backend';
 import { profileKernels } from '../backend/profiler';
-import { runRehearsal } from '../backend/rehearsal';
-import { currentPrecision, type Precision, withPrecision } from '../tensors';
-import { saveChoices } from './tuning-store';
+import { runDry } from '../dry-run';
+import { currentPrecision, withPrecision } from '../tensors';
+import { fromTimestamps, type Timings, winnerOf } from './timings';
+import type { NamedVariant, PendingChoice, Tunable } from './tunable';
 
-/** The dearest classes go first. Those left when the time is up keep their first candidate until another run. */
+/** The costliest classes go first. Those left when the time is up keep their first candidate until another run. */
 const BUDGET_MILLISECONDS = 3000;
 const PLANS = {
-  // A trial is cut down or repeated to `trialFlops`: short of any watchdog, and well above timestamps' 0.1 ms steps.
+  // A trial is cut down or repeated to `trialFlops`: short of any watchdog, and well above a timestamp's tick.
   gpu: { candidates: 5, worthwhileFlops: 2e7, trialFlops: 4e9 },
   cpu: { candidates: 3, worthwhileFlops: 2e8, trialFlops: 1.6e8 },
 };
+/** On a device known to be fast, a trial grows to last about this long. */
+const TRIAL_SECONDS = 0.004;
 const MOST_REPEATS = 32;
-/** A challenger must win by more than noise. */
-const MARGIN = 0.93;
-
-interface Named {
-  name: string;
-}
-
-export interface Contest<Variant extends Named = Named> {
-  shapeClass: string;
-  flops: number;
-  /** The most promising first. */
-  candidates: Variant[];
-  /** Allocates blank operands for about this share of the work, and returns what launches a variant on them. */
-  prepare(share: number): (variant: Variant) => void;
-}
-
-/** A contest that a rehearsal came across, with the work that its class does in a step. */
-export interface Entry {
-  contest: Contest;
-  precision: Precision;
-  totalFlops: number;
-}
+/** How much a wait for the GPU varies. */
+const WALL_NOISE_MILLISECONDS = 1;
 
 let forcedName: string | undefined;
 
-/** Lets tests run one variant wherever it can. */
+/** Lets tests and the self-check run one variant wherever it can. */
 export function forceVariant(name: string | undefined): void {
   forcedName = name;
 }
 
-/** The winner for this class of shapes, or the first candidate while there is none. */
-export function chooseVariant<Variant extends Named>(contest: Contest<Variant>): Variant {
-  const { choices, rehearsal } = requireBackend();
+/** The winner for this class of shapes, or the first candidate while there is none. Never one that failed its check. */
+export function chooseVariant<Variant extends NamedVariant>(offered: Tunable<Variant>): Variant {
+  const { profile, dropped, dryRun } = requireBackend();
+  const candidates =
+    dropped.size > 0 ? offered.candidates.filter(({ name }) => !dropped.has(name)) : offered.candidates;
   const precision = currentPrecision();
-  const key = `${precision} ${contest.shapeClass}`;
-  const name = forcedName ?? choices.get(key);
-  if (!name && rehearsal) {
-    const totalFlops = (rehearsal.contests.get(key)?.totalFlops ?? 0) + contest.flops;
-    rehearsal.contests.set(key, { contest: contest as unknown as Contest, precision, totalFlops });
+  const key = `${architecture()} ${precision} ${offered.shapeClass}`;
+  const name = forcedName ?? profile.choices.get(key);
+  const chosen = candidates.find((candidate) => candidate.name === name);
+  if (!chosen && !forcedName && dryRun) {
+    dryRun.untuned.set(key, {
+      tunable: { ...offered, candidates } as unknown as Tunable,
+      inContext: (work) => withPrecision(precision, work),
+      totalFlops: (dryRun.untuned.get(key)?.totalFlops ?? 0) + offered.flops,
+    });
   }
-  return contest.candidates.find((candidate) => candidate.name === name) ?? contest.candidates[0];
+  return chosen ?? candidates[0];
 }
 
-/** Milliseconds for each of the jobs, by the GPU's clock if it has one. */
-async function timeEach(backend: Backend, jobs: (() => void)[]): Promise<number[]> {
-  const timings = await profileKernels(() => jobs.forEach((job) => job()));
-  const times: number[] = [];
-  for (const job of jobs) {
-    if (timings) {
-      const own = timings.splice(0, timings.length / (jobs.length - times.length));
-      times.push(own.reduce((sum, { milliseconds }) => sum + milliseconds, 0));
-    } else {
-      await backend.finish();
-      const start = performance.now();
-      job();
-      await backend.finish();
-      times.push(performance.now() - start);
-    }
-  }
-  return times;
+/** From an idle GPU to an idle GPU, by the page's clock. */
+async function elapsed<T>(backend: Backend, work: () => T): Promise<{ milliseconds: number; result: Awaited<T> }> {
+  await backend.finish();
+  const start = performance.now();
+  const result = await work();
+  await backend.finish();
+  return { milliseconds: performance.now() - start, result };
 }
 
-async function decide(backend: Backend, { contest, precision }: Entry): Promise<string> {
+/** Times jobs of `flops` each, by the GPU's clock if that can be believed. */
+async function timeEach(backend: Backend, jobs: (() => void)[], flops: number): Promise<Timings> {
+  // The page's clock includes the waiting, so unlike a faulty timestamp it never makes the device look too fast.
+  const noteRate = (count: number, milliseconds: number): void =>
+    backend.profile.noteRate((count * flops * 1000) / (milliseconds + WALL_NOISE_MILLISECONDS));
+  const ends: number[] = [];
+  const all = await elapsed(backend, () =>
+    profileKernels((launches) => jobs.forEach((job) => (job(), ends.push(launches())))),
+  );
+  if (all.result) {
+    noteRate(jobs.length, all.milliseconds);
+    const times = all.result.map(({ milliseconds }) => milliseconds);
+    const launches = ends.map((end, index) => times.slice(ends[index - 1] ?? 0, end));
+    const timings = fromTimestamps(launches, all.milliseconds);
+    if (timings) return timings;
+  }
+  const milliseconds: number[] = [];
+  for (const job of jobs) milliseconds.push((await elapsed(backend, job)).milliseconds);
+  noteRate(1, Math.min(...milliseconds));
+  return { milliseconds, noise: WALL_NOISE_MILLISECONDS };
+}
+
+async function decide(backend: Backend, { tunable, inContext }: PendingChoice): Promise<string> {
   const plan = PLANS[architecture()];
-  const candidates = contest.candidates.slice(0, plan.candidates);
-  const share = Math.min(plan.trialFlops / contest.flops, 1);
-  const repeats = Math.min(Math.round(plan.trialFlops / (contest.flops * share)), MOST_REPEATS);
-  const trial = (variant: Named, count: number) => (): void =>
+  const candidates = tunable.candidates.slice(0, plan.candidates);
+  // A GPU's trial would take a software adapter seconds, whichever kernels it runs.
+  const { trialFlops } = backend.adapter.software ? PLANS.cpu : plan;
+  const wanted = Math.max(trialFlops, backend.profile.rate * TRIAL_SECONDS);
+  const share = Math.min(wanted / tunable.flops, 1);
+  const repeats = Math.min(Math.round(wanted / (tunable.flops * share)), MOST_REPEATS);
+  const trial = (variant: NamedVariant, count: number) => (): void =>
     tf.tidy(() => {
-      const run = withPrecision(precision, () => contest.prepare(share));
+      const run = inContext(() => tunable.prepare(share));
       for (let repeat = 0; repeat < count; repeat++) run(variant);
     });
   const warmUp = (): void => candidates.forEach((variant) => trial(variant, 1)());
-  await backend.pipelines.prepare(runRehearsal(backend, warmUp).shaders.values());
+  await backend.pipelines.prepare(runDry(backend, warmUp).shaders.values());
   warmUp();
-  const times = await timeEach(
-    backend,
-    candidates.map((variant) => trial(variant, repeats)),
-  );
-  const best = Math.min(...times);
-  if (best > 0) backend.recorder.noteSpeed((contest.flops * share * repeats * 1000) / best);
-  return candidates[best < times[0] * MARGIN ? times.indexOf(best) : 0].name;
+  const jobs = candidates.map((variant) => trial(variant, repeats));
+  return candidates[winnerOf(await timeEach(backend, jobs, tunable.flops * share * repeats))].name;
 }
 
-/** Runs the worthwhile contests. Returns whether there were any. */
-export async function tune(backend: Backend, entries: Map<string, Entry>, job: JobOptions): Promise<boolean> {
-  const worthwhile = [...entries]
-    .filter(([, { totalFlops }]) => totalFlops >= PLANS[architecture()].worthwhileFlops)
+/** Times the classes that are worth it. Returns whether there were any. */
+export async function autotune(
+  backend: Backend,
+  untuned: Map<string, PendingChoice>,
+  job: JobOptions,
+): Promise<boolean> {
+  const { worthwhileFlops } = PLANS[backend.adapter.software ? 'cpu' : architecture()];
+  const worthwhile = [...untuned]
+    .filter(([, { totalFlops }]) => totalFlops >= worthwhileFlops)
     .sort(([, a], [, b]) => b.totalFlops - a.totalFlops);
   if (worthwhile.length === 0) return false;
   const start = performance.now();
-  for (const [key, entry] of worthwhile) {
+  for (const [key, pending] of worthwhile) {
     const done = performance.now() - start;
     if (done > BUDGET_MILLISECONDS) break;
     job.signal?.throwIfAborted();
     job.onProgress?.({ label: 'Tuning kernels for this GPU', done, total: BUDGET_MILLISECONDS });
-    backend.choices.set(key, await decide(backend, entry));
+    backend.profile.choices.set(key, await decide(backend, pending));
   }
-  await saveChoices(backend);
+  await backend.profile.save();
   backend.trim();
   return true;
 }

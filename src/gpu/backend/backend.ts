@@ -1,41 +1,46 @@
 // TF.js's WebGPU backend with Tabtrain's memory: a best-fit pool that reuses a buffer within one submit, views into
-// shared buffers, half-precision storage, and rehearsals that allocate nothing. Stock kernels run on it unchanged.
+// shared buffers, fp16 storage, and dry runs that allocate nothing. Stock kernels run on it unchanged.
 import * as tf from '@tensorflow/tfjs';
 import { TabtrainError } from '../../common/errors';
 import { sizeOf } from '../../common/host-tensor';
 import { BufferPool } from './buffer-pool';
+import type { DryRun } from './dry-run';
 import { FaultWatch } from './faults';
+import { Nudge } from './nudge';
 import { Pipelines } from './pipelines';
+import type { AdapterProfile } from './profile-store';
+import { ReadBacks } from './read-backs';
 import { Recorder } from './recorder';
-import type { Rehearsal } from './rehearsal';
-import { StockBackend, type StockProgram, type TensorStorage } from './stock-backend';
+import { bytesOf, StockBackend, type StockProgram, type TensorStorage } from './stock-backend';
 
 export const BACKEND_NAME = 'tabtrain-webgpu';
-
-export function bytesOf({ shape, half }: TensorStorage): number {
-  return sizeOf(shape) * (half ? 2 : 4);
-}
 
 export class Backend extends StockBackend {
   readonly faults: FaultWatch;
   readonly pipelines: Pipelines;
   readonly recorder: Recorder;
   readonly largestTensorBytes: number;
-  rehearsal?: Rehearsal;
-  /** The tuner's winning variant for each class of shapes. */
-  choices = new Map<string, string>();
+  /** Kernel variants that failed the self-check, and `fp16` if that storage did. */
+  readonly dropped = new Set<string>();
+  /** Which form of the kernels runs. */
+  kernels: 'hardware' | 'software';
+  dryRun?: DryRun;
   /** Counts submits, so that the pool knows which buffers unsent commands may still use. */
-  private submits = 0;
+  submits = 0;
   private readonly pool: BufferPool;
   private readonly stagingPool: BufferPool;
+  private readonly readBacks: ReadBacks;
+  private readonly nudge: Nudge;
 
   constructor(
     device: GPUDevice,
     readonly adapter: { info: GPUAdapterInfo; software: boolean },
+    readonly profile: AdapterProfile,
     /** Copies a tensor into a new buffer of plain float32. */
     private readonly widen: (tensor: tf.TensorInfo) => tf.Tensor,
   ) {
     super(device, adapter.info);
+    this.kernels = adapter.software ? 'software' : 'hardware';
     this.largestTensorBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize, 2 ** 31);
     const poolFor = (usage: number): BufferPool =>
       new BufferPool((size) => device.createBuffer({ size, usage }), this.largestTensorBytes);
@@ -44,6 +49,8 @@ export class Backend extends StockBackend {
     this.faults = new FaultWatch(device);
     this.pipelines = new Pipelines(device);
     this.recorder = new Recorder(this);
+    this.readBacks = new ReadBacks(this, this.stagingPool);
+    this.nudge = new Nudge(device.queue);
   }
 
   storageOf(tensor: { dataId: object }): TensorStorage {
@@ -59,13 +66,19 @@ export class Backend extends StockBackend {
 
   /** Sends what has been recorded. */
   flush(): void {
+    this.readBacks.send();
     if (this.commandEncoder) this.submitQueue();
   }
 
   /** Waits for all recorded work, and throws if any of it failed. */
   async finish(): Promise<void> {
     this.flush();
-    await this.faults.after(this.queue.onSubmittedWorkDone());
+    await this.wait(this.queue.onSubmittedWorkDone());
+  }
+
+  /** Waits for one of the device's promises, and throws if any work sent so far failed. */
+  wait<T>(work: Promise<T>): Promise<T> {
+    return this.nudge.during(this.faults.after(work));
   }
 
   /** Gives idle buffers back to the system. */
@@ -83,13 +96,15 @@ export class Backend extends StockBackend {
     this.submits++;
   }
 
+  /** Every write to a tensor starts here. */
   override uploadToGPU(dataId: object): void {
+    this.readBacks.send();
     const storage = this.tensorMap.get(dataId);
-    this.rehearsal?.touch(storage.parent ? this.tensorMap.get(storage.parent) : storage);
-    if (storage.resource || (this.rehearsal && storage.values)) return;
+    this.dryRun?.touch(storage.parent ? this.tensorMap.get(storage.parent) : storage);
+    if (storage.resource || (this.dryRun && storage.values)) return;
     const bytes = bytesOf(storage);
-    if (bytes > this.largestTensorBytes && !this.rehearsal) throw this.tooLarge(storage.shape, bytes);
-    const pool = this.rehearsal?.pool ?? this.pool;
+    if (bytes > this.largestTensorBytes && !this.dryRun) throw this.tooLarge(storage.shape, bytes);
+    const pool = this.dryRun?.pool ?? this.pool;
     const { buffer, releasedIn } = pool.acquire(bytes, this.submits, Boolean(storage.values));
     storage.resource = buffer;
     storage.pool = pool;
@@ -139,7 +154,7 @@ export class Backend extends StockBackend {
     uniforms?: unknown,
     output?: tf.TensorInfo,
   ): tf.TensorInfo {
-    if (this.rehearsal) {
+    if (this.dryRun) {
       const result = output ?? this.makeTensorInfo(program.outputShape, outputDtype);
       for (const tensor of [...inputs, result]) this.uploadToGPU(tensor.dataId);
       return result;
@@ -158,14 +173,7 @@ export class Backend extends StockBackend {
   override async read(dataId: object): Promise<tf.backend_util.BackendValues> {
     const storage = this.tensorMap.get(dataId);
     if (!storage?.pool && !storage?.parent) return super.read(dataId);
-    const bytes = sizeOf(storage.shape) * 4;
-    const { buffer: staging } = this.stagingPool.acquire(bytes, this.submits);
-    this.copyOut(dataId, staging);
-    this.flush();
-    await this.faults.after(staging.mapAsync(GPUMapMode.READ, 0, bytes));
-    const data = staging.getMappedRange(0, bytes).slice(0);
-    staging.unmap();
-    this.stagingPool.release(staging, this.submits);
+    const data = await this.withFloats(dataId, (buffer, offset, bytes) => this.readBacks.read(buffer, offset, bytes));
     return tf.util.convertBackendValuesAndArrayBuffer(data, storage.dtype);
   }
 
@@ -191,13 +199,15 @@ export class Backend extends StockBackend {
     this.device.destroy();
   }
 
-  private copyOut(dataId: object, target: GPUBuffer): void {
-    if (this.rehearsal) throw new Error('A training step must not read tensors back: it is rehearsed without data.');
+  /** Lends the place of a tensor's values in four bytes each, which for fp16 is a copy. */
+  private withFloats<T>(dataId: object, borrow: (buffer: GPUBuffer, offset: number, bytes: number) => T): T {
+    if (this.dryRun) throw new Error('A training step must not read tensors back: its dry run has no data.');
     const { shape, dtype, half } = this.tensorMap.get(dataId);
     const widened = half ? this.widen({ dataId, shape, dtype }) : undefined;
-    const { resource, offset } = this.storageOf(widened ?? { dataId });
-    this.encoder().copyBufferToBuffer(resource as GPUBuffer, offset ?? 0, target, 0, sizeOf(shape) * 4);
+    const { resource, offset = 0 } = this.storageOf(widened ?? { dataId });
+    const result = borrow(resource as GPUBuffer, offset, sizeOf(shape) * 4);
     widened?.dispose();
+    return result;
   }
 
   /** The stock readers expect a whole buffer of the tensor's exact size. */
@@ -209,7 +219,9 @@ export class Backend extends StockBackend {
     const copy = {};
     this.tensorMap.set(copy, { shape, dtype, resource, refCount: 1 });
     try {
-      this.copyOut(dataId, resource);
+      this.withFloats(dataId, (buffer, offset, bytes) =>
+        this.encoder().copyBufferToBuffer(buffer, offset, resource, 0, bytes),
+      );
       return reader(copy);
     } finally {
       this.tensorMap.delete(copy);

@@ -1,4 +1,4 @@
-// Creating a bind group is the dearest call of a dispatch, in the page and in the GPU process alike. The buffer pool
+// Creating a bind group is the costliest call of a dispatch, in the page and in the GPU process alike. The buffer pool
 // hands out the same buffers step after step, so nearly every group can be used again.
 
 /** Several times the dispatches of the largest model's step. */

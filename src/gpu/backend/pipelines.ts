@@ -21,7 +21,7 @@ export class Pipelines {
 
   constructor(private readonly device: GPUDevice) {}
 
-  /** Compiles on the spot what no rehearsal has prepared. */
+  /** Compiles on the spot what no dry run has prepared. */
   get(shader: Shader): Pipeline {
     return this.compiled.get(shader.key) ?? this.keep(shader, this.device.createComputePipeline(this.describe(shader)));
   }

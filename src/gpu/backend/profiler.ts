@@ -35,7 +35,7 @@ class Profiler {
     });
     backend.encoder().copyBufferToBuffer(resolved, 0, staging, 0, size);
     backend.flush();
-    await backend.faults.after(staging.mapAsync(GPUMapMode.READ));
+    await backend.wait(staging.mapAsync(GPUMapMode.READ));
     const stamps = new BigUint64Array(staging.getMappedRange());
     this.timings.forEach(
       (timing, index) => (timing.milliseconds = Number(stamps[2 * index + 1] - stamps[2 * index]) / 1e6),
@@ -51,12 +51,15 @@ export function activeProfiler(): Profiler | undefined {
   return active;
 }
 
-/** Times each of Tabtrain's kernels that `work` launches. Undefined where the device has no timestamps. */
-export async function profileKernels(work: () => void): Promise<KernelTiming[] | undefined> {
+/**
+ * Times each of Tabtrain's kernels that `work` launches. It can ask how many there have been so far. Where the device
+ * has no timestamps, `work` does not run and the result is undefined.
+ */
+export async function profileKernels(work: (launches: () => number) => void): Promise<KernelTiming[] | undefined> {
   if (!requireBackend().device.features.has('timestamp-query')) return undefined;
   const profiler = (active = new Profiler());
   try {
-    work();
+    work(() => profiler.timings.length);
   } finally {
     active = undefined;
   }

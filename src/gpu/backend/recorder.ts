@@ -1,4 +1,3 @@
-import type { Backend } from './backend';
 import { BindGroups } from './bind-groups';
 import type { Pipeline } from './pipelines';
 
@@ -6,8 +5,20 @@ import type { Pipeline } from './pipelines';
 const SLOT_WORDS = 64;
 /** Few enough that the GPU starts while JavaScript still records the rest of a step. */
 const SLOTS_PER_SUBMIT = 96;
-/** About 100 ms of work for a slow integrated GPU. The tuner raises it once it has timed the device. */
+/** About 100 ms of work for a slow integrated GPU. It holds until the autotuner has timed the adapter. */
 const CAUTIOUS_COST_PER_SUBMIT = 4e9;
+const SECONDS_PER_SUBMIT = 0.05;
+/** Moving a byte takes about as long as this many floating-point operations. */
+const COST_PER_BYTE = 8;
+
+export interface CommandHost {
+  device: GPUDevice;
+  computePassEncoder: GPUComputePassEncoder | null;
+  readonly profile: { rate: number };
+  encoder(): GPUCommandEncoder;
+  endComputePassEncoder(): void;
+  flush(): void;
+}
 
 export interface Dispatch {
   compiled: Pipeline;
@@ -15,16 +26,18 @@ export interface Dispatch {
   integers: number[];
   floats: number[];
   workgroups: number;
-  /** In floating-point operations, or the equivalent in memory traffic. */
-  cost: number;
+  flops: number;
+  /** Of all its bindings. */
+  bytes: number;
   timestampWrites?: GPUComputePassTimestampWrites;
 }
 
 /** Records dispatches into the backend's compute pass, and submits often enough to keep the desktop alive. */
 export class Recorder {
-  costPerSubmit = CAUTIOUS_COST_PER_SUBMIT;
+  /** In floating-point operations, or the equivalent in memory traffic. */
+  leastCostPerSubmit = CAUTIOUS_COST_PER_SUBMIT;
   /** How often each of Tabtrain's kernels has run. */
-  readonly launches = new Map<string, number>();
+  launches = new Map<string, number>();
   readonly bindGroups: BindGroups;
   private readonly uniforms: GPUBuffer;
   private readonly longestRow: number;
@@ -34,35 +47,33 @@ export class Recorder {
   private slots = 0;
   private cost = 0;
 
-  constructor(private readonly backend: Backend) {
+  constructor(private readonly backend: CommandHost) {
     const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
     this.uniforms = backend.device.createBuffer({ size: this.integers.byteLength, usage });
     this.bindGroups = new BindGroups(backend.device, { buffer: this.uniforms, size: SLOT_WORDS * 4 });
     this.longestRow = backend.device.limits.maxComputeWorkgroupsPerDimension;
   }
 
-  /** Lets a submit hold 50 ms of work at a measured rate, in operations a second. */
-  noteSpeed(rate: number): void {
-    this.costPerSubmit = Math.max(this.costPerSubmit, rate * 0.05);
-  }
-
   /** A dispatch too long for one submit runs as several ranges of workgroups. */
   record(dispatch: Dispatch): void {
-    const { workgroups, cost } = dispatch;
+    const { workgroups } = dispatch;
+    const cost = dispatch.flops + dispatch.bytes * COST_PER_BYTE;
+    const costPerSubmit = Math.max(this.leastCostPerSubmit, this.backend.profile.rate * SECONDS_PER_SUBMIT);
     // A timed dispatch stays whole, since it has one pair of timestamps.
-    const pieces = dispatch.timestampWrites ? 1 : Math.ceil(cost / this.costPerSubmit);
+    const pieces = dispatch.timestampWrites ? 1 : Math.ceil(cost / costPerSubmit);
     const perPiece = Math.ceil(workgroups / Math.max(pieces, 1));
     for (let first = 0; first < workgroups; first += perPiece) {
       const count = Math.min(perPiece, workgroups - first);
       const share = (cost * count) / workgroups;
-      if (this.slots === SLOTS_PER_SUBMIT || this.cost + share > this.costPerSubmit) this.backend.flush();
+      if (this.slots === SLOTS_PER_SUBMIT || this.cost + share > costPerSubmit) this.backend.flush();
       this.cost += share;
       this.recordRange(dispatch, first, count);
     }
   }
 
   beforeSubmit(): void {
-    if (this.slots > 0) this.backend.queue.writeBuffer(this.uniforms, 0, this.integers, 0, this.slots * SLOT_WORDS);
+    if (this.slots > 0)
+      this.backend.device.queue.writeBuffer(this.uniforms, 0, this.integers, 0, this.slots * SLOT_WORDS);
     this.slots = 0;
     this.cost = 0;
   }
