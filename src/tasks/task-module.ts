@@ -9,6 +9,8 @@ import { DATASET_TASKS } from '../data/dataset';
 import type { Size } from '../data/images/pixels';
 import type { Batch } from '../data/loading/batch';
 import { preprocessImages, type ImageInput } from '../data/loading/preprocess';
+import type { SplitOrigin } from '../data/split';
+import type { TrainingRecord } from '../data/training-record';
 import { NO_TRANSFORMS, type TransformList } from '../data/transforms/pipeline';
 import type { Preprocessing } from '../data/transforms/preprocessing';
 import { initDevice } from '../gpu';
@@ -60,6 +62,8 @@ export abstract class TaskModule<
   choices: Choices = {};
   /** How many of the classes, from the first, the head has learnt. Zero until it is fitted or loaded. */
   knownClasses = 0;
+  /** Which images `setup` holds out again: those of `trainedOn`, or for a file of version 1 by that version's rule. */
+  splitOf?: SplitOrigin;
   private readonly extras: SplitOptions<Config>['extras'];
   private parts?: { description: TaskDescription; backbone: Backbone; metrics?: MetricManager };
 
@@ -77,6 +81,11 @@ export abstract class TaskModule<
   /** Whether the head has been fitted or loaded, so that `fit` trains it further. */
   get isTrained(): boolean {
     return this.knownClasses > 0;
+  }
+
+  /** What the model was trained and validated on, in every run so far. It holds hashes, and no images or file names. */
+  get trainedOn(): TrainingRecord | undefined {
+    return typeof this.splitOf === 'object' ? this.splitOf : undefined;
   }
 
   get description(): TaskDescription {
@@ -109,7 +118,7 @@ export abstract class TaskModule<
     const { seed = this.config.seed, imageSize: suggestedSize, ...job } = options;
     this.checkTask(data);
     await initDevice();
-    await data.setup({ ...job, classes: this.parts?.description.classes });
+    await data.setup({ ...job, classes: this.parts?.description.classes, splitOf: this.splitOf });
     if (this.isBuilt) return this.prepare(data);
     const { backbone: name, numClasses, pretrained, strict, backboneArgs, weightsFile } = this.config;
     const { weights } = this.extras;

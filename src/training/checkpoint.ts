@@ -4,6 +4,7 @@ import type { BackboneSpec } from '../backbones';
 import { hasCode, messageOf, TabtrainError } from '../common/errors';
 import { parseOptions } from '../common/parse-options';
 import { refuseNewerVersion } from '../common/stored-version';
+import { trainingRecordSchema } from '../data/training-record';
 import { preprocessingSchema } from '../data/transforms/preprocessing';
 import { TASKS, type TaskModel } from '../tasks/registry';
 import type { TaskModule } from '../tasks/task-module';
@@ -37,6 +38,7 @@ const metadataSchema = z.object({
   backbone: z.looseObject({ architecture: z.string(), args: z.looseObject({}), pretrainedConfig: z.looseObject({}) }),
   result: z.object({ epoch: z.number(), metrics: metricsSchema }).optional(),
   choices: z.record(z.string(), z.object({ value: z.unknown(), summary: z.string() })).default({}),
+  trained_on: z.union([trainingRecordSchema, z.literal('version-1')]).optional(),
   /** Left out when the head has learnt them all. */
   known_classes: z.int().nonnegative().optional(),
 });
@@ -63,6 +65,7 @@ export function checkpointMetadata(model: TaskModule, info: CheckpointInfo): Rec
     format_version: CHECKPOINT_VERSION,
     ...info,
     choices: model.choices,
+    trained_on: model.splitOf,
     classes,
     known_classes: model.knownClasses < classes.length ? model.knownClasses : undefined,
     multi_label: multiLabel,
@@ -133,12 +136,13 @@ export async function modelFromCheckpoint<Model extends TaskModule = TaskModel>(
   }
   model.knownClasses = Math.min(fields.known_classes ?? Infinity, classes.length);
   model.choices = choices;
+  model.splitOf = fields.trained_on;
   model.evalTransforms = { builtIn: config.data.evalTransforms ?? [], functions: [] };
   setCheckpointInfo(model, { config: { ...config, model: model.config } as RunConfig, result });
   return model;
 }
 
-/** The one place that checks a checkpoint's metadata. Version 2 only added fields, so version 1 needs no migration. */
+/** The one place that checks a checkpoint's metadata and migrates it. */
 function restoreMetadata(
   metadata: Record<string, string>,
   name: string,
@@ -155,6 +159,7 @@ function restoreMetadata(
     const keys = Object.keys(metadataSchema.shape).filter((key) => key in metadata);
     const stored = Object.fromEntries(keys.map((key) => [key, JSON.parse(metadata[key])]));
     const fields = parseOptions(metadataSchema, stored, 'its metadata');
+    if (Number(metadata.format_version) === 1) fields.trained_on ??= 'version-1';
     return { ...fields, config: parseRunConfig(fields.config) };
   } catch (cause) {
     throw hasCode(cause, 'newer-version') ? cause : damaged(name, cause);

@@ -4,7 +4,7 @@ import type { DataModule } from '../../data/modules/data-module';
 import type { Dataset } from '../../data/dataset';
 import { TASKS, type TaskModel } from '../../tasks/registry';
 import { AutoTrainer, type TrainerExtras } from '../auto-trainer';
-import { parseRunConfig, type RunConfigInput } from './schema';
+import { parseRunConfig, withPreset, type RunConfigInput } from './schema';
 
 /** What a run needs besides its config. `logger` replaces the config's loggers. */
 export interface RunInputs extends TrainerExtras {
@@ -29,7 +29,7 @@ export function createRun(input: RunConfigInput, { source, weights, logger, ...e
       `The config is for "${config.task}", a task class of your own. Construct it in code.`,
     );
   }
-  const maxEpochs = input.trainer?.maxEpochs;
+  const maxEpochs = withPreset(input).trainer?.maxEpochs;
   const { Model, Data } = TASKS[config.task];
   // A table of labels reads differently when the model says that it is multi-label.
   const multiLabel = config.data.multiLabel ?? ('multiLabel' in config.model ? config.model.multiLabel : undefined);

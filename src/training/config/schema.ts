@@ -1,9 +1,11 @@
 import { z } from 'zod';
+import { TabtrainError } from '../../common/errors';
 import { parseOptions } from '../../common/parse-options';
 import { refuseNewerVersion } from '../../common/stored-version';
 import type { DataModule } from '../../data/modules/data-module';
 import { isBuiltIn, TASK_NAMES, TASKS, type TaskName } from '../../tasks/registry';
 import type { TaskModule } from '../../tasks/task-module';
+import { PRESETS, type PresetName } from './presets';
 import { trainerSchema, type TrainerConfig } from './trainer-schema';
 
 export const CONFIG_VERSION = 1;
@@ -28,6 +30,8 @@ export type RunConfigInput<Tasks extends TaskName = TaskName> = {
   [Task in Tasks]: {
     version?: number;
     task: Task;
+    /** Named defaults, which the three sections override. */
+    preset?: PresetName;
     model?: z.input<Schemas<Task>['modelSchema']>;
     data?: z.input<Schemas<Task>['dataSchema']>;
     trainer?: z.input<typeof trainerSchema>;
@@ -48,12 +52,38 @@ const customSchema = outlineSchema.extend({
   trainer: trainerSchema.prefault({}),
 });
 
+const presetSchema = z.looseObject({
+  preset: z.enum(Object.keys(PRESETS) as PresetName[]),
+  task: z.string().optional(),
+  model: section,
+  data: section,
+  trainer: section,
+});
+
+/** A config with its preset's options written out. Stored configs are, so that a preset may change without them. */
+export function withPreset<Config>(input: Config): Config {
+  if (typeof input !== 'object' || input === null || !('preset' in input)) return input;
+  const { preset: asked, ...plain } = input;
+  if (asked === undefined) return plain as Config;
+  const { preset: name, task: given, ...sections } = parseOptions(presetSchema, input, 'The config');
+  const preset = PRESETS[name];
+  const [wanted, offered] = [given ?? preset.task, preset.task];
+  if (wanted !== offered) {
+    throw new TabtrainError('invalid-config', `The preset ${name} is for ${offered}, but the config is for ${wanted}.`);
+  }
+  const merged = (['model', 'data', 'trainer'] as const).map((key) => {
+    const own = Object.entries(sections[key]).filter(([, value]) => value !== undefined);
+    return [key, { ...preset[key], ...Object.fromEntries(own) }];
+  });
+  return { ...plain, task: offered, ...Object.fromEntries(merged) };
+}
+
 /** The one place that checks a config, fills in its defaults and would migrate an older version. */
 export function parseRunConfig(value: unknown): RunConfig {
   refuseNewerVersion('The config', (value as { version?: unknown } | null)?.version, CONFIG_VERSION);
   if ((value as { custom?: unknown } | null)?.custom)
     return parseOptions(customSchema, value, 'The config') as RunConfig;
-  const outline = parseOptions(outlineSchema, value, 'The config');
+  const outline = parseOptions(outlineSchema, withPreset(value), 'The config');
   const { modelSchema, dataSchema } = TASKS[outline.task];
   return {
     ...outline,

@@ -3,6 +3,7 @@ import { hasCode, TabtrainError } from '../../common/errors';
 import { datasetOptionsSchema } from '../../data/dataset-options';
 import { mapSplits } from '../../data/dataset';
 import { fingerprintOf } from '../../data/fingerprint';
+import { recordTraining } from '../../data/training-record';
 import type { SuggestedSettings } from '../../tasks/stage';
 import { runConfigOf, type RunConfig } from '../config/schema';
 import { RUN_VERSION, type RunRecord } from '../runs/run-record';
@@ -33,7 +34,7 @@ export async function startSession(parts: FitParts, run: { id: string; name?: st
   const { model, data, reporter, control } = parts;
   model.checkTask(data);
   checkImageSize(parts);
-  await data.setup({ signal: control.signal, onProgress: reporter.progress('data') });
+  await data.setup({ signal: control.signal, onProgress: reporter.progress('data'), splitOf: model.splitOf });
   if (data.samples('train').length === 0) throw new TabtrainError('empty-split', 'The data has no training images.');
   if (!model.isBuilt) return beginRun(parts, run);
   const { classes } = model;
@@ -58,6 +59,7 @@ async function beginRun(given: FitParts, { id, name }: { id: string; name?: stri
   await model.setup(data, { seed, imageSize, signal: control.signal, onProgress: reporter.progress('model') });
   const monitor = checkMonitors(parts);
   const batchSize = (await tuneBatchSize(parts)) ?? data.config.batchSize ?? suggested.batchSize ?? data.batchSize;
+  const trainedOn = recordTraining(data.dataset, knownClasses > 0 ? model.trainedOn : undefined);
   const session = new Session(parts, {
     version: RUN_VERSION,
     id,
@@ -70,6 +72,7 @@ async function beginRun(given: FitParts, { id, name }: { id: string; name?: stri
     data: describeData(parts),
     settings: { seed, batchSize, microBatchSize: batchSize, monitor },
     plan: { choices: {}, knownClasses, legacy: false },
+    trainedOn,
     state: { epoch: 0, batch: 0, step: 0, seconds: 0 },
     history: [],
     steps: [],
@@ -84,6 +87,8 @@ async function beginRun(given: FitParts, { id, name }: { id: string; name?: stri
   const weights = await model.stateDict();
   model.loadStateDict(weights);
   model.choices = {};
+  model.splitOf = trainedOn;
+  model.evalTransforms = data.evalTransforms;
   await session.save({ weights });
   const value = {
     ...(imageSize !== undefined && !isBuilt && data.config.imageSize === undefined && { imageSize }),
@@ -116,7 +121,8 @@ export async function resumeSession(asked: FitParts, id: string): Promise<Sessio
   const config = runConfigOf(parts);
   checkSameConfig(record.config, config);
   const job = { signal: control.signal, onProgress: reporter.progress('data'), classes: record.model.classes };
-  await data.setup(job).catch((error: unknown) => {
+  const splitOf = record.trainedOn ?? 'version-1';
+  await data.setup({ ...job, splitOf }).catch((error: unknown) => {
     throw hasCode(error, 'class-mismatch') ? differentData(record, 'it has other classes') : error;
   });
   const given = describeData(parts);
@@ -129,10 +135,13 @@ export async function resumeSession(asked: FitParts, id: string): Promise<Sessio
   }
   if (!model.isBuilt) await model.build(record.model);
   await model.resizeHead(record.model.classes);
+  model.splitOf = splitOf;
   await model.setup(data);
+  const trainedOn = record.trainedOn ?? recordTraining(data.dataset);
+  model.splitOf = trainedOn;
   model.evalTransforms = data.evalTransforms;
   checkMonitors(parts);
-  await keeper.keep({ ...withFreshPatience(record, config), config, status: 'running', error: undefined });
+  await keeper.keep({ ...withFreshPatience(record, config), config, trainedOn, status: 'running', error: undefined });
   const session = new Session(parts, record);
   await session.rollBack();
   return session;
@@ -149,10 +158,14 @@ function describeData({ data }: FitParts): RunRecord['data'] {
   return { fingerprint: fingerprintOf(data.dataset), images: mapSplits((split) => data.samples(split).length) };
 }
 
-function differentData({ name }: RunRecord, difference: string): TabtrainError {
+function differentData({ name, plan }: RunRecord, difference: string): TabtrainError {
+  const earlierReading =
+    ' It was started by an earlier version, which may have read these files differently. The run and its weights are ' +
+    'kept. The options format: folders, keepAllImages: true, splitSource: folders and classNamesFile: "" give earlier ' +
+    'readings; or train its checkpoint further.';
   return new TabtrainError(
     'different-data',
-    `This is not the data that the run "${name}" was started on: ${difference}.`,
+    `This is not the data that the run "${name}" was started on: ${difference}.${plan?.legacy === false ? '' : earlierReading}`,
   );
 }
 

@@ -1,5 +1,6 @@
 import { TabtrainError } from '../../common/errors';
 import { refuseNewerVersion } from '../../common/stored-version';
+import type { TrainingRecord } from '../../data/training-record';
 import type { TaskDescription } from '../../tasks/task-module';
 import { parseRunConfig, type RunConfig } from '../config/schema';
 import type { EpochResult, LrSweep, Monitor, StepReport } from '../events';
@@ -52,8 +53,9 @@ export interface RunRecord {
   /** Tells whether data given later is the same. */
   data: { fingerprint: string; images: { train: number; val: number; test: number } };
   settings: RunSettings;
-  /** Absent in version 1. */
+  /** Both are absent in a run of version 1, which gets `trainedOn` when it is resumed. */
   plan?: RunPlan;
+  trainedOn?: TrainingRecord;
   state: RunState;
   history: EpochResult[];
   /** Thinned to about 2,000 reports. */
@@ -61,7 +63,7 @@ export interface RunRecord {
   lrSweep?: LrSweep;
 }
 
-/** The one place that checks a stored run and migrates it. Version 2 added only `plan`, whose absence has a meaning. */
+/** The one place that checks a stored run and migrates it. Version 2 added only `plan` and `trainedOn`. */
 export function restoreRunRecord(stored: unknown): RunRecord {
   const record = stored as Partial<RunRecord> | null;
   const version: unknown = record?.version;

@@ -1,7 +1,7 @@
 import { TabtrainError } from '../../../common/errors';
 import { decodeText } from '../../../data/sources/text';
 import { isDetectron2Config, translateDetectron2, type Detectron2Options } from '../detectron2';
-import type { RunConfig, RunConfigInput } from '../schema';
+import { parseRunConfig, type RunConfig, type RunConfigInput } from '../schema';
 import type { Mapping } from './section';
 import { translateConfig } from './translate';
 
@@ -14,6 +14,8 @@ export interface ReadConfigOptions extends Detectron2Options {
 
 export interface ConfigFile {
   config: RunConfig;
+  /** Only what the file says. Give this to `createRun` or `continueRun` to leave the rest to them. */
+  given: RunConfigInput;
   /** What the file asks for that was left out or replaced. */
   notices: string[];
 }
@@ -34,7 +36,8 @@ export async function readConfig(
   try {
     let document = await load(source);
     if (isDetectron2Config(document)) document = await translateDetectron2(document, { countData, loadBase }, notices);
-    return { config: translateConfig(withOverrides(document, overrides), notices), notices };
+    const given = translateConfig(withOverrides(document, overrides), notices);
+    return { config: parseRunConfig(given), given, notices };
   } catch (cause) {
     if (!(cause instanceof TabtrainError && source instanceof File)) throw cause;
     throw new TabtrainError(cause.code, `${source.name}: ${cause.message}`, { cause });

@@ -1,8 +1,8 @@
 import { nearestNames } from '../../../common/nearest';
-import { TASKS, type TaskName } from '../../../tasks/registry';
+import { TASK_NAMES, TASKS, type TaskName } from '../../../tasks/registry';
 import { resolveOptimizer } from '../../optimizers';
 import { resolveScheduler } from '../../schedulers';
-import { CONFIG_VERSION, parseRunConfig, type RunConfig } from '../schema';
+import { CONFIG_VERSION, parseRunConfig, withPreset, type RunConfig, type RunConfigInput } from '../schema';
 import { trainerSchema } from '../trainer-schema';
 import { CLASS_NAMES } from './class-names';
 import { conform, unknownKey } from './conform';
@@ -11,8 +11,17 @@ import { OTHER_DATA_KEYS, translateData } from './translate-data';
 import { OTHER_MODEL_KEYS, translateModel } from './translate-model';
 import { OTHER_TRAINER_KEYS, translateTrainer } from './translate-trainer';
 
-const TOP_KEYS = ['model', 'data', 'trainer', 'task', 'version', 'seed_everything', 'optimizer', 'lr_scheduler'];
-const TASK_NAMES = Object.keys(CLASS_NAMES) as TaskName[];
+const TOP_KEYS = [
+  'model',
+  'data',
+  'trainer',
+  'task',
+  'preset',
+  'version',
+  'seed_everything',
+  'optimizer',
+  'lr_scheduler',
+];
 
 function taskOfClass(section: Section, kind: 'model' | 'data'): TaskName | undefined {
   const name = section.className?.replace(/^MultiLabel(?=ImageDataModule)/, '');
@@ -46,14 +55,15 @@ function checkSchedule({ model, trainer }: RunConfig, notices: string[]): void {
   );
 }
 
-/** A config in AutoTimm's layout as a `RunConfig`. What it leaves out or replaces goes to `notices`. */
-export function translateConfig(document: Mapping, notices: string[]): RunConfig {
+/** A config in AutoTimm's layout as Tabtrain's, without defaults. What it leaves out or replaces goes to `notices`. */
+export function translateConfig(document: Mapping, notices: string[]): RunConfigInput {
   const top = new Section('', document, notices);
   const version = Number(top.take('version') ?? CONFIG_VERSION);
   // A newer file is told so before any of its keys is called unknown.
   parseRunConfig({ version, task: TASK_NAMES[0] });
   const [model, data, trainer] = ['model', 'data', 'trainer'].map((key) => top.open(key));
-  const task = taskOf(top.take('task'), model, data);
+  const preset = top.take('preset');
+  const task = taskOf(withPreset({ preset, task: top.take('task') }).task, model, data);
 
   const seed = top.take('seed_everything');
   if (asBoolean(seed) === undefined) trainer.merge({ seed });
@@ -69,14 +79,16 @@ export function translateConfig(document: Mapping, notices: string[]): RunConfig
   translateModel(model);
   translateData(data);
   translateTrainer(trainer);
-  const config = parseRunConfig({
+  const given = withPreset({
     version,
     task,
+    preset,
     model: conform(model, TASKS[task].modelSchema, OTHER_MODEL_KEYS),
     data: conform(data, TASKS[task].dataSchema, OTHER_DATA_KEYS),
     trainer: conform(trainer, trainerSchema, OTHER_TRAINER_KEYS),
-  });
+  }) as RunConfigInput;
+  const config = parseRunConfig(given);
   resolveOptimizer(config.model.optimizer, config.model.optimizerKwargs);
   checkSchedule(config, notices);
-  return config;
+  return given;
 }
