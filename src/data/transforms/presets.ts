@@ -1,8 +1,35 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { DatasetTask } from '../dataset';
 import { type AugmentationPreset, type BuiltInTransform, transformSchema } from './transform';
 
 type Entry = z.input<typeof transformSchema>;
+
+export const ORIENTATIONS = ['horizontalFlip', 'verticalFlip', 'quarterTurns'] as const;
+/** An augmentation that keeps the labels of some datasets and changes those of others. */
+export type Orientation = (typeof ORIENTATIONS)[number];
+export type Switch = 'auto' | 'on' | 'off';
+
+const switchSchema = z
+  .preprocess<unknown, z.ZodType<Switch>, Switch | boolean>(
+    (value) => (typeof value === 'boolean' ? (value ? 'on' : 'off') : value),
+    z.enum(['auto', 'on', 'off']),
+  )
+  .optional();
+
+/** `on` adds one to the preset and `off` takes it out. Unset is `auto`, which lets a run test it on the data. */
+export const orientationSwitches = z.strictObject({
+  horizontalFlip: switchSchema,
+  verticalFlip: switchSchema,
+  quarterTurns: switchSchema,
+});
+
+export type OrientationSwitches = z.output<typeof orientationSwitches>;
+
+const ORIENTATION_TRANSFORMS = {
+  horizontalFlip: 'horizontalFlip',
+  verticalFlip: 'verticalFlip',
+  quarterTurns: 'rotate90',
+} as const satisfies Record<Orientation, Entry['name']>;
 
 const FLIP: Entry = { name: 'horizontalFlip' };
 // Milder than ImageNet's 0.08: a few epochs on a few hundred images cannot average out crops that miss the subject.
@@ -37,6 +64,17 @@ const PRESETS: Record<DatasetTask, Record<AugmentationPreset, Entry[]>> = {
   },
 };
 
-export function presetTransforms(task: DatasetTask, preset: AugmentationPreset): BuiltInTransform[] {
-  return PRESETS[task][preset].map((entry) => transformSchema.parse(entry));
+export function presetTransforms(
+  task: DatasetTask,
+  preset: AugmentationPreset,
+  switches: OrientationSwitches = {},
+): BuiltInTransform[] {
+  let entries = PRESETS[task][preset];
+  for (const orientation of ORIENTATIONS) {
+    const name = ORIENTATION_TRANSFORMS[orientation];
+    const others = entries.filter((entry) => entry.name !== name);
+    if (switches[orientation] === 'off') entries = others;
+    else if (switches[orientation] === 'on' && others.length === entries.length) entries = [...entries, { name }];
+  }
+  return entries.map((entry) => transformSchema.parse(entry));
 }

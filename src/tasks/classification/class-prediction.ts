@@ -1,6 +1,7 @@
 import { sigmoid, softmax } from '../../common/probabilities';
 
 export interface ClassPrediction {
+  task: 'classification';
   /** The likeliest class, its index in `model.classes`, and its probability. */
   label: string;
   classIndex: number;
@@ -25,6 +26,7 @@ export function classPrediction(logits: readonly number[], settings: PredictionS
   const [classIndex] = ranking;
   const present = multiLabel ? ranking.filter((index) => scores[index] > threshold) : [classIndex];
   return {
+    task: 'classification',
     label: classes[classIndex],
     classIndex,
     score: scores[classIndex],
