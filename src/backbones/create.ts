@@ -2,11 +2,13 @@ import { z } from 'zod';
 import { parseOptions } from '../common/parse-options';
 import type { JobOptions } from '../common/progress';
 import { initDevice } from '../gpu';
-import { loadHubWeights, readWeights } from '../weights';
+import { loadHubWeights, readWeights, type WeightsFile } from '../weights';
 import type { Backbone } from './backbone';
 import { imageSize } from './family';
+import { originOfFile } from './file-origin';
 import { loadWeights } from './load-weights';
-import { findOrigin } from './origin';
+import { BackboneWithNeck } from './neck';
+import { findOrigin, type Origin } from './origin';
 import { toPretrainedConfig } from './pretrained-config';
 import { familyOf } from './registry';
 import type { BackboneSpec, ModelArgs } from './spec';
@@ -32,11 +34,29 @@ const optionsSchema = z.strictObject({
   args: z.record(z.string(), z.unknown()).default({}),
 });
 
+/** Settles everything that building a model needs. `trained` says whether weights will be loaded. */
+export async function specOf(
+  { architecture, args, config }: Origin,
+  options: Pick<BackboneOptions, 'imageSize' | 'args'> & { trained: boolean },
+): Promise<BackboneSpec> {
+  const family = await familyOf(architecture);
+  const pretrainedConfig = toPretrainedConfig(architecture, family.takesImageSize, config);
+  const [height, width] = pretrainedConfig.inputSize;
+  const size = options.imageSize ?? args.img_size ?? (height === width ? height : [height, width]);
+  const allArgs = {
+    ...(options.trained && family.pretrainedArgs[architecture]),
+    ...args,
+    ...(family.takesImageSize && { img_size: size }),
+    ...options.args,
+  };
+  return { architecture, args: allArgs, pretrainedConfig };
+}
+
 /** Rebuilds a backbone from its `spec`, with random weights that take no memory until they are used. */
 export async function buildBackbone(spec: BackboneSpec): Promise<Backbone> {
   const backbone = (await familyOf(spec.architecture)).build(spec.architecture, spec.args);
   backbone.spec = spec;
-  return backbone;
+  return spec.neck ? new BackboneWithNeck(backbone, spec.neck) : backbone;
 }
 
 /**
@@ -50,25 +70,24 @@ export async function createBackbone(
   const options = parseOptions(optionsSchema, given, 'createBackbone');
   const job = { signal, onProgress };
   const downloads = options.pretrained && !options.weights;
-  const { architecture, args, config, repository } = await findOrigin(name.trim(), downloads, job);
+  const origin = await findOrigin(name.trim(), downloads, job);
+  if (!options.weights) {
+    // Building first refuses a wrong argument before the download.
+    const backbone = await buildBackbone(await specOf(origin, { ...options, trained: downloads }));
+    return downloads ? filled(backbone, await loadHubWeights(origin.repository!, job), origin.repository!) : backbone;
+  }
+  const fileName = (options.weights as Partial<File>).name ?? 'the weights file';
+  const file = await readWeights(options.weights, fileName);
+  return filled(
+    await buildBackbone(await specOf(originOfFile(origin, file), { ...options, trained: true })),
+    file,
+    fileName,
+  );
 
-  const family = await familyOf(architecture);
-  const pretrainedConfig = toPretrainedConfig(architecture, family.takesImageSize, config);
-  const [height, width] = pretrainedConfig.inputSize;
-  const size = options.imageSize ?? args.img_size ?? (height === width ? height : [height, width]);
-  const allArgs = {
-    ...((downloads || options.weights) && family.pretrainedArgs[architecture]),
-    ...args,
-    ...(family.takesImageSize && { img_size: size }),
-    ...options.args,
-  };
-  const backbone = await buildBackbone({ architecture, args: allArgs, pretrainedConfig });
-  if (!downloads && !options.weights) return backbone;
-
-  const source = options.weights ? ((options.weights as Partial<File>).name ?? 'the weights file') : repository!;
-  const { tensors } = await (options.weights ? readWeights(options.weights, source) : loadHubWeights(source, job));
-  await initDevice();
-  signal?.throwIfAborted();
-  backbone.weightsReport = loadWeights(backbone, tensors, source, options.strict);
-  return backbone;
+  async function filled(backbone: Backbone, { tensors }: WeightsFile, source: string): Promise<Backbone> {
+    await initDevice();
+    signal?.throwIfAborted();
+    backbone.weightsReport = loadWeights(backbone, tensors, source, options.strict);
+    return backbone;
+  }
 }

@@ -4,11 +4,12 @@ import { nearestNames } from '../common/nearest';
 import type { JobOptions } from '../common/progress';
 import { type HubConfig, loadHubConfig } from '../weights';
 import { loadCatalogue } from './catalogue/entries';
+import { timmNameOf } from './layouts/torchvision-models';
 import type { TimmConfig } from './pretrained-config';
 import { familyOf } from './registry';
 import type { ModelArgs } from './spec';
 
-interface Origin {
+export interface Origin {
   architecture: string;
   args: ModelArgs;
   config: TimmConfig;
@@ -18,14 +19,14 @@ interface Origin {
 
 const HUB_PREFIX = /^hf[-_]hub:/;
 
-function originOnHub(repository: string, { architecture, model_args, global_pool, pretrained_cfg }: HubConfig): Origin {
+/** The model that a timm config.json describes. */
+export function originOfConfig({ architecture, model_args, global_pool, pretrained_cfg }: HubConfig): Origin {
   // A backbone has no classifier to size.
   const { num_classes: _classes, ...args } = model_args;
   return {
     architecture: architecture.split('.')[0],
     args: { ...(global_pool && { global_pool }), ...args },
     config: pretrained_cfg,
-    repository,
   };
 }
 
@@ -48,7 +49,7 @@ async function originInCatalogue(name: string): Promise<Origin> {
 /** A repository's own config.json outranks the catalogue. A mirror may hold only the weights. */
 async function withHubConfig(origin: Origin, repository: string, job: JobOptions): Promise<Origin> {
   try {
-    const { args, config } = originOnHub(repository, await loadHubConfig(repository, job));
+    const { args, config } = originOfConfig(await loadHubConfig(repository, job));
     return { ...origin, args, config: { ...origin.config, ...config } };
   } catch (error) {
     if (hasCode(error, 'hub-not-found') && origin.config.tag) return origin;
@@ -60,9 +61,9 @@ async function withHubConfig(origin: Origin, repository: string, job: JobOptions
 export async function findOrigin(name: string, downloads: boolean, job: JobOptions): Promise<Origin> {
   if (HUB_PREFIX.test(name)) {
     const repository = name.replace(HUB_PREFIX, '');
-    return originOnHub(repository, await loadHubConfig(repository, job));
+    return { ...originOfConfig(await loadHubConfig(repository, job)), repository };
   }
-  const origin = await originInCatalogue(name);
+  const origin = await originInCatalogue(timmNameOf(name));
   if (!downloads) return origin;
   if (origin.repository) return withHubConfig(origin, origin.repository, job);
   throw new TabtrainError(

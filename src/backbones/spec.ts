@@ -16,6 +16,14 @@ export interface PretrainedConfig {
   license?: string;
 }
 
+/** What some trainers, such as fastai, put between the backbone and the last linear layer. timm has no such part. */
+export interface Neck {
+  /** The backbone's own pooling, the mean of its last map, or that map's maximum beside its mean. */
+  pool: 'backbone' | 'avg' | 'max_avg';
+  /** The pooled width, then that of each linear layer. A ReLU follows each. */
+  widths: number[];
+}
+
 /** Plain data that rebuilds a backbone, less its weights, with no network. */
 export interface BackboneSpec {
   /** timm's name without a tag. */
@@ -23,4 +31,5 @@ export interface BackboneSpec {
   /** timm's `model_args`. They hold `img_size` when the model is built for one size. */
   args: ModelArgs;
   pretrainedConfig: PretrainedConfig;
+  neck?: Neck;
 }

@@ -21,22 +21,27 @@ function bestPrefix(keys: string[], wanted: ReadonlySet<string>): string {
   return [...votes].reduce((best, candidate) => (candidate[1] > best[1] ? candidate : best))[0];
 }
 
-/**
- * Renames a file's tensors to a model's own keys by finding the model inside the file: under `module.`, `model.`,
- * `backbone.` or any other prefix. Tensors outside that prefix belong to something else and are left out.
- */
-export function adaptKeys(tensors: StateDict, modelKeys: Iterable<string>): StateDict {
+/** A file's tensors under the prefix where a model lies, by the model's own keys, and those outside it. */
+export function splitAtModel(tensors: StateDict, modelKeys: Iterable<string>): Record<'inside' | 'outside', StateDict> {
   const wanted = new Set(modelKeys);
   const entries = [...tensors].map(([key, tensor]) => ({ key: withoutCompileMarks(key), tensor }));
   const prefix = bestPrefix(
     entries.map(({ key }) => key),
     wanted,
   );
-  const adapted: StateDict = new Map();
+  const [inside, outside]: StateDict[] = [new Map(), new Map()];
   for (const { key, tensor } of entries) {
-    if (!key.startsWith(prefix)) continue;
     const rest = key.slice(prefix.length);
-    adapted.set(spellingIn(wanted, rest) ?? rest, tensor);
+    if (key.startsWith(prefix)) inside.set(spellingIn(wanted, rest) ?? rest, tensor);
+    else outside.set(key, tensor);
   }
-  return adapted;
+  return { inside, outside };
+}
+
+/**
+ * Renames a file's tensors to a model's own keys by finding the model inside the file: under `module.`, `model.`,
+ * `backbone.` or any other prefix. Tensors outside that prefix belong to something else and are left out.
+ */
+export function adaptKeys(tensors: StateDict, modelKeys: Iterable<string>): StateDict {
+  return splitAtModel(tensors, modelKeys).inside;
 }

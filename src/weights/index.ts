@@ -1,9 +1,10 @@
-export { adaptKeys } from './adapt-keys';
+export { adaptKeys, splitAtModel } from './adapt-keys';
 export { clearHubCache, listHubCache, type CachedHubFile } from './hub/cache';
-export type { HubConfig } from './hub/config';
+export { type HubConfig, parseHubConfig } from './hub/config';
 export { downloadHubFile } from './hub/download';
 export { loadHubConfig, loadHubWeights } from './hub/model';
 export { configureHub, type HubSettings } from './hub/settings';
+export { isFromAutoTimm } from './pytorch/autotimm';
 export { readWeights } from './read-weights';
 export { safetensorsParts, writeSafetensors } from './safetensors';
 export type { WeightsFile } from './weights-file';

@@ -5,6 +5,10 @@ import type { StateDict } from '../common/host-tensor';
 export interface WeightsFile {
   tensors: StateDict;
   metadata: Record<string, string>;
+  /** What a PyTorch checkpoint says of its model and data, such as `hyper_parameters` or `args`, as plain data. */
+  settings?: Record<string, unknown>;
+  /** Whether the tensors are a PyTorch checkpoint's EMA weights. */
+  isEma?: boolean;
 }
 
 export function truncated(name: string, detail: string): TabtrainError {

@@ -17,14 +17,26 @@ const pretrainedConfigSchema = z.object({
   license: z.string().optional(),
 });
 
+/** A list, or names by index where some are missing. A fault here must not keep the backbone from loading. */
+const label = z.union([z.string(), z.number().transform(String)]);
+const labelNames = z
+  .union([z.array(label), z.record(z.string(), label)])
+  .optional()
+  .catch(undefined);
+
 const configSchema = z.object({
   architecture: z.string(),
   global_pool: z.string().optional(),
   model_args: z.record(z.string(), z.unknown()).default({}),
   pretrained_cfg: pretrainedConfigSchema,
+  label_names: labelNames,
+  // Tabtrain's own export adds these three, which timm ignores.
+  multi_label: z.boolean().optional().catch(undefined),
+  threshold: z.number().optional().catch(undefined),
+  loss_fn: z.string().optional().catch(undefined),
 });
 
-/** What a backbone needs of a timm repository's config.json, under its own field names. */
+/** What a model needs of a timm repository's config.json, under its own field names. */
 export type HubConfig = z.infer<typeof configSchema>;
 
 /** A null field means the default, except in `model_args`, where it is Python's None. */
@@ -45,7 +57,13 @@ export async function parseHubConfig(file: Blob, name: string): Promise<HubConfi
     throw new TabtrainError('hub-bad-config', `${name} names no "architecture", so this is not a timm model.`);
   }
   // Early repositories keep the pretrained settings at the top level.
-  const result = configSchema.safeParse({ ...json, pretrained_cfg: withoutNulls(json.pretrained_cfg ?? json) });
+  const pretrained = withoutNulls(json.pretrained_cfg ?? json);
+  const labels = json.label_names ?? json.labels ?? pretrained.label_names;
+  const result = configSchema.safeParse({
+    ...json,
+    pretrained_cfg: pretrained,
+    ...(labels ? { label_names: labels } : {}),
+  });
   if (result.success) return result.data;
   const [{ path, message }] = result.error.issues;
   throw new TabtrainError('hub-bad-config', `${name} has a bad "${path.join('.')}". ${message}.`);

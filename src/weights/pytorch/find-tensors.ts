@@ -3,6 +3,8 @@ import { PythonName, PythonObject } from './pickle';
 
 /** Keys under which training scripts keep the model, most specific first. */
 const MODEL_KEYS = ['state_dict', 'model_state_dict', 'model_state', 'model', 'net', 'module', 'weights'];
+/** Keys of the weights' exponential moving average, which timm prefers where there is one. */
+const EMA_KEYS = ['state_dict_ema', 'model_ema', 'ema_state_dict', 'ema'];
 const TRAINING_STATE = /^(optim|lr_sched|sched|callbacks$|loops$|(amp_)?scaler)/;
 /** Where a whole pickled `nn.Module` keeps its contents. They are no part of a state dict's keys. */
 const MODULE_SECTIONS = ['_parameters', '_buffers', '_modules'];
@@ -20,7 +22,7 @@ function tensorCall(value: unknown): PythonObject | undefined {
 }
 
 /** The entries of a dict, of a dict subclass, or of an object's attributes. */
-function entriesOf(value: unknown): Map<unknown, unknown> {
+export function entriesOf(value: unknown): Map<unknown, unknown> {
   if (value instanceof Map) return value;
   if (!(value instanceof PythonObject)) return new Map();
   if (value.entries.size > 0) return value.entries;
@@ -51,15 +53,21 @@ function* flatten(value: unknown, prefix: string, ancestors: unknown[]): Generat
   }
 }
 
-/** The recorded calls that would rebuild the model's tensors, by their dotted keys. */
-export function findTensors(checkpoint: unknown): Map<string, PythonObject> {
-  const nested = MODEL_KEYS.map((key) => entriesOf(checkpoint).get(key));
-  const listed = Array.isArray(checkpoint) ? checkpoint : [];
-  for (const candidate of [...nested, ...listed, checkpoint]) {
-    const tensors = new Map(flatten(candidate, '', []));
-    if (tensors.size > 0) return tensors;
-  }
-  return new Map();
+/** The recorded calls that would rebuild the model's tensors, by their dotted keys, and whether they are its EMA. */
+export function findTensors(checkpoint: unknown, ema: boolean): { calls: Map<string, PythonObject>; isEma: boolean } {
+  const firstModel = (candidates: unknown[]): Map<string, PythonObject> | undefined => {
+    for (const candidate of candidates) {
+      const calls = new Map(flatten(candidate, '', []));
+      if (calls.size > 0) return calls;
+    }
+    return undefined;
+  };
+  const under = (keys: string[]): unknown[] => keys.map((key) => entriesOf(checkpoint).get(key));
+  const plain = firstModel([...under(MODEL_KEYS), ...(Array.isArray(checkpoint) ? checkpoint : [])]);
+  const averaged = ema ? firstModel(under(EMA_KEYS)) : undefined;
+  // Some libraries average the parameters only, which without the batch-norm statistics make no model.
+  if (averaged && averaged.size >= (plain?.size ?? 0)) return { calls: averaged, isEma: true };
+  return { calls: plain ?? firstModel([checkpoint]) ?? new Map(), isEma: false };
 }
 
 /** The plain settings that Lightning's `save_hyperparameters` stored, such as AutoTimm's `backbone`. */

@@ -3,8 +3,9 @@ import type { StateDict } from '../../common/host-tensor';
 import { ELEMENT_TYPES } from '../element-types';
 import { damaged, truncated, unsupported, type WeightsFile } from '../weights-file';
 import { openLegacy, openZip, type Container } from './containers';
+import { findSettings } from './find-settings';
 import { findHyperParameters, findTensors } from './find-tensors';
-import { PickleEnded } from './pickle';
+import { PickleEnded, type PythonObject } from './pickle';
 import { copyView, elementTypeOf, viewOf, type Storage } from './storage';
 
 async function readValues(container: Container, storage: Storage, name: string): Promise<Float32Array> {
@@ -17,8 +18,8 @@ async function readValues(container: Container, storage: Storage, name: string):
   return widen(buffer);
 }
 
-async function readTensors(container: Container, name: string): Promise<StateDict> {
-  const views = [...findTensors(container.root)].map(([key, call]) => ({ key, ...viewOf(call, key, name) }));
+async function readTensors(container: Container, calls: Map<string, PythonObject>, name: string): Promise<StateDict> {
+  const views = [...calls].map(([key, call]) => ({ key, ...viewOf(call, key, name) }));
   if (views.length === 0) throw unsupported(name, 'it holds no named tensors. Save model.state_dict() instead');
   const lastUser = new Map(views.map((view) => [view.storage.key, view]));
   const open = new Map<string, Float32Array>();
@@ -37,12 +38,16 @@ export async function readPytorch(
   file: Blob,
   name: string,
   format: 'pytorch-zip' | 'pytorch-legacy',
+  ema: boolean,
 ): Promise<WeightsFile> {
   try {
     const container = await (format === 'pytorch-zip' ? openZip : openLegacy)(file, name);
     const settings = findHyperParameters(container.root);
+    const { calls, isEma } = findTensors(container.root, ema);
     return {
-      tensors: await readTensors(container, name),
+      tensors: await readTensors(container, calls, name),
+      settings: findSettings(container.root),
+      isEma,
       metadata: Object.keys(settings).length > 0 ? { hyper_parameters: JSON.stringify(settings) } : {},
     };
   } catch (error) {

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { createBackbone } from '.';
-import { writeSafetensors } from '../weights';
-import cases from './fixtures/original-layouts.json';
-import { digestOf, formulaValues } from './testing/formula';
+import { createBackbone } from '..';
+import { writeSafetensors } from '../../weights';
+import cases from '../fixtures/original-layouts.json';
+import { digestOf, formulaValues } from '../testing/formula';
 
 describe.each(cases)("$model in its authors' layout", ({ model, args, shapes, digests }) => {
   it.each(['', 'module.'])('loads under "%s" as timm loads it', async (prefix) => {

@@ -1,23 +1,6 @@
 // The files that a model's authors released often name and shape their tensors differently from timm.
-import { type HostTensor, sameShape, type StateDict } from '../common/host-tensor';
-
-type Shapes = ReadonlyMap<string, { shape: number[] }>;
-
-interface Layout {
-  /** A key that only this layout has. What precedes it in a file is the model's prefix. */
-  marker: string;
-  /** Applied to each key in turn. */
-  renames?: [pattern: RegExp, replacement: string | ((match: string, group: string) => string)][];
-  /** Changes the renamed tensors in place. */
-  adjust?(weights: StateDict, wanted: Shapes): void;
-}
-
-function update(weights: StateDict, key: string, change: (tensor: HostTensor) => HostTensor): void {
-  const tensor = weights.get(key);
-  if (tensor) weights.set(key, change(tensor));
-}
-
-const withoutUnitAxes = (shape: number[]): number[] => shape.filter((length) => length !== 1);
+import type { StateDict } from '../../common/host-tensor';
+import { fitUnitAxes, type Layout, update } from './layout';
 
 /** With registers, timm gives only the patches a position, so the class token takes its own along. */
 function adoptRegisters(weights: StateDict): void {
@@ -29,7 +12,7 @@ function adoptRegisters(weights: StateDict): void {
   weights.set('pos_embed', { shape: [1, rows - 1, width], data: table.data.subarray(width) });
 }
 
-const LAYOUTS: Record<string, Layout> = {
+export const AUTHORS_LAYOUTS: Record<string, Layout> = {
   /** The image tower of OpenAI's and OpenCLIP's files. */
   clip: {
     marker: 'class_embedding',
@@ -75,13 +58,7 @@ const LAYOUTS: Record<string, Layout> = {
       [/^norm\./, 'head.norm.'],
     ],
     // timm's small variants keep the linear layers as 1 x 1 convolutions, and all keep the response norm's as vectors.
-    adjust(weights, wanted) {
-      for (const [key, { shape }] of wanted) {
-        update(weights, key, (tensor) =>
-          sameShape(withoutUnitAxes(tensor.shape), withoutUnitAxes(shape)) ? { ...tensor, shape } : tensor,
-        );
-      }
-    },
+    adjust: fitUnitAxes,
   },
   /** Microsoft's files, and timm's before 0.9, merge patches at the end of a stage. */
   swin: {
@@ -92,22 +69,3 @@ const LAYOUTS: Record<string, Layout> = {
     ],
   },
 };
-
-function convert(tensors: StateDict, { marker, renames = [], adjust }: Layout, wanted: Shapes): StateDict {
-  const prefix = [...tensors.keys()].find((key) => `.${key}`.endsWith(`.${marker}`))?.slice(0, -marker.length);
-  if (prefix === undefined) return tensors;
-  const rename = (key: string): string =>
-    renames.reduce((name, [pattern, replacement]) => name.replace(pattern, replacement as string), key);
-  const [inside, outside]: StateDict[] = [new Map(), new Map()];
-  for (const [key, tensor] of tensors) {
-    if (key.startsWith(prefix)) inside.set(rename(key.slice(prefix.length)), tensor);
-    else outside.set(key, tensor);
-  }
-  adjust?.(inside, wanted);
-  return new Map([...[...inside].map(([key, tensor]) => [prefix + key, tensor] as const), ...outside]);
-}
-
-/** Gives any model in an original layout timm's keys and shapes, under the prefix that it has. */
-export function fromOriginalLayouts(tensors: StateDict, wanted: Shapes): StateDict {
-  return Object.values(LAYOUTS).reduce((converted, layout) => convert(converted, layout, wanted), tensors);
-}
