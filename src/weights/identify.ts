@@ -1,15 +1,16 @@
 import { TabtrainError } from '../common/errors';
+import type { Bytes } from './bytes';
 import { truncated } from './weights-file';
 
 export type WeightsFormat = 'safetensors' | 'pytorch-zip' | 'pytorch-legacy';
 
 /** The first bytes of a file, one character each. */
-async function openingOf(file: Blob): Promise<string> {
+async function openingOf(file: Bytes): Promise<string> {
   return String.fromCharCode(...new Uint8Array(await file.slice(0, 512).arrayBuffer()));
 }
 
 /** Throws when a file is one of the things that a failed download leaves in place of the real one. */
-export async function rejectPlaceholder(file: Blob, name: string): Promise<void> {
+export async function rejectPlaceholder(file: Bytes, name: string): Promise<void> {
   const text = (await file.slice(0, 512).text()).trimStart();
   if (/^version https:\/\/(git-lfs|hawser)\.github\.com\//.test(text)) {
     const remedy = 'Run "git lfs pull" in its repository, or use the download button on its page.';
@@ -32,7 +33,7 @@ const OTHER_KINDS: [signature: string, kind: string][] = [
 ];
 
 /** Tells the format by content, since .pth, .pt, .bin and .ckpt say nothing about it. */
-export async function identifyWeights(file: Blob, name: string): Promise<WeightsFormat> {
+export async function identifyWeights(file: Bytes, name: string): Promise<WeightsFormat> {
   const opening = await openingOf(file);
   // The upper half of a safetensors header's length is zero; the lower half may look like any signature.
   if (opening.startsWith('\0\0\0\0{', 4)) return 'safetensors';

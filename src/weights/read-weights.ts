@@ -1,3 +1,4 @@
+import { bytesOf } from './bytes';
 import { identifyWeights } from './identify';
 import { readSafetensors } from './safetensors';
 import type { WeightsFile } from './weights-file';
@@ -11,7 +12,8 @@ export async function readWeights(
   name?: string,
   { ema = true }: { ema?: boolean } = {},
 ): Promise<WeightsFile> {
-  const file = source instanceof Blob ? source : new Blob([source as BlobPart]);
+  const file =
+    source instanceof Blob ? source : bytesOf(source instanceof Uint8Array ? source : new Uint8Array(source));
   const label = name ?? (file instanceof File ? file.name : 'The weights file');
   const format = await identifyWeights(file, label);
   if (format === 'safetensors') return readSafetensors(file, label);

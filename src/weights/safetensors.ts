@@ -1,6 +1,7 @@
 // The format: a 64-bit header length, a JSON header that places each tensor, then the tensors' bytes.
 import { z } from 'zod';
 import { sizeOf, type HostTensor, type StateDict } from '../common/host-tensor';
+import type { Bytes } from './bytes';
 import { ELEMENT_TYPES, isElementType } from './element-types';
 import { damaged, truncated, unsupported, type WeightsFile } from './weights-file';
 
@@ -11,7 +12,7 @@ const count = z.int().nonnegative();
 const entrySchema = z.object({ dtype: z.string(), shape: z.array(count), data_offsets: z.tuple([count, count]) });
 const metadataSchema = z.record(z.string(), z.string()).nullish();
 
-async function readHeader(file: Blob, name: string): Promise<{ header: Map<string, unknown>; body: Blob }> {
+async function readHeader(file: Bytes, name: string): Promise<{ header: Map<string, unknown>; body: Bytes }> {
   const length = Number(new DataView(await file.slice(0, LENGTH_BYTES).arrayBuffer()).getBigUint64(0, true));
   const end = LENGTH_BYTES + length;
   if (end > file.size) throw truncated(name, `its header needs ${end} bytes, and the file has ${file.size}`);
@@ -23,7 +24,7 @@ async function readHeader(file: Blob, name: string): Promise<{ header: Map<strin
   }
 }
 
-async function readTensor(key: string, value: unknown, body: Blob, name: string): Promise<HostTensor> {
+async function readTensor(key: string, value: unknown, body: Bytes, name: string): Promise<HostTensor> {
   const entry = entrySchema.safeParse(value).data;
   if (!entry) throw damaged(name, `the header gives no valid dtype, shape and data_offsets for "${key}"`);
   const { dtype, shape } = entry;
@@ -40,7 +41,7 @@ async function readTensor(key: string, value: unknown, body: Blob, name: string)
 }
 
 /** Reads a file already known to be safetensors. Use `readWeights` for a file of unknown kind. */
-export async function readSafetensors(file: Blob, name: string): Promise<WeightsFile> {
+export async function readSafetensors(file: Bytes, name: string): Promise<WeightsFile> {
   const { header, body } = await readHeader(file, name);
   const metadata = metadataSchema.safeParse(header.get(METADATA_KEY));
   if (!metadata.success) throw damaged(name, 'its metadata holds something other than text');

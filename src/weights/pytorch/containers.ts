@@ -1,5 +1,6 @@
 // The two layouts that `torch.save` writes: a zip archive since PyTorch 1.6, and a run of pickles before it.
 import { zipReaderOf } from '../../common/zip-reader';
+import type { Bytes } from '../bytes';
 import { ELEMENT_TYPES } from '../element-types';
 import { damaged, truncated, unsupported } from '../weights-file';
 import { Unpickler } from './pickle';
@@ -14,7 +15,7 @@ export interface Container {
 const LEGACY_MAGIC = Number(0x1950a86a20f9469cfc6cn);
 const BIG_ENDIAN = 'it was saved on a big-endian machine';
 
-export async function openZip(file: Blob, name: string): Promise<Container> {
+export async function openZip(file: Bytes, name: string): Promise<Container> {
   const readRange = async (start: number, end: number): Promise<Uint8Array> =>
     new Uint8Array(await file.slice(start, end).arrayBuffer());
   const entries = await (await zipReaderOf({ size: file.size, readRange })).getEntries().catch(() => {
@@ -38,7 +39,7 @@ export async function openZip(file: Blob, name: string): Promise<Container> {
   return { root: new Unpickler(pickle).load(), readStorage: (key) => read(`data/${key}`) };
 }
 
-export async function openLegacy(file: Blob, name: string): Promise<Container> {
+export async function openLegacy(file: Bytes, name: string): Promise<Container> {
   const buffer = await file.arrayBuffer();
   const pickles = new Unpickler(new Uint8Array(buffer));
   if (pickles.load() !== LEGACY_MAGIC) throw unsupported(name, 'it is a Python pickle that torch.save did not write');

@@ -1,5 +1,6 @@
 import { messageOf, TabtrainError } from '../../common/errors';
 import type { StateDict } from '../../common/host-tensor';
+import type { Bytes } from '../bytes';
 import { ELEMENT_TYPES } from '../element-types';
 import { damaged, truncated, unsupported, type WeightsFile } from '../weights-file';
 import { openLegacy, openZip, type Container } from './containers';
@@ -35,7 +36,7 @@ async function readTensors(container: Container, calls: Map<string, PythonObject
 
 /** Reads what `torch.save` wrote. Lightning's plain hyper-parameters come back as JSON in the metadata. */
 export async function readPytorch(
-  file: Blob,
+  file: Bytes,
   name: string,
   format: 'pytorch-zip' | 'pytorch-legacy',
   ema: boolean,

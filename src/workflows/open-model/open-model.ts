@@ -2,8 +2,7 @@ import type { z } from 'zod';
 import { parseOptions } from '../../common/parse-options';
 import type { JobOptions } from '../../common/progress';
 import type { TaskModel } from '../../tasks/registry';
-import { loadFromCheckpoint } from '../../training/checkpoint';
-import { writeSafetensors } from '../../weights';
+import { isCheckpoint, modelFromCheckpoint } from '../../training/checkpoint';
 import { answersSchema } from './options';
 import { type ModelSource, readModelFiles } from './source';
 
@@ -31,7 +30,7 @@ export async function openModel(
   const answers = parseOptions(answersSchema, options, 'openModel');
   const job = { signal, onProgress };
   const files = await readModelFiles(source, { ema: answers.ema, ...job });
-  if (!('format_version' in files.weights.metadata)) {
+  if (!isCheckpoint(files.weights.metadata)) {
     const { openForeignModel } = await import('./foreign-model');
     return openForeignModel(files, answers, onNotice, job);
   }
@@ -41,5 +40,5 @@ export async function openModel(
       `${files.name} is a Tabtrain checkpoint, which describes itself, so this is ignored: ${unused.join(', ')}.`,
     );
   }
-  return loadFromCheckpoint(new File([writeSafetensors(files.weights.tensors, files.weights.metadata)], files.name));
+  return modelFromCheckpoint(files.weights, files.name, answers.model);
 }

@@ -6,6 +6,7 @@ import type { JobOptions } from '../../common/progress';
 import { listFiles } from '../../data/sources/list-files';
 import { folderOf, joinPath, nameOf } from '../../data/sources/paths';
 import type { SourceFile } from '../../data/sources/source-file';
+import { isCheckpoint } from '../../training/checkpoint';
 import {
   type HubConfig,
   loadHubConfig,
@@ -63,7 +64,7 @@ async function fromFolder(source: DataSource, { ema, ...job }: ReadOptions): Pro
   const configFile = files.find(({ path }) => path === joinPath(folderOf(file.path), 'config.json'));
   const weights = await readWeights(await file.read(), file.path, { ema });
   // A Tabtrain checkpoint describes itself, and a config beside it is a run's.
-  if (!configFile || 'format_version' in weights.metadata) return { name: file.path, weights };
+  if (!configFile || isCheckpoint(weights.metadata)) return { name: file.path, weights };
   const config = await parseHubConfig(await configFile.read(), configFile.path);
   return { name: file.path, weights, config, origin: originOfConfig(config) };
 }

@@ -1,15 +1,19 @@
 // Reads the torchvision transforms that a Lightning data module pickled among its settings.
 import { z } from 'zod';
-import type { Preprocessing } from '../../data/transforms/preprocessing';
+import { type Preprocessing, preprocessingSchema } from '../../data/transforms/preprocessing';
 
 const side = z.int().positive();
 const size = z.union([side.transform((length) => [length]), z.array(side).min(1).max(2)]);
 const channels = z.tuple([z.number(), z.number(), z.number()]);
 const step = z.looseObject({ $type: z.string().startsWith('torchvision.') });
 const compose = z.object({ transforms: z.array(step) });
+/** Python pickles one as a call with its value, or in some versions with its class and name. */
+const enumMember = z
+  .object({ $args: z.array(z.string()) })
+  .transform(({ $args }) => String($args.at(-1)).toLowerCase());
 const resize = z.object({
   size,
-  interpolation: z.object({ $args: z.tuple([z.enum(['bilinear', 'bicubic', 'lanczos', 'nearest'])]) }),
+  interpolation: enumMember.pipe(preprocessingSchema.shape.interpolation),
 });
 const crop = z.object({ size });
 const normalize = z.object({ mean: channels, std: channels });
@@ -33,7 +37,7 @@ export function preprocessingOfTransforms(pickled: unknown): Preprocessing | und
   const [imageSize] = cropped.size;
   return {
     imageSize,
-    interpolation: resized.interpolation.$args[0],
+    interpolation: resized.interpolation,
     // timm resizes to floor(size / cropPct), which a rounding error must not lower by one.
     cropPct: Math.floor((1e4 * imageSize) / resized.size[0]) / 1e4,
     cropMode: resized.size.length === 2 ? 'squash' : 'center',
