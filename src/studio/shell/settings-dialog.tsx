@@ -12,9 +12,7 @@ import { TextField } from '../ui/forms/text-field';
 import { formatBytes } from '../utilities/format';
 import { useAction } from '../utilities/use-action';
 import { useQuery } from '../utilities/use-query';
-import { service } from '../worker/client';
-
-const hub = service<typeof import('../worker/hub.service')>('hub');
+import { worker } from '../worker/client';
 
 const THEMES: Choice<Theme>[] = [
   { value: 'system', label: 'System' },
@@ -23,7 +21,7 @@ const THEMES: Choice<Theme>[] = [
 ];
 
 function HubCache(): ReactNode {
-  const { value: files = [], retry } = useQuery(() => hub.listHubCache(), []);
+  const { value: files = [], retry } = useQuery(() => worker.hub.listHubCache(), []);
   if (files.length === 0) return null;
   return (
     <div className="row spread">
@@ -31,7 +29,7 @@ function HubCache(): ReactNode {
         {counted(files.length, 'download')} kept in this browser,{' '}
         {formatBytes(files.reduce((sum, file) => sum + file.size, 0))}
       </span>
-      <Button size="small" onPress={() => hub.clearHubCache().then(retry, reportError)}>
+      <Button size="small" onPress={() => worker.hub.clearHubCache().then(retry, reportError)}>
         Clear downloads
       </Button>
     </div>
@@ -44,7 +42,7 @@ export default function SettingsDialog(): ReactNode {
   const [endpoint, setEndpoint] = useState(settings.endpoint);
   const [token, setToken] = useState(settings.token);
   const save = useAction(async () => {
-    await hub.configureHub(hubSettingsOf({ endpoint, token }));
+    await worker.hub.configureHub(hubSettingsOf({ endpoint, token }));
     useSettings.setState({ endpoint, token });
     closeDialog();
   });

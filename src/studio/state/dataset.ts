@@ -2,9 +2,7 @@ import { create } from 'zustand';
 import type { DatasetEdit, DatasetOptions, DatasetQuestion, Progress } from '../../index';
 import type { SourceItem } from '../../common/data-source';
 import type { DatasetSummary } from '../screens/data/data.service';
-import { service } from '../worker/client';
-
-const worker = service<typeof import('../screens/data/data.service')>('data');
+import { worker } from '../worker/client';
 
 export type SampleName = 'shapes' | 'shapes-detection';
 
@@ -52,8 +50,8 @@ export async function openSource(source: Source, options: DatasetOptions = {}): 
   };
   report({ progress: { label: `Opening ${source.name}`, done: 0 } });
   try {
-    const items = source.sample ? [await worker.generateSampleDataset(source.sample), source.items] : source.items;
-    const outcome = await worker.open(items.length > 0 ? items : undefined, {
+    const items = source.sample ? [await worker.data.generateSampleDataset(source.sample), source.items] : source.items;
+    const outcome = await worker.data.open(items.length > 0 ? items : undefined, {
       ...options,
       signal,
       onProgress: (progress) => report({ progress }),
@@ -91,7 +89,7 @@ export function changeEdits(change: (edits: DatasetEdit[]) => DatasetEdit[]): Pr
     if (!source || !isCurrent()) return;
     const { edits: earlier, ...options } = useDataset.getState().options;
     const edits = { version: 1 as const, edits: change(earlier?.edits ?? []) };
-    const summary = await worker.setEdits(edits);
+    const summary = await worker.data.setEdits(edits);
     if (!isCurrent()) return;
     useDataset.setState({
       summary: { ...summary, name: source.name, revision: ++revision },

@@ -1,8 +1,7 @@
 import type { ShownImage } from '../ui/media/image';
-import { service } from '../worker/client';
+import { worker } from '../worker/client';
 import { useDataset } from './dataset';
 
-const worker = service<typeof import('../worker/images.service')>('images');
 const MOST_CACHED = 1000;
 const cache = new Map<string, ShownImage>();
 
@@ -11,7 +10,7 @@ useDataset.subscribe((now, before) => now.source !== before.source && cache.clea
 /** An image of the open dataset, by its path. The most recently used ones are kept. */
 export async function loadImage(path: string, options: { maxSide: number; signal?: AbortSignal }): Promise<ShownImage> {
   const key = `${options.maxSide}/${path}`;
-  const image = cache.get(key) ?? (await worker.sampleImage(path, options));
+  const image = cache.get(key) ?? (await worker.images.sampleImage(path, options));
   cache.delete(key);
   cache.set(key, image);
   if (cache.size > MOST_CACHED) cache.delete(cache.keys().next().value!);

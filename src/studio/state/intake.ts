@@ -4,7 +4,7 @@ import { create } from 'zustand';
 import type { SourceItem } from '../../common/data-source';
 import { hasCode } from '../../common/errors';
 import type { DatasetOptions, Progress } from '../../index';
-import { service } from '../worker/client';
+import { worker } from '../worker/client';
 import { openSource, useDataset, type Source } from './dataset';
 import { adoptConfig, startFrom, useDraft } from './draft';
 import { splitConfig } from './draft-config';
@@ -15,8 +15,6 @@ import { isActive } from './run-view';
 import { areAnnotations, areLooseImages, datasetName, sortFiles } from './sort-files';
 import { reportError, showToast } from './toasts';
 import { useTraining } from './training';
-
-const configWorker = service<typeof import('../screens/model/config.service')>('config');
 
 interface IntakeState {
   dragging: boolean;
@@ -68,7 +66,10 @@ useDataset.subscribe(({ summary }) => {
 
 async function receiveConfig(files: File[]): Promise<void> {
   waitingConfigs = undefined;
-  const { file, read } = await configWorker.readConfigFiles(files, useDataset.getState().summary?.task === 'detection');
+  const { file, read } = await worker.config.readConfigFiles(
+    files,
+    useDataset.getState().summary?.task === 'detection',
+  );
   if (!read) {
     waitingConfigs = files;
     return showToast(`${file.name} is a Detectron2 config. It will apply once you add a dataset with boxes.`);

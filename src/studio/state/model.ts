@@ -1,9 +1,7 @@
 import { create } from 'zustand';
 import { download } from '../utilities/download';
-import { service } from '../worker/client';
+import { worker } from '../worker/client';
 import type { ModelDetails } from '../worker/model.service';
-
-const worker = service<typeof import('../worker/model.service')>('model');
 
 /** The trained or loaded model that Evaluate, Try and Export work on. */
 export interface CurrentModel extends ModelDetails {
@@ -23,13 +21,13 @@ export function showModel(model: Omit<CurrentModel, 'revision'> | undefined): vo
 }
 
 export async function openCheckpoint(file: Blob, fileName: string): Promise<void> {
-  showModel({ ...(await worker.loadCheckpoint(file)), name: fileName.replace(/\.[^.]+$/, '') });
+  showModel({ ...(await worker.model.loadCheckpoint(file)), name: fileName.replace(/\.[^.]+$/, '') });
 }
 
 export async function openRunModel({ id, name }: { id: string; name: string }): Promise<void> {
-  showModel({ ...(await worker.loadRun(id)), name, runId: id });
+  showModel({ ...(await worker.model.loadRun(id)), name, runId: id });
 }
 
 export async function downloadCheckpoint(): Promise<void> {
-  download(await worker.checkpoint(), `${useModel.getState().model?.name}.safetensors`);
+  download(await worker.model.checkpoint(), `${useModel.getState().model?.name}.safetensors`);
 }

@@ -8,7 +8,8 @@ import { forgetSourcesExcept, recallSource, rememberSource } from './remembered-
 import { IDLE_RUN, isActive } from './run-view';
 import { useSettings } from './settings';
 import { reportError } from './toasts';
-import { runTraining, trainWorker, useTraining } from './training';
+import { runTraining, useTraining } from './training';
+import { worker } from '../worker/client';
 
 interface ResumeState {
   /** A run whose tab was closed or crashed. */
@@ -22,7 +23,7 @@ export const useResume = create<ResumeState>(() => ({}));
 /** Looks for a run that was cut off, to offer it. */
 export async function findInterruptedRun(): Promise<void> {
   if (!useSettings.getState().hasUnfinishedRun) return;
-  const runs = await trainWorker.unfinishedRuns();
+  const runs = await worker.train.unfinishedRuns();
   if (isActive(useTraining.getState())) return;
   const offer = runs.find(({ interrupted, savedAt }) => interrupted && savedAt > useSettings.getState().declinedAt);
   useResume.setState({ offer });
@@ -64,7 +65,7 @@ async function resume(id: string): Promise<void> {
   if (isActive(useTraining.getState())) throw new Error('Another run is training. Stop it first.');
   // First, because the browser asks for a folder's permission only just after a click.
   const source = sources.get(id) ?? (await recallSource(id)) ?? useDataset.getState().source;
-  const run = (await trainWorker.unfinishedRuns()).find((saved) => saved.id === id);
+  const run = (await worker.train.unfinishedRuns()).find((saved) => saved.id === id);
   useResume.setState({ offer: undefined });
   if (!run) throw new Error('This run has finished, was deleted or could not be saved, so it cannot be resumed.');
   if (run.active) throw new Error(`${run.name} is training in another tab. Stop it there first.`);

@@ -63,5 +63,5 @@ export function areLooseImages(items: readonly SourceItem[]): boolean {
 export function datasetName(items: readonly SourceItem[]): string {
   const roots = [...new Set(items.map((item) => pathOf(item).split('/')[0]))];
   const candidates = roots.length > 1 ? roots.filter((root) => !ANNOTATION.test(root)) : roots;
-  return candidates.length === 1 ? candidates[0].replace(/\.(zip|tar|tgz|tar\.gz)$/i, '') : 'dataset';
+  return candidates.length === 1 ? candidates[0].replace(/\.(zip|tm|tar|tgz|tar\.gz)$/i, '') : 'dataset';
 }

@@ -4,7 +4,7 @@ import { holdWakeLock } from '../../common/wake-lock';
 import type { RunConfigInput } from '../../index';
 import type { RunEvent, SavedRun } from '../screens/train/train.service';
 import { download } from '../utilities/download';
-import { service } from '../worker/client';
+import { worker } from '../worker/client';
 import { useDataset } from './dataset';
 import { useDevice } from './device';
 import { nextConfig, setOptions, weightsFor } from './draft';
@@ -14,8 +14,6 @@ import { withoutUpdates } from './offline';
 import { applyEvent, applyPause, IDLE_RUN, isActive, titleOf, type RunView } from './run-view';
 import { useSettings } from './settings';
 import { reportError } from './toasts';
-
-export const trainWorker = service<typeof import('../screens/train/train.service')>('train');
 
 /** The run that is training, or the last one that did. */
 export const useTraining = create<RunView>(() => IDLE_RUN);
@@ -84,18 +82,18 @@ export async function runTraining(config = nextConfig(), saved?: SavedRun): Prom
   useTraining.setState({ ...IDLE_RUN, status: 'running', name: wanted, config, progress, clock }, true);
   await undisturbed(async () => {
     // Where storage fails, the run itself says so.
-    const name = saved?.name ?? (await trainWorker.unusedName(wanted).catch(() => wanted));
+    const name = saved?.name ?? (await worker.train.unusedName(wanted).catch(() => wanted));
     update({ name });
     let ending: Partial<RunView> = { status: 'stopped' };
     const onEvent = (event: RunEvent): void => {
       if (event.type === 'fit-end') ending = { status: event.status };
       receive(event);
     };
-    const details = await trainWorker
+    const details = await worker.train
       .train({ config, name, weights, resumeId: saved?.id, signal, onEvent })
       .catch((error: unknown) => {
         if (!signal.aborted || useTraining.getState().plan) ending = { status: 'failed', error };
-        return trainWorker.recoverModel().catch(() => undefined);
+        return worker.train.recoverModel().catch(() => undefined);
       });
     const latest = useTraining.getState();
     if (details) showModel({ ...details, name: latest.name ?? name, runId: latest.plan?.runId });
@@ -126,12 +124,12 @@ export function stopTraining(): void {
 
 export function setPaused(paused: boolean): void {
   update(applyPause({ ...useTraining.getState(), ...unseen }, paused));
-  (paused ? trainWorker.pause() : trainWorker.proceed()).catch(reportError);
+  (paused ? worker.train.pause() : worker.train.proceed()).catch(reportError);
 }
 
 /** Downloads the run's best weights so far, even if the browser could not store them. */
 export async function downloadLatestCheckpoint(): Promise<void> {
-  const file = await trainWorker.latestCheckpoint();
+  const file = await worker.train.latestCheckpoint();
   if (!file) throw new Error('The run has no weights to download yet.');
   download(file, `${useTraining.getState().name}.safetensors`);
 }

@@ -41,22 +41,3 @@ export function epochDomain(reached: number, planned: number): [number, number] 
   const shown = Math.max(10, reached);
   return [0, Math.min(planned, logTicks(shown, shown).at(-1)!)];
 }
-
-export interface AxisLabel {
-  text: string;
-  /** Its centre and its extent along the axis, in pixels. */
-  at: number;
-  size: number;
-}
-
-const LEAST_LABEL_GAP = 4;
-
-/** Every label, or every second, third and so on, whichever first keeps neighbours apart. */
-export function spacedLabels(labels: readonly AxisLabel[]): AxisLabel[] {
-  const areApart = (a: AxisLabel, b: AxisLabel): boolean =>
-    Math.abs(a.at - b.at) >= (a.size + b.size) / 2 + LEAST_LABEL_GAP;
-  for (let stride = 1; ; stride++) {
-    const kept = labels.filter((_, index) => index % stride === 0);
-    if (kept.slice(1).every((label, index) => areApart(kept[index], label))) return kept;
-  }
-}

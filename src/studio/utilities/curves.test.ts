@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { axisFor, epochDomain, spacedLabels } from './axis';
+import { axisFor, epochDomain } from './axis';
 import { smooth, thin } from './curves';
 
 const pointsOf = (values) => values.map((y, x) => ({ x, y }));
@@ -56,12 +56,4 @@ test('the epoch axis grows in round steps, and ends at the planned epochs', () =
   const ends = [0, 10, 10.1, 20, 49, 51, 101].map((reached) => epochDomain(reached, 120)[1]);
   expect(ends).toEqual([10, 10, 20, 20, 50, 100, 120]);
   expect(epochDomain(0, 3)).toEqual([0, 3]);
-});
-
-test('labels that would touch are thinned evenly', () => {
-  const labels = [0, 20, 40, 60, 80].map((at) => ({ text: String(at), at, size: 10 }));
-  expect(spacedLabels(labels)).toEqual(labels);
-  expect(spacedLabels(labels.map((label) => ({ ...label, size: 30 }))).map(({ at }) => at)).toEqual([0, 40, 80]);
-  expect(spacedLabels(labels.map((label) => ({ ...label, at: NaN })))).toHaveLength(1);
-  expect(spacedLabels([])).toEqual([]);
 });

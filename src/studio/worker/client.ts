@@ -3,13 +3,7 @@ import { TabtrainError } from '../../common/errors';
 import { hubSettingsOf, useSettings } from '../state/settings';
 import { reportError } from '../state/toasts';
 import { keepErrorCodes, type CallbackMessage, type Link, type WorkerApi } from './protocol';
-
-/** A service's functions as the page sees them. */
-export type Service<Module> = {
-  [Name in keyof Module]: Module[Name] extends (...input: infer Input) => infer Result
-    ? (...input: Input) => Promise<Awaited<Result>>
-    : never;
-};
+import type { ServiceName, Services } from './services';
 
 type Linked = AbortSignal | ((...values: unknown[]) => void);
 
@@ -25,12 +19,12 @@ let nextId = 0;
 
 function startWorker(): Remote<WorkerApi> {
   keepErrorCodes();
-  const worker = new Worker(new URL('./studio.worker.ts', import.meta.url), { type: 'module' });
-  worker.addEventListener('message', ({ data }: MessageEvent<CallbackMessage>) => {
+  const thread = new Worker(new URL('./studio.worker.ts', import.meta.url), { type: 'module' });
+  thread.addEventListener('message', ({ data }: MessageEvent<CallbackMessage>) => {
     const callback = pending.get(data.call)?.linked[data.link];
     if (typeof callback === 'function') callback(...data.values);
   });
-  worker.addEventListener('error', (event) => {
+  thread.addEventListener('error', (event) => {
     // A script that fails to load gives a plain event. An uncaught error leaves the worker running.
     if (event instanceof ErrorEvent) return;
     remote = hubConfigured = undefined;
@@ -40,7 +34,7 @@ function startWorker(): Remote<WorkerApi> {
     );
     for (const { reject } of pending.values()) reject(error);
   });
-  return wrap<WorkerApi>(worker);
+  return wrap<WorkerApi>(thread);
 }
 
 /** Takes callbacks and signals, which cannot be cloned, out of the options objects. */
@@ -60,18 +54,18 @@ function unlink(input: unknown[]): { input: unknown[]; links: Link[]; linked: Li
   return { input: plain, links, linked };
 }
 
-async function call(name: string, method: string, given: unknown[]): Promise<unknown> {
+async function call(name: ServiceName, method: string, given: unknown[]): Promise<unknown> {
   const { input, links, linked } = unlink(given);
   const signal = linked.find((member) => member instanceof AbortSignal);
   signal?.throwIfAborted();
-  const worker = (remote ??= startWorker());
+  const api = (remote ??= startWorker());
   const id = nextId++;
-  const abort = (): void => void worker.abort(id);
+  const abort = (): void => void api.abort(id);
   signal?.addEventListener('abort', abort);
   try {
     return await new Promise((resolve, reject) => {
       pending.set(id, { linked, reject });
-      worker.call({ id, service: name, method, input, links }).then(resolve, reject);
+      api.call({ id, service: name, method, input, links }).then(resolve, reject);
     });
   } finally {
     pending.delete(id);
@@ -79,20 +73,23 @@ async function call(name: string, method: string, given: unknown[]): Promise<unk
   }
 }
 
+async function callWithHub(name: ServiceName, method: string, input: unknown[]): Promise<unknown> {
+  // A hub setting that is refused must not block the work that needs no hub, nor its own repair.
+  await (hubConfigured ??= call('hub', 'configureHub', [hubSettingsOf(useSettings.getState())]).catch(reportError));
+  return call(name, method, input);
+}
+
+const byName = (memberOf: (name: string) => unknown): object =>
+  new Proxy({}, { get: (_, name: string) => memberOf(name) });
+
 /**
- * The functions of `<name>.service.ts`, run in the worker: `service<typeof import('./data.service')>('data')`.
+ * The services, run in the worker: `await worker.data.open(files, { signal })`.
  * Arguments and results are cloned. An options object may hold callbacks and a `signal`.
  */
-export function service<Module>(name: string): Service<Module> {
-  return new Proxy({} as Service<Module>, {
-    get:
-      (_, method: string) =>
-      async (...input: unknown[]) => {
-        // A hub setting that is refused must not block the work that needs no hub, nor its own repair.
-        await (hubConfigured ??= call('hub', 'configureHub', [hubSettingsOf(useSettings.getState())]).catch(
-          reportError,
-        ));
-        return call(name, method, input);
-      },
-  });
-}
+export const worker = byName((name) =>
+  byName(
+    (method) =>
+      (...input: unknown[]) =>
+        callWithHub(name as ServiceName, method, input),
+  ),
+) as Services;

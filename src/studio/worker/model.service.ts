@@ -43,7 +43,9 @@ export async function savedWeights(id: string): Promise<Blob> {
 }
 
 export async function loadRun(id: string): Promise<ModelDetails> {
-  return loadCheckpoint(await savedWeights(id));
+  const run = (await new BrowserRunStore().list()).find((stored) => stored.id === id);
+  setModel(await loadFromCheckpoint(await savedWeights(id)), run?.data.fingerprint);
+  return describeModel();
 }
 
 /** Saves a run's checkpoint anew, without the images that were added to the run. */

@@ -1,6 +1,7 @@
 // What the page and the worker agree on. Callbacks travel on the same channel as results, so they keep their order.
 import { transferHandlers } from 'comlink';
 import { messageOf, TabtrainError } from '../../common/errors';
+import type { ServiceName } from './services';
 
 /** Where a callback or an abort signal stood in a call's options objects. */
 export interface Link {
@@ -11,7 +12,7 @@ export interface Link {
 
 export interface Call {
   id: number;
-  service: string;
+  service: ServiceName;
   method: string;
   input: unknown[];
   links: Link[];

@@ -1,9 +1,10 @@
 // What the worker holds between calls, shared by all services.
 import { TabtrainError } from '../../common/errors';
-import { checkpointInfo, createRun, type Dataset, type Run, type Sample, type TaskModel } from '../../index';
+import type { Dataset, Sample, TaskModel } from '../../index';
 
 let open: { dataset: Dataset; unedited: Dataset; samples: Map<string, Sample> } | undefined;
 let model: TaskModel | undefined;
+let fingerprint: string | undefined;
 
 /** Makes this the open dataset, with and without the user's edits, before any automatic validation split. */
 export function setDataset(dataset: Dataset, unedited = dataset): void {
@@ -25,6 +26,10 @@ export function uneditedDataset(): Dataset {
   return opened().unedited;
 }
 
+export function datasetIfOpen(): Dataset | undefined {
+  return open?.unedited;
+}
+
 export function sampleAt(path: string): Sample {
   const sample = open?.samples.get(path);
   if (!sample) throw new TabtrainError('no-sample', `${path} is not in the open dataset.`);
@@ -32,9 +37,10 @@ export function sampleAt(path: string): Sample {
 }
 
 /** Makes this the model to evaluate, try and export, and frees the one before. */
-export function setModel(next: TaskModel | undefined): void {
+export function setModel(next: TaskModel | undefined, dataOfRun?: string): void {
   if (model !== next) model?.dispose();
   model = next;
+  fingerprint = dataOfRun;
 }
 
 export function currentModel(): TaskModel {
@@ -42,16 +48,9 @@ export function currentModel(): TaskModel {
   return model;
 }
 
-/** Lends the current model with the open dataset, split and prepared as in the model's run. */
-export async function withModelAndData<Result>(work: (run: Run) => Promise<Result>): Promise<Result> {
-  const trained = currentModel();
-  const { data, trainer } = createRun(checkpointInfo(trained).config, { source: uneditedDataset() });
-  try {
-    await trained.setup(data);
-    return await work({ model: trained, data, trainer });
-  } finally {
-    data.dispose();
-  }
+/** Of the data of the stored run that the model came from. By it, a version-1 model recognises its own data. */
+export function runFingerprint(): string | undefined {
+  return fingerprint;
 }
 
 let lastJob: Promise<unknown> = Promise.resolve();

@@ -1,11 +1,11 @@
-// Runs the library off the page's thread. Every `*.service.ts` under studio/ is loaded when first called.
+// Runs the library off the page's thread.
 import { expose } from 'comlink';
 import type { Progress } from '../../common/progress';
 import { keepErrorCodes, type Call, type CallbackMessage, type WorkerApi } from './protocol';
+import { SERVICES } from './services';
 
 const PROGRESS_INTERVAL_MS = 100;
 
-const services = import.meta.glob<Record<string, (...input: unknown[]) => unknown>>('/src/studio/**/*.service.ts');
 const controllers = new Map<number, AbortController>();
 
 /** Passes on a new label and the end of a job at once, and the rest ten times a second. */
@@ -35,9 +35,8 @@ const api: WorkerApi = {
     controllers.set(call.id, controller);
     try {
       relink(call, controller.signal);
-      const path = Object.keys(services).find((file) => file.endsWith(`/${call.service}.service.ts`));
-      if (!path) throw new Error(`Expected a file named ${call.service}.service.ts, found none.`);
-      return await (await services[path]())[call.method](...call.input);
+      const service: object = await SERVICES[call.service]();
+      return await Reflect.get(service, call.method)(...call.input);
     } finally {
       controllers.delete(call.id);
     }

@@ -9,7 +9,7 @@ import { FileButton } from '../../ui/forms/file-button';
 import { ErrorNotice } from '../../ui/feedback/notice';
 import { Webcam } from '../../ui/media/webcam';
 import { addImages, type NewImage } from './editing';
-import { LabelPicker } from './label-picker';
+import { viewOf } from '../../tasks/views';
 import { RecordButton } from './record-button';
 
 async function readClipboard(): Promise<NewImage[]> {
@@ -47,7 +47,8 @@ export function AddImagesDialog({ dataset, waiting, onTaken, onClose }: AddImage
   const [added, setAdded] = useState(0);
   const [error, setError] = useState<unknown>();
   const video = useRef<HTMLVideoElement>(null);
-  const needsClass = task === 'classification' && !multiLabel && labels.length === 0;
+  const { ClassPicker, unlabelledNote } = viewOf(task);
+  const needsClass = ClassPicker !== undefined && !multiLabel && labels.length === 0;
 
   const add = async (pending: NewImage[] | Promise<NewImage[]>): Promise<void> => {
     setError(undefined);
@@ -82,11 +83,8 @@ export function AddImagesDialog({ dataset, waiting, onTaken, onClose }: AddImage
 
   return (
     <Dialog title="Add images" actions={actions} onClose={onClose}>
-      {task === 'detection' ? (
-        <p className="muted">They get no boxes, and so teach the detector what an empty scene looks like.</p>
-      ) : (
-        <LabelPicker classes={classes} multiple={multiLabel} value={labels} onChange={setLabels} />
-      )}
+      {unlabelledNote && <p className="muted">{unlabelledNote}</p>}
+      {ClassPicker && <ClassPicker classes={classes} multiple={multiLabel} value={labels} onChange={setLabels} />}
       {camera !== 'off' && (
         <div className="camera-stage">
           <Webcam videoRef={video} onReady={() => setCamera('on')} />

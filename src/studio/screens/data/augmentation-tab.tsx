@@ -14,19 +14,17 @@ import { Thumbnail } from '../../ui/media/sample-image';
 import { Select } from '../../ui/forms/select';
 import { AUGMENTATION_TITLES } from '../../utilities/augmentation-presets';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import type { PreviewRow } from './augmentation.service';
-
-const worker = service<typeof import('./augmentation.service')>('augmentation');
 
 function Row({ path, draws }: PreviewRow): ReactNode {
   return (
     <div className="augmentation-row">
       <Thumbnail path={path} alt={`${path}, unchanged`} boxes={[]} />
-      {draws.map(({ picture, boxes }, index) => (
+      {draws.map(({ image, boxes }, index) => (
         <AnnotatedImage
           key={index}
-          picture={picture}
+          image={image}
           alt={`${path}, augmented`}
           boxes={boxes.map(({ corners: [left, top, right, bottom], label }) => ({
             bbox: [left, top, right - left, bottom - top],
@@ -42,7 +40,10 @@ function Previews({ seed, revision }: { seed: number; revision: number }): React
   const next = useNextConfig();
   // The images come from the open dataset, which has its edits already.
   const config = { ...next, data: { ...next.data, edits: undefined } };
-  const query = useQuery((job) => worker.previewAugmentation(config, { ...job, seed }), [config.data, seed, revision]);
+  const query = useQuery(
+    (job) => worker.augmentation.previewAugmentation(config, { ...job, seed }),
+    [config.data, seed, revision],
+  );
   return (
     <QueryView query={query} label="Augmenting">
       {(rows) => rows.map((row) => <Row key={row.path} {...row} />)}

@@ -5,7 +5,7 @@ import { currentDataset, withDevice } from '../../worker/session';
 
 export interface PreviewRow {
   path: string;
-  draws: { picture: ShownImage; boxes: LabelledBox[] }[];
+  draws: { image: ShownImage; boxes: LabelledBox[] }[];
 }
 
 const ROWS = 3;
@@ -33,7 +33,7 @@ export function previewAugmentation(
           signal?.throwIfAborted();
           onProgress?.({ label: 'Augmenting', done: rows.length * DRAWS + draw, total: samples.length * DRAWS });
           const { pixels, boxes } = await data.preview(sample, { seed: seed * DRAWS + draw });
-          draws.push({ picture: await imageOf(pixels), boxes });
+          draws.push({ image: await imageOf(pixels), boxes });
         }
         rows.push({ path: sample.file.path, draws });
       }

@@ -23,7 +23,7 @@ export interface ListedImage extends Pick<Sample, 'width' | 'height' | 'labels' 
 
 export interface ListedProblem extends Problem {
   /** Those of its files that are in the dataset, and so can be shown and excluded. */
-  pictures: string[];
+  images: string[];
 }
 
 /** Keeps a function's last result for as long as its dataset and the JSON of its argument stay the same. */
@@ -58,13 +58,9 @@ export function splitSizes(holdout: Holdout): Record<SplitName, number> {
   return { train: train.length, val: val.length, test: test.length };
 }
 
-export function listImages(
-  filter: ImageFilter,
-  start: number,
-  end: number,
-): { total: number; pictures: ListedImage[] } {
+export function listImages(filter: ImageFilter, start: number, end: number): { total: number; images: ListedImage[] } {
   const all = matching(filter);
-  const pictures = all.slice(start, end).map(({ sample: { file, width, height, labels, boxes }, split }) => ({
+  const images = all.slice(start, end).map(({ sample: { file, width, height, labels, boxes }, split }) => ({
     path: file.path,
     split,
     width,
@@ -72,14 +68,14 @@ export function listImages(
     labels,
     boxes,
   }));
-  return { total: all.length, pictures };
+  return { total: all.length, images };
 }
 
 export function listProblems(kind: ProblemKind, count: number): ListedProblem[] {
   const problems = currentDataset().problems.filter((problem) => problem.kind === kind);
   return problems.slice(0, count).map((problem) => ({
     ...problem,
-    pictures: [problem.file, ...(problem.related ?? [])].filter((path) => pathsInUse().has(path)),
+    images: [problem.file, ...(problem.related ?? [])].filter((path) => pathsInUse().has(path)),
   }));
 }
 

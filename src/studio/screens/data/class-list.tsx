@@ -4,6 +4,7 @@ import { ToggleButton } from 'react-aria-components';
 import type { OpenDataset } from '../../state/dataset';
 import { seriesColor, Swatch } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
+import { viewOf } from '../../tasks/views';
 import { Card } from '../../ui/card';
 import { Dialog } from '../../ui/dialog';
 import { Menu } from '../../ui/menu';
@@ -68,7 +69,7 @@ export function ClassList({ dataset: { classes, classCounts, task }, selected, o
     classes[label].toLowerCase().includes(search.trim().toLowerCase()),
   );
   return (
-    <Card title="Classes" description={task === 'detection' ? 'Boxes in each' : 'Images in each'}>
+    <Card title="Classes" description={`${viewOf(task).counted} in each`}>
       {(classes.length > 12 || search) && <SearchField label="Search classes" value={search} onChange={setSearch} />}
       <ul className="class-list">
         {found.slice(0, MOST_SHOWN).map((label) => {

@@ -9,6 +9,7 @@ import { useDropHandler } from '../../state/intake';
 import { goTo } from '../../state/navigation';
 import { areLooseImages, pathOf } from '../../state/sort-files';
 import { reportError } from '../../state/toasts';
+import { viewOf } from '../../tasks/views';
 import { Badge } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
@@ -26,11 +27,11 @@ import type { Holdout } from './browse.service';
 import { EDITS_SUFFIX, importEdits, type NewImage } from './editing';
 import { EditsTab } from './edits-tab';
 import { HealthTab } from './health-tab';
-import { browser } from './listed-images';
 import { OpeningStatus } from './opening-status';
 import { OtherDataDialog } from './other-data-dialog';
 import { ImagesTab } from './images-tab';
 import { PROBLEM_KINDS } from './problem-kinds';
+import { worker } from '../../worker/client';
 import './data.css';
 
 const FORMAT_TITLES: Record<string, string> = {
@@ -45,9 +46,8 @@ const FORMAT_TITLES: Record<string, string> = {
 };
 
 function Figures({ dataset, holdout }: { dataset: OpenDataset; holdout: Holdout }): ReactNode {
-  const { images, task, multiLabel, format, revision } = dataset;
-  const sizes = useLatest(useQuery(() => browser.splitSizes(holdout), [holdout, revision])) ?? images;
-  const kind = task === 'detection' ? 'Detection' : multiLabel ? 'Multi-label' : 'Classification';
+  const { images, task, format, revision } = dataset;
+  const sizes = useLatest(useQuery(() => worker.browse.splitSizes(holdout), [holdout, revision])) ?? images;
   return (
     <Card>
       <Stats>
@@ -58,7 +58,7 @@ function Figures({ dataset, holdout }: { dataset: OpenDataset; holdout: Holdout 
           note={sizes.val > images.val && 'Held out automatically'}
         />
         {sizes.test > 0 && <Stat label="Test" value={formatCount(sizes.test)} />}
-        <Stat label="Task" value={kind} note={`From ${FORMAT_TITLES[format] ?? format}`} />
+        <Stat label="Task" value={viewOf(task).title(dataset)} note={`From ${FORMAT_TITLES[format] ?? format}`} />
       </Stats>
     </Card>
   );
@@ -102,6 +102,7 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
   const [isChoosing, setChoosing] = useState(false);
   const hasEdits = useDataset((state) => state.options.edits !== undefined);
   const total = images.train + images.val + images.test;
+  const { ClassPicker, leastClasses } = viewOf(task);
 
   useDropHandler((items) => {
     if (items.length === 1 && pathOf(items[0]).endsWith(EDITS_SUFFIX)) {
@@ -109,14 +110,14 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
       return true;
     }
     // Otherwise loose images are more likely ones that the annotations miss, or ones to try a detector on.
-    const areNew = waiting !== undefined || (task === 'classification' && !problemCounts['missing-image']);
+    const areNew = waiting !== undefined || (ClassPicker !== undefined && !problemCounts['missing-image']);
     if (!areNew || !areLooseImages(items)) return false;
     setChoosing(false);
     setWaiting([...(waiting ?? []), ...items.map((item) => ({ blob: blobOf(item), name: pathOf(item) }))]);
     return true;
   });
 
-  const isTrainable = images.train > 0 && classes.length >= (task === 'classification' && !dataset.multiLabel ? 2 : 1);
+  const isTrainable = images.train > 0 && classes.length >= leastClasses(dataset);
   const actions = (
     <>
       <Button variant="quiet" icon={FolderOpen} onPress={() => setChoosing(true)}>
@@ -136,7 +137,7 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
       lead={
         isTrainable
           ? lead
-          : `${lead}. Training needs images of at least ${task === 'detection' ? 'one class' : 'two classes'}.`
+          : `${lead}. Training needs images of at least ${leastClasses(dataset) === 1 ? 'one class' : 'two classes'}.`
       }
       actions={actions}
     >

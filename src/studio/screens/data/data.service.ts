@@ -1,4 +1,4 @@
-import { csvText, type CsvCell } from '../../../common/csv';
+import { csvText } from '../../../common/csv';
 import { messageOf, TabtrainError } from '../../../common/errors';
 import {
   applyEdits,
@@ -12,6 +12,7 @@ import {
 } from '../../../index';
 import type { Dataset, DatasetEdits, DatasetOptions, DatasetQuestion, DataSource, JobOptions } from '../../../index';
 import type { ProblemKind, SplitName } from '../../../index';
+import { taskData } from '../../tasks/data';
 import { currentDataset, setDataset, uneditedDataset } from '../../worker/session';
 
 /** What the page knows of the open dataset. */
@@ -92,23 +93,10 @@ export function reportFile(): Blob {
 /** The labels with the edits applied, as a table that Tabtrain reads again. */
 export function labelsFile(): Blob {
   const { task, classes, splits } = currentDataset();
-  const isDetection = task === 'detection';
+  const { labelColumns, labelRows } = taskData(task);
   const rows = Object.entries(splits).flatMap(([split, samples]) =>
-    samples.flatMap(({ file: { path }, labels, boxes }): CsvCell[][] => {
-      if (!isDetection) return [[path, labels.map((label) => classes[label]).join('|'), split]];
-      const objects = boxes.filter(({ crowd }) => !crowd);
-      if (objects.length === 0) return [[path, '', '', '', '', '', split]];
-      return objects.map(({ x, y, width, height, label }) => [
-        path,
-        x,
-        y,
-        x + width,
-        y + height,
-        classes[label],
-        split,
-      ]);
-    }),
+    samples.flatMap((sample) => labelRows(sample, classes).map((cells) => [sample.file.path, ...cells, split])),
   );
-  const header = ['image_path', ...(isDetection ? ['x_min', 'y_min', 'x_max', 'y_max'] : []), 'label', 'split'];
+  const header = ['image_path', ...labelColumns, 'split'];
   return new Blob([csvText([header, ...rows])], { type: 'text/csv' });
 }

@@ -1,9 +1,7 @@
 import type { DatasetEdit } from '../../../index';
 import { changeEdits } from '../../state/dataset';
 import { reportError } from '../../state/toasts';
-import { service } from '../../worker/client';
-
-const worker = service<typeof import('./data.service')>('data');
+import { worker } from '../../worker/client';
 
 /** How exported edits are named, and recognised when they are dropped. */
 export const EDITS_SUFFIX = '.edits.json';
@@ -19,7 +17,7 @@ export interface NewImage {
 }
 
 async function additionOf({ blob, name }: NewImage, labels: string[]): Promise<DatasetEdit> {
-  const data = await worker.encodeImage(blob, name);
+  const data = await worker.data.encodeImage(blob, name);
   const mark = crypto.getRandomValues(new Uint32Array(1))[0].toString(36);
   return { kind: 'add-image', file: `added/${name.replace(/\.\w+$/, '')}-${mark}.jpg`, labels, split: 'train', data };
 }
@@ -41,7 +39,7 @@ export async function addImages(images: readonly NewImage[], labels: string[]): 
 
 /** Applies an exported file of edits after those already made. One that is dropped twice applies once. */
 export async function importEdits(file: Blob, name: string): Promise<void> {
-  const { edits } = await worker.readEdits(file, name);
+  const { edits } = await worker.data.readEdits(file, name);
   await changeEdits((earlier) => {
     const known = new Set(earlier.map((item) => JSON.stringify(item)));
     return earlier.concat(edits.filter((item) => !known.has(JSON.stringify(item))));

@@ -8,17 +8,15 @@ import { Card } from '../../ui/card';
 import { EmptyState } from '../../ui/feedback/empty-state';
 import { FileButton } from '../../ui/forms/file-button';
 import { download } from '../../utilities/download';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import { describeEdit, EDITS_SUFFIX, importEdits } from './editing';
-
-const worker = service<typeof import('./data.service')>('data');
 
 const MOST_SHOWN = 40;
 
 /** The changes made to the dataset, the latest first, to undo or to take elsewhere. */
 export function EditsTab({ name }: { name: string }): ReactNode {
   const edits = useDataset((state) => state.options.edits);
-  const saveLabels = async (): Promise<void> => download(await worker.labelsFile(), `${name}.labels.csv`);
+  const saveLabels = async (): Promise<void> => download(await worker.data.labelsFile(), `${name}.labels.csv`);
   const actions = (
     <>
       <FileButton

@@ -10,19 +10,16 @@ import { Thumbnail } from '../../ui/media/sample-image';
 import { download } from '../../utilities/download';
 import { formatCount } from '../../utilities/format';
 import { useLatest, useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import type { ListedProblem } from './browse.service';
 import { edit } from './editing';
-import { browser } from './listed-images';
 import { PROBLEM_KINDS } from './problem-kinds';
-
-const worker = service<typeof import('./data.service')>('data');
 
 const FIRST_SHOWN = 4;
 const MORE_SHOWN = 20;
 const MOST_COPIES = 6;
 
-function Finding({ problem: { file, message, pictures, box } }: { problem: ListedProblem }): ReactNode {
+function Finding({ problem: { file, message, images, box } }: { problem: ListedProblem }): ReactNode {
   const mark = box && [{ bbox: box, color: 'var(--danger)' }];
   return (
     <li className="finding">
@@ -30,12 +27,12 @@ function Finding({ problem: { file, message, pictures, box } }: { problem: Liste
         {!message.includes(file) && <strong>{file}</strong>}
         <p>{message}</p>
       </div>
-      {pictures.length > 0 && (
+      {images.length > 0 && (
         <ul className="tiles">
-          {pictures.slice(0, MOST_COPIES).map((path) => (
+          {images.slice(0, MOST_COPIES).map((path) => (
             <li key={path} className="stack tight">
               <Thumbnail path={path} boxes={mark} />
-              {pictures.length > 1 && (
+              {images.length > 1 && (
                 <span className="muted small truncate" title={path}>
                   {path.split('/').slice(-3, -1).join('/') || path}
                 </span>
@@ -59,9 +56,9 @@ function Finding({ problem: { file, message, pictures, box } }: { problem: Liste
 function Findings({ kind, count, revision }: { kind: ProblemKind; count: number; revision: number }): ReactNode {
   const { title, advice, hasSpareCopies } = PROBLEM_KINDS[kind];
   const [wanted, setWanted] = useState(FIRST_SHOWN);
-  const problems = useLatest(useQuery(() => browser.listProblems(kind, wanted), [kind, wanted, revision]));
+  const problems = useLatest(useQuery(() => worker.browse.listProblems(kind, wanted), [kind, wanted, revision]));
   const remedy = hasSpareCopies && (
-    <Button size="small" onPress={() => browser.exclusionsOfCopies(kind).then(edit, reportError)}>
+    <Button size="small" onPress={() => worker.browse.exclusionsOfCopies(kind).then(edit, reportError)}>
       Keep one copy of each
     </Button>
   );
@@ -95,7 +92,7 @@ export function HealthTab({ dataset: { name, problemCounts, revision } }: { data
       </Card>
     );
   }
-  const save = async (): Promise<void> => download(await worker.reportFile(), `${name}.health.json`);
+  const save = async (): Promise<void> => download(await worker.data.reportFile(), `${name}.health.json`);
   return (
     <>
       <div className="row spread">

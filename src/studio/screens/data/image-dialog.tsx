@@ -8,8 +8,8 @@ import { formatCount } from '../../utilities/format';
 import { SPLIT_TITLES } from '../../utilities/split-titles';
 import type { ImageFilter } from './browse.service';
 import { edit } from './editing';
-import { LabelPicker } from './label-picker';
-import { captionOf, drawnBoxes, useImageWindow } from './listed-images';
+import { viewOf } from '../../tasks/views';
+import { useImageWindow } from './listed-images';
 
 interface ImageDialogProps {
   dataset: OpenDataset;
@@ -23,7 +23,7 @@ interface ImageDialogProps {
 /** One image at full size, to relabel or exclude. An image that leaves the filter gives way to the next. */
 export function ImageDialog({ dataset, filter, index, onMove }: ImageDialogProps): ReactNode {
   const shown = useImageWindow(dataset, filter, index, index + 1);
-  const image = shown?.pictures[0];
+  const image = shown?.images[0];
   const isPastEnd = shown !== undefined && !image;
   useEffect(() => {
     if (isPastEnd) onMove(undefined);
@@ -32,7 +32,7 @@ export function ImageDialog({ dataset, filter, index, onMove }: ImageDialogProps
 
   const { path, width, height, split } = image;
   const { classes, total } = shown;
-  const isDetection = dataset.task === 'detection';
+  const { overlay, caption, ClassPicker } = viewOf(dataset.task);
   const actions = (
     <>
       <span className="row image-steps">
@@ -50,13 +50,13 @@ export function ImageDialog({ dataset, filter, index, onMove }: ImageDialogProps
   return (
     <Dialog wide title={path.slice(path.lastIndexOf('/') + 1)} actions={actions} onClose={() => onMove(undefined)}>
       <div className="image-stage">
-        <SampleImage path={path} boxes={drawnBoxes(image.boxes, classes)} />
+        <SampleImage path={path} boxes={overlay(image, classes)} />
       </div>
       <p className="muted small">
-        {path} · {width} × {height} · {SPLIT_TITLES[split]} · {captionOf(image, classes, isDetection)}
+        {path} · {width} × {height} · {SPLIT_TITLES[split]} · {caption(image, classes)}
       </p>
-      {!isDetection && (
-        <LabelPicker
+      {ClassPicker && (
+        <ClassPicker
           classes={classes}
           multiple={dataset.multiLabel}
           value={image.labels.map((label) => classes[label])}

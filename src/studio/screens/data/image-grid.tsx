@@ -4,10 +4,11 @@ import { memo, useLayoutEffect, useRef, useState, type ReactNode, type RefObject
 import { Button as AriaButton } from 'react-aria-components';
 import { counted } from '../../../common/counted';
 import type { OpenDataset } from '../../state/dataset';
+import { viewOf } from '../../tasks/views';
 import { EmptyState } from '../../ui/feedback/empty-state';
 import { Thumbnail } from '../../ui/media/sample-image';
 import type { ListedImage, ImageFilter } from './browse.service';
-import { captionOf, drawnBoxes, useImageWindow } from './listed-images';
+import { useImageWindow } from './listed-images';
 
 const GAP = 12;
 const CAPTION_HEIGHT = 24;
@@ -33,23 +34,21 @@ function usePlacement(element: RefObject<HTMLElement | null>): { width: number; 
 }
 
 interface TileProps {
-  picture: ListedImage;
+  image: ListedImage;
   index: number;
   classes: readonly string[];
-  isDetection: boolean;
+  task: OpenDataset['task'];
   onOpen: (index: number) => void;
 }
 
-const Tile = memo(function Tile({ picture, index, classes, isDetection, onOpen }: TileProps): ReactNode {
+const Tile = memo(function Tile({ image, index, classes, task, onOpen }: TileProps): ReactNode {
+  const { overlay, caption } = viewOf(task);
   return (
     <AriaButton className="image-tile" onPress={() => onOpen(index)}>
-      <Thumbnail
-        path={picture.path}
-        boxes={isDetection ? drawnBoxes(picture.boxes.slice(0, MOST_TILE_BOXES)) : undefined}
-      />
+      <Thumbnail path={image.path} boxes={overlay(image)?.slice(0, MOST_TILE_BOXES)} />
       <span className="tile-caption small">
-        <span className="truncate">{captionOf(picture, classes, isDetection)}</span>
-        {picture.split !== 'train' && <span className="muted">{picture.split}</span>}
+        <span className="truncate">{caption(image, classes)}</span>
+        {image.split !== 'train' && <span className="muted">{image.split}</span>}
       </span>
     </AriaButton>
   );
@@ -65,8 +64,8 @@ interface GridProps {
 export function ImageGrid({ dataset, filter, onOpen }: GridProps): ReactNode {
   const grid = useRef<HTMLDivElement>(null);
   const { width, top } = usePlacement(grid);
-  const isDetection = dataset.task === 'detection';
-  const smallestTile = isDetection ? 160 : width < 500 ? 100 : 124;
+  const { task } = dataset;
+  const smallestTile = viewOf(task).tileSize === 'large' ? 160 : width < 500 ? 100 : 124;
   const columns = Math.max(1, Math.floor((width + GAP) / (smallestTile + GAP)));
   const rowHeight = (width + GAP) / columns + CAPTION_HEIGHT;
 
@@ -99,14 +98,10 @@ export function ImageGrid({ dataset, filter, onOpen }: GridProps): ReactNode {
             >
               {Array.from({ length: columns }, (_, column) => {
                 const index = row.index * columns + column;
-                const picture = shown.pictures[index - shown.start];
-                if (picture)
+                const image = shown.images[index - shown.start];
+                if (image)
                   return (
-                    <Tile
-                      key={`${column}/${picture.path}`}
-                      {...{ picture, index, isDetection, onOpen }}
-                      classes={shown.classes}
-                    />
+                    <Tile key={`${column}/${image.path}`} {...{ image, index, task, onOpen }} classes={shown.classes} />
                   );
                 return index < shown.total && <span key={column} className="thumbnail" />;
               })}

@@ -1,11 +1,13 @@
 import { Images } from 'lucide-react';
-import { type ComponentType, type ReactNode, useState } from 'react';
+import { type ReactNode, Suspense, useState } from 'react';
 import { counted } from '../../../common/counted';
 import { messageOf } from '../../../common/errors';
-import type { SplitName } from '../../../index';
 import { useDataset } from '../../state/dataset';
 import type { CurrentModel } from '../../state/model';
 import { goTo } from '../../state/navigation';
+import { viewOf } from '../../tasks/views';
+import { Disclosure } from '../../ui/disclosure';
+import { Loading } from '../../ui/feedback/progress-bar';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { DropZone } from '../../ui/forms/drop-zone';
@@ -18,32 +20,11 @@ import { Stat, Stats } from '../../ui/stats';
 import { identityOf } from '../../utilities/identity';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
-import { ClassifierReport } from './classifier-report';
-import { DetectorReport } from './detector-report';
+import { worker } from '../../worker/client';
+import type { PlanSummary } from './evaluate.service';
 import './evaluate.css';
 
-const worker = service<typeof import('./evaluate.service')>('evaluate');
-
-export interface ReportProps {
-  model: CurrentModel;
-  split: SplitName;
-}
-
-const REPORTS: Record<CurrentModel['task'], ComponentType<ReportProps>> = {
-  classification: ClassifierReport,
-  detection: DetectorReport,
-};
-
-const SPLITS = [
-  { value: 'val', label: 'Validation', note: 'They chose the best epoch, so they flatter the model a little.' },
-  { value: 'test', label: 'Test', note: 'They took no part in training. Look once, when the model is final.' },
-  {
-    value: 'train',
-    label: 'Training',
-    note: 'The model learned from them: use them to find wrong labels, not to judge it.',
-  },
-] as const;
+const MOST_LISTED = 200;
 
 function SavedResult({ model: { result } }: { model: CurrentModel }): ReactNode {
   const metrics = Object.entries(result?.metrics ?? {}).filter(([metric]) => metric.startsWith('val/'));
@@ -59,37 +40,66 @@ function SavedResult({ model: { result } }: { model: CurrentModel }): ReactNode 
   );
 }
 
-function SplitReports({ model }: { model: CurrentModel }): ReactNode {
-  const sizes = useQuery(() => worker.splitSizes(), model.revision);
-  const [chosen, setChosen] = useState<SplitName>();
-  const Report = REPORTS[model.task];
-  if (sizes.status === 'failed') {
+function Overlap({ paths }: { paths: string[] }): ReactNode {
+  return (
+    <Disclosure title="The images that the model trained on">
+      <ul className="overlap-list small" tabIndex={0}>
+        {paths.slice(0, MOST_LISTED).map((path) => (
+          <li key={path}>{path}</li>
+        ))}
+        {paths.length > MOST_LISTED && <li>and {counted(paths.length - MOST_LISTED, 'other')}</li>}
+      </ul>
+    </Disclosure>
+  );
+}
+
+function PartReports({
+  model,
+  plan: { parts, warnings, overlap },
+}: {
+  model: CurrentModel;
+  plan: PlanSummary;
+}): ReactNode {
+  const [chosen, setChosen] = useState(parts[0].name);
+  const { name, note, count } = parts.find((part) => part.name === chosen) ?? parts[0];
+  const choices = parts.map((part) => ({ value: part.name, label: part.title }));
+  const { Report } = viewOf(model.task);
+  return (
+    <>
+      {warnings.length > 0 && (
+        <Notice tone="warning">
+          <p>{warnings.join(' ')}</p>
+          {overlap.length > 0 && <Overlap paths={overlap} />}
+        </Notice>
+      )}
+      <div className="row part-choice">
+        <Segmented label="Images to score" hideLabel value={name} choices={choices} onChange={setChosen} />
+        <p className="muted small">
+          {counted(count, 'image')}. {note}
+        </p>
+      </div>
+      <Suspense fallback={<Loading />}>
+        <Report key={name} model={model} part={name} />
+      </Suspense>
+    </>
+  );
+}
+
+function Reports({ model }: { model: CurrentModel }): ReactNode {
+  const query = useQuery(() => worker.evaluate.plan(), model.revision);
+  if (query.status === 'failed') {
     return (
       <>
         <Notice tone="warning" title="The model cannot be measured on the open dataset">
-          {messageOf(sizes.error)} Drop the data that it was trained on, or train a new model on this.
+          {messageOf(query.error)} Drop the data that it was trained on, or train a new model on this.
         </Notice>
         <SavedResult model={model} />
       </>
     );
   }
   return (
-    <QueryView query={sizes} label="Matching the model with the data">
-      {(counts) => {
-        const choices = SPLITS.filter(({ value }) => counts[value] > 0);
-        const { value, note } = choices.find((choice) => choice.value === chosen) ?? choices[0];
-        return (
-          <>
-            <div className="row split-choice">
-              <Segmented label="Split" hideLabel value={value} choices={choices} onChange={setChosen} />
-              <p className="muted small">
-                {counted(counts[value], 'image')}. {note}
-              </p>
-            </div>
-            <Report key={value} model={model} split={value} />
-          </>
-        );
-      }}
+    <QueryView query={query} label="Matching the model with the data">
+      {(plan) => <PartReports model={model} plan={plan} />}
     </QueryView>
   );
 }
@@ -110,7 +120,7 @@ export default function EvaluateScreen(): ReactNode {
         <Screen title="Evaluate" lead={source ? `${model.name} on ${source.name}` : model.name} actions={next}>
           {source ? (
             // Reports go by the run's own edits, so only another source calls for new ones.
-            <SplitReports key={identityOf(source)} model={model} />
+            <Reports key={identityOf(source)} model={model} />
           ) : (
             <>
               <SavedResult model={model} />

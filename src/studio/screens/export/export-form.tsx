@@ -9,11 +9,9 @@ import { ProgressBar } from '../../ui/feedback/progress-bar';
 import { Switch } from '../../ui/forms/switch';
 import { download } from '../../utilities/download';
 import { useAction } from '../../utilities/use-action';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import { ExportResult, isTrusted, type FinishedExport } from './export-result';
 import { FormatPicker } from './format-picker';
-
-const worker = service<typeof import('./export.service')>('export');
 
 /** Picks a format, exports it, and shows how the check went. */
 export function ExportForm({ formats, modelName }: { formats: ExportFormat[]; modelName: string }): ReactNode {
@@ -24,7 +22,7 @@ export function ExportForm({ formats, modelName }: { formats: ExportFormat[]; mo
 
   const exporting = useAction(async (job): Promise<FinishedExport> => {
     const request = { format: format.name, halfPrecision: halfPrecision && format.halfPrecision, includeImages };
-    const packed = await worker.packExport({ ...request, ...job });
+    const packed = await worker.export.packExport({ ...request, ...job });
     const fileName = `${modelName}-${format.name}.zip`;
     if (isTrusted(packed) && !job.signal?.aborted) download(packed.zip, fileName);
     return { ...packed, fileName };

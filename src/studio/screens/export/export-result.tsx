@@ -1,11 +1,9 @@
 import type { ReactNode } from 'react';
-import { counted } from '../../../common/counted';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Notice } from '../../ui/feedback/notice';
 import { download } from '../../utilities/download';
 import { formatBytes } from '../../utilities/format';
-import { SPLIT_TITLES } from '../../utilities/split-titles';
 import type { PackedExport } from './export.service';
 
 export interface FinishedExport extends PackedExport {
@@ -26,16 +24,13 @@ function CheckNotice({ check, checkFailure }: PackedExport): ReactNode {
     );
   }
   if (!check) return null;
-  const { runtime, images, split, passed, largestDifference, tolerance } = check;
-  const pictures = counted(images, `${split ? SPLIT_TITLES[split].toLowerCase() : 'generated'} image`);
+  const { runtime, passed, summary } = check;
   return (
     <Notice
       tone={passed ? 'accent' : 'danger'}
       title={passed ? `Checked in ${runtime}: it predicts the same` : `In ${runtime} it predicts differently`}
     >
-      {Number.isFinite(largestDifference)
-        ? `On ${pictures}, the largest difference from the studio is ${largestDifference.toExponential(1)} of the largest output. The limit is ${tolerance.toExponential()}.`
-        : `On ${pictures}, some outputs are not finite numbers.`}
+      {summary}
     </Notice>
   );
 }

@@ -8,14 +8,12 @@ import { NeedsModel } from '../../ui/feedback/prerequisites';
 import { QueryView } from '../../ui/feedback/query-view';
 import { Screen } from '../../ui/screen';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import { ExportForm } from './export-form';
 import './export.css';
 
-const worker = service<typeof import('./export.service')>('export');
-
 function Exports({ model: { task, name } }: { model: CurrentModel }): ReactNode {
-  const formats = useQuery(() => worker.listExportFormats(task), task);
+  const formats = useQuery(() => worker.export.listExportFormats(task), task);
   return (
     <Screen title="Export" lead={name}>
       <div className="with-aside">

@@ -7,11 +7,11 @@ import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Disclosure } from '../../ui/disclosure';
 import { useQuery } from '../../utilities/use-query';
-import { BASIC_OPTIONS, OPTION_GROUPS, PICKED_OPTIONS } from './option-catalogue';
+import { BASIC_OPTIONS, optionGroupsOf, PICKED_OPTIONS } from './option-catalogue';
 import { OptionField } from './option-field';
-import type { Option, OptionGroup } from './option-types';
+import type { Option, OptionGroup } from '../../tasks/option-types';
 import { valueAt } from './option-values';
-import { configs } from './workers';
+import { worker } from '../../worker/client';
 
 /** A config file or a cloned run sets every option, most of them to their defaults. */
 function isChanged(path: string, draft: Draft, defaults: object | undefined): boolean {
@@ -25,9 +25,9 @@ function isChanged(path: string, draft: Draft, defaults: object | undefined): bo
 function groupsFor(task: RunConfigInput['task'], draft: Draft, defaults: object | undefined): OptionGroup[] {
   const applies = (option: Option): boolean => {
     const [section, name, inner] = option.path.split('.');
-    return (option.task ?? task) === task && (inner === undefined || Boolean(valueAt(draft, `${section}.${name}`)));
+    return inner === undefined || Boolean(valueAt(draft, `${section}.${name}`));
   };
-  const groups = OPTION_GROUPS.map(({ title, options }) => ({ title, options: options.filter(applies) }));
+  const groups = optionGroupsOf(task).map(({ title, options }) => ({ title, options: options.filter(applies) }));
   const shown = new Set([
     ...PICKED_OPTIONS,
     ...[...BASIC_OPTIONS, ...groups.flatMap(({ options }) => options)].map(({ path }) => path),
@@ -41,13 +41,14 @@ function groupsFor(task: RunConfigInput['task'], draft: Draft, defaults: object 
       description: 'Empty the field to remove it.',
       control: { kind: 'yaml' },
     }));
-  return [...groups, { title: 'Also in the config', options: others }].filter(({ options }) => options.length > 0);
+  const rest: OptionGroup = { title: 'Also in the config', options: others };
+  return [...groups, rest].filter(({ options }) => options.length > 0);
 }
 
 /** Everything else that a config file can say, folded by topic. */
 export function AdvancedOptions({ task, resolved }: { task: RunConfigInput['task']; resolved: object }): ReactNode {
   const draft = useDraft((state) => state.draft);
-  const defaults = useQuery(() => configs.parseRunConfig({ task }), task).value;
+  const defaults = useQuery(() => worker.config.parseRunConfig({ task }), task).value;
   const reset = (
     <Button size="small" variant="quiet" icon={RotateCcw} onPress={resetDraft}>
       Reset everything

@@ -9,7 +9,7 @@ import { Notice } from '../../ui/feedback/notice';
 import { QueryView } from '../../ui/feedback/query-view';
 import { formatNumber } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
-import { planning } from './workers';
+import { worker } from '../../worker/client';
 
 function SweepChart({ points, suggestion }: LrSweep): ReactNode {
   return (
@@ -32,7 +32,7 @@ function SweepChart({ points, suggestion }: LrSweep): ReactNode {
 /** Sweeps the learning rate as soon as it opens, and offers the result. */
 export function LrFinder({ config, onClose }: { config: RunConfigInput; onClose: () => void }): ReactNode {
   const weights = useDraft((state) => state.weights);
-  const query = useQuery((job) => planning.findLearningRate(config, { ...job, weights }), []);
+  const query = useQuery((job) => worker.planning.findLearningRate(config, { ...job, weights }), []);
   const lr = query.value?.suggestion && Number(query.value.suggestion.toPrecision(2));
   const accept = (): void => {
     setOptions('model', { lr });

@@ -20,7 +20,7 @@ import { describeBackbone } from './backbone-search';
 import { BasicOptions } from './basic-options';
 import { RunEstimateCard } from './run-estimate';
 import { StartingWeights } from './starting-weights';
-import { configs, planning } from './workers';
+import { worker } from '../../worker/client';
 import './model.css';
 
 function ImportedConfig(): ReactNode {
@@ -45,7 +45,7 @@ function TrainingNotice(): ReactNode {
 /** The config with the library's defaults filled in, or what is wrong with it. The last good one stays meanwhile. */
 function useResolved(config: RunConfigInput): { resolved: object; problem?: string } {
   const withoutEdits = { ...config, data: { ...config.data, edits: undefined } };
-  const query = useQuery(() => configs.parseRunConfig(withoutEdits), withoutEdits);
+  const query = useQuery(() => worker.config.parseRunConfig(withoutEdits), withoutEdits);
   return {
     resolved: useLatest(query) ?? config,
     problem: query.status === 'failed' ? messageOf(query.error) : undefined,
@@ -55,7 +55,7 @@ function useResolved(config: RunConfigInput): { resolved: object; problem?: stri
 function ModelForm(): ReactNode {
   const config = useNextConfig();
   const { resolved, problem } = useResolved(config);
-  const catalogue = useQuery(() => planning.listBackbones(), []);
+  const catalogue = useQuery(() => worker.planning.listBackbones(), []);
   const backbone = config.model!.backbone!;
   return (
     <Screen title="Model" lead={describeRun(config)} actions={<StartButton isDisabled={problem !== undefined} />}>

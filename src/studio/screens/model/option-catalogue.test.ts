@@ -4,9 +4,7 @@ import { TASKS } from '../../../tasks/registry';
 import { parseRunConfig } from '../../../training/config/schema';
 import { trainerSchema } from '../../../training/config/trainer-schema';
 import { composeConfig, EMPTY_DRAFT, splitConfig } from '../../state/draft-config';
-import { BASIC_OPTIONS, OPTION_GROUPS, PICKED_OPTIONS } from './option-catalogue';
-
-const OPTIONS = [...BASIC_OPTIONS, ...OPTION_GROUPS.flatMap(({ options }) => options)];
+import { BASIC_OPTIONS, optionGroupsOf, PICKED_OPTIONS } from './option-catalogue';
 
 const WITHOUT_A_FIELD = {
   'the data decides': ['model.numClasses', 'model.multiLabel'],
@@ -18,7 +16,7 @@ const WITHOUT_A_FIELD = {
 const pathsOf = (section, schema) => Object.keys(schema.shape).map((name) => `${section}.${name}`);
 
 for (const [task, { modelSchema, dataSchema }] of Object.entries(TASKS)) {
-  const options = OPTIONS.filter((option) => (option.task ?? task) === task);
+  const options = [...BASIC_OPTIONS, ...optionGroupsOf(task).flatMap((group) => group.options)];
 
   test(`the form has every option of a ${task} config, and no other`, () => {
     const elsewhere = [...pathsOf('data', datasetOptionsSchema), ...Object.values(WITHOUT_A_FIELD).flat()];

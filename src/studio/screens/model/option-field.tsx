@@ -5,7 +5,7 @@ import { NumberField } from '../../ui/forms/number-field';
 import { ParsedField } from '../../ui/forms/parsed-field';
 import { Select } from '../../ui/forms/select';
 import { Switch } from '../../ui/forms/switch';
-import type { Option } from './option-types';
+import type { Option } from '../../tasks/option-types';
 import { setOption, valueAt } from './option-values';
 
 /** A map may be typed without its braces. */

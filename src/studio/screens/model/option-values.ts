@@ -1,6 +1,6 @@
 import { setOptions, useDraft } from '../../state/draft';
 import type { Section } from '../../state/draft-config';
-import type { Option } from './option-types';
+import type { Option } from '../../tasks/option-types';
 
 /** An option's value in a config or a draft. */
 export function valueAt(config: object | undefined, path: string): unknown {

@@ -10,14 +10,14 @@ import { Stat, Stats } from '../../ui/stats';
 import { formatBytes, formatDuration } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { memoryBudget } from './memory-budget';
-import { planning } from './workers';
+import { worker } from '../../worker/client';
 
 /** Long enough that typing a number does not start an estimate for each digit. */
 const SETTLE_MS = 700;
 
 async function estimateSoon(config: RunConfigInput, job: JobOptions): Promise<RunEstimate | undefined> {
   await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
-  return planning.estimate(config, job);
+  return worker.planning.estimate(config, job);
 }
 
 function EstimateCard({ config }: { config: RunConfigInput }): ReactNode {

@@ -12,7 +12,7 @@ import { Segmented } from '../../ui/forms/segmented';
 import { Select } from '../../ui/forms/select';
 import { useQuery } from '../../utilities/use-query';
 import { fitsFully, LoadReport } from './load-report';
-import { planning } from './workers';
+import { worker } from '../../worker/client';
 
 type Start = 'hub' | 'file' | 'scratch';
 
@@ -31,7 +31,7 @@ const EXPLANATIONS: Record<Start, string> = {
 function FileFit({ config, weights }: { config: RunConfigInput; weights: File }): ReactNode {
   const { backbone, backboneArgs, strict } = config.model!;
   const key = [backbone, backboneArgs, config.data?.imageSize, weights.name, weights.size, weights.lastModified];
-  const query = useQuery((job) => planning.checkWeights(config, weights, job), key);
+  const query = useQuery((job) => worker.planning.checkWeights(config, weights, job), key);
   const accept = strict !== false && (
     <Button size="small" onPress={() => setOptions('model', { strict: false })}>
       Load what fits

@@ -15,10 +15,10 @@ import { SearchField } from '../../ui/forms/text-field';
 import { formatCompact } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
 import { hasKnownTag, hubName, searchBackbones } from '../model/backbone-search';
-import { planning } from '../model/workers';
 import { compare } from '../runs/history';
 import { chooseBackbone, runQueue, stopQueue, useQueue } from './queue';
 import { QueueRanking } from './queue-ranking';
+import { worker } from '../../worker/client';
 import './queue.css';
 
 const MOST_MATCHES = 8;
@@ -27,7 +27,7 @@ function BackboneChoices(): ReactNode {
   const [text, setText] = useState('');
   const search = text.trim();
   const chosen = useQueue((state) => state.backbones);
-  const query = useQuery(() => planning.listBackbones(), []);
+  const query = useQuery(() => worker.planning.listBackbones(), []);
   const catalogue = query.value ?? [];
   const matches = searchBackbones(catalogue, search).filter(({ recommendation }) => search || recommendation);
   const sizes = new Map(matches.slice(0, MOST_MATCHES).map(({ name, parameters }) => [name, parameters]));

@@ -7,10 +7,8 @@ import { nextConfig } from '../../state/draft';
 import { withoutUpdates } from '../../state/offline';
 import { bestResult, isActive } from '../../state/run-view';
 import { runTraining, stopTraining, useTraining } from '../../state/training';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import type { ModelCost } from './queue.service';
-
-const queueWorker = service<typeof import('./queue.service')>('queue');
 
 export interface Trial extends Partial<ModelCost> {
   backbone: string;
@@ -73,7 +71,7 @@ async function runTrial(config: RunConfigInput, backbone: string): Promise<void>
   if (run.status === 'failed') return record(backbone, { state: 'failed', runId, error: messageOf(run.error) });
   // Stop on the Train screen ends the queue too.
   if (run.status === 'stopped') useQueue.setState({ status: 'stopping' });
-  const cost = run.status === 'finished' ? await queueWorker.measureModel() : {};
+  const cost = run.status === 'finished' ? await worker.queue.measureModel() : {};
   record(backbone, { state: run.status === 'finished' ? 'finished' : 'stopped', runId, monitor, score, ...cost });
 }
 

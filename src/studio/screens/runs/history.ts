@@ -2,10 +2,8 @@ import { create } from 'zustand';
 import { useModel } from '../../state/model';
 import { bestResult } from '../../state/run-view';
 import { useTraining } from '../../state/training';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import type { RunHistory, RunSummary } from './runs.service';
-
-export const runsWorker = service<typeof import('./runs.service')>('runs');
 
 const COMPARED_AT_FIRST = 3;
 
@@ -21,7 +19,7 @@ export const useHistory = create<HistoryState>(() => ({}));
 
 export async function refreshHistory(): Promise<void> {
   useHistory.setState(
-    await runsWorker.listRuns().then(
+    await worker.runs.listRuns().then(
       (history) => ({ history, error: undefined }),
       (error: unknown) => ({ error }),
     ),
@@ -30,7 +28,7 @@ export async function refreshHistory(): Promise<void> {
 
 /** Renames a saved run, also where it is open. */
 export async function renameRun(id: string, name: string): Promise<void> {
-  await runsWorker.renameRun(id, name);
+  await worker.runs.renameRun(id, name);
   useModel.setState(({ model }) => (model?.runId === id ? { model: { ...model, name } } : {}));
   useTraining.setState(({ plan }) => (plan?.runId === id ? { name } : {}));
   await refreshHistory();

@@ -11,8 +11,9 @@ import { TextField } from '../../ui/forms/text-field';
 import { download } from '../../utilities/download';
 import { formatBytes } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
-import { refreshHistory, renameRun, runsWorker } from './history';
+import { refreshHistory, renameRun } from './history';
 import type { RunSummary } from './runs.service';
+import { worker } from '../../worker/client';
 
 interface RunDialogProps {
   run: RunSummary;
@@ -26,7 +27,7 @@ const LOGS: { backend: LoggerConfig['backend']; title: string; description: stri
 ];
 
 export function ConfigDialog({ run, onClose }: RunDialogProps): ReactNode {
-  const query = useQuery(() => runsWorker.configTexts(run.config), run.id);
+  const query = useQuery(() => worker.runs.configTexts(run.config), run.id);
   const view = (
     title: string,
     code: string,
@@ -90,9 +91,9 @@ function DownloadRow(props: {
 
 export function DownloadDialog({ run, onClose }: RunDialogProps): ReactNode {
   const saveCheckpoint = async (): Promise<void> =>
-    download(await runsWorker.checkpointOf(run.id), `${run.name}.safetensors`);
+    download(await worker.runs.checkpointOf(run.id), `${run.name}.safetensors`);
   const saveLog = async (backend: LoggerConfig['backend']): Promise<void> => {
-    const file = await runsWorker.historyToLog(run.history, backend);
+    const file = await worker.runs.historyToLog(run.history, backend);
     // Tools find an event file by the start of its name.
     download(file, backend === 'tensorboard' ? file.name : `${run.name}-${file.name}`);
   };
@@ -138,7 +139,7 @@ export function RenameDialog({ run, onClose }: RunDialogProps): ReactNode {
 export function DeleteDialog({ run, onClose }: RunDialogProps): ReactNode {
   const remove = async (): Promise<void> => {
     onClose();
-    await runsWorker.deleteRun(run.id);
+    await worker.runs.deleteRun(run.id);
     showToast(`Deleted ${run.name}.`);
     await refreshHistory();
   };

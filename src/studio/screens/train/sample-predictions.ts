@@ -1,15 +1,10 @@
 // Runs in the worker: predicts for the same few validation images as the model improves.
-import type { Callback, Run, Sample } from '../../../index';
+import type { Callback, Prediction, Run, Sample } from '../../../index';
 
 export interface SamplePrediction {
   path: string;
-  truth: string[];
-  /** A classifier's answer. */
-  labels?: string[];
-  score?: number;
-  /** A detector's best boxes. */
-  boxes?: { label: string; bbox: number[] }[];
-  objects?: { found: number; labelled: number };
+  truth: Pick<Sample, 'labels' | 'boxes'>;
+  prediction: Prediction;
 }
 
 export interface SamplePredictions {
@@ -18,9 +13,6 @@ export interface SamplePredictions {
 }
 
 const SAMPLE_COUNT = 8;
-const LOWEST_BOX_SCORE = 0.3;
-/** A young detector sees objects everywhere, and a thumbnail has room for few. */
-const MOST_BOXES = 25;
 const LARGEST_SHARE_OF_TIME = 0.03;
 
 /** Evenly spaced through the classes. */
@@ -35,10 +27,7 @@ async function predictSamples({ model, data }: Pick<Run, 'model' | 'data'>): Pro
   const predictions = await model.predict(await Promise.all(samples.map(({ file }) => file.read())));
   return predictions.map((prediction, index) => {
     const { file, labels, boxes } = samples[index];
-    const known = { path: file.path, truth: labels.map((label) => model.classes[label]) };
-    if (!('boxes' in prediction)) return { ...known, labels: prediction.labels, score: prediction.score };
-    const found = prediction.boxes.filter(({ score }) => score >= LOWEST_BOX_SCORE);
-    return { ...known, boxes: found.slice(0, MOST_BOXES), objects: { found: found.length, labelled: boxes.length } };
+    return { path: file.path, truth: { labels, boxes }, prediction };
   });
 }
 

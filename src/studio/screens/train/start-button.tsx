@@ -1,14 +1,12 @@
 import { ChartSpline, Play } from 'lucide-react';
-import { useEffect, type ReactNode } from 'react';
+import { type ReactNode } from 'react';
 import { goTo } from '../../state/navigation';
 import { isActive } from '../../state/run-view';
 import { startTraining, useTraining } from '../../state/training';
 import { Button } from '../../ui/button';
-import { warmUpCharts } from '../../ui/charts/chart-warm-up';
 
 /** Starts the next run, or leads to the one that is training. */
 export function StartButton({ isDisabled }: { isDisabled?: boolean }): ReactNode {
-  useEffect(() => warmUpCharts(), []);
   return useTraining(isActive) ? (
     <Button variant="primary" icon={ChartSpline} onPress={() => goTo('train')}>
       Watch the run

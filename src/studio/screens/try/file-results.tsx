@@ -14,18 +14,18 @@ import { Table } from '../../ui/table';
 import { download } from '../../utilities/download';
 import { formatCount, formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
-import { InspectionView } from './inspection-view';
-import { useScoreThreshold } from './score-threshold';
+import { worker } from '../../worker/client';
+import { viewOf } from '../../tasks/views';
+import { useScoreThreshold } from '../../state/score-threshold';
 import type { ResultRow } from './try.service';
 import { useFileResults } from './use-file-results';
-
-const worker = service<typeof import('./try.service')>('try');
+import './try.css';
 
 const PAGE = 50;
 
 function ChosenResult({ index, model }: { index: number; model: CurrentModel }): ReactNode {
-  const query = useQuery((job) => worker.inspectResult(index, job), index);
+  const query = useQuery((job) => worker.try.inspectResult(index, job), index);
+  const { InspectionView } = viewOf(model.task);
   return (
     <QueryView query={query}>
       {(inspection) => <InspectionView key={index} inspection={inspection} model={model} />}
@@ -33,23 +33,24 @@ function ChosenResult({ index, model }: { index: number; model: CurrentModel }):
   );
 }
 
-function describeRow({ answer, boxScores }: ResultRow, threshold: number): string {
-  if (boxScores) return counted(boxScores.filter((score) => score >= threshold).length, 'object');
-  return answer ? answer.labels.join(', ') || 'None of the classes' : 'Cannot be read';
-}
-
 function ResultList({
   rows,
+  model,
   chosen,
   onChoose,
 }: {
   rows: ResultRow[];
+  model: CurrentModel;
   chosen: number;
   onChoose: (index: number) => void;
 }): ReactNode {
   const [start, setStart] = useState(0);
   const { threshold } = useScoreThreshold();
-  const hasScores = rows.some(({ answer }) => answer);
+  const { resultRow } = viewOf(model.task);
+  const shown = rows
+    .slice(start, start + PAGE)
+    .map((row) => ({ ...row, ...(row.brief && resultRow(row.brief, threshold)) }));
+  const hasScores = shown.some(({ score }) => score !== undefined);
   return (
     <>
       <Table label="Results" maxHeight={400}>
@@ -61,7 +62,7 @@ function ResultList({
           </tr>
         </thead>
         <tbody>
-          {rows.slice(start, start + PAGE).map((row, offset) => (
+          {shown.map((row, offset) => (
             <tr key={row.path}>
               <th scope="row" className="result-file">
                 <button
@@ -73,8 +74,8 @@ function ResultList({
                   {row.path}
                 </button>
               </th>
-              <td className={row.error && 'muted'}>{describeRow(row, threshold)}</td>
-              {hasScores && <td className="numeric">{formatPercent(row.answer?.score)}</td>}
+              <td className={row.error && 'muted'}>{row.text ?? 'Cannot be read'}</td>
+              {hasScores && <td className="numeric">{formatPercent(row.score)}</td>}
             </tr>
           ))}
         </tbody>
@@ -99,7 +100,7 @@ export function FileResults({ items, id, model }: FileResultsProps): ReactNode {
   const row = rows.at(chosen);
   const unread = rows.filter((result) => result.error).length;
   const save = (): void =>
-    void worker.csvOfResults(threshold).then((csv) => download(csv, `${model.name}-predictions.csv`), reportError);
+    void worker.try.csvOfResults(threshold).then((csv) => download(csv, `${model.name}-predictions.csv`), reportError);
   const isUnfinished = total !== undefined && rows.length < total;
   const actions = (
     <>
@@ -129,7 +130,7 @@ export function FileResults({ items, id, model }: FileResultsProps): ReactNode {
           {isUnfinished && (
             <ProgressBar progress={{ label: isStopped ? 'Stopped' : 'Predicting', done: rows.length, total }} />
           )}
-          {rows.length > 0 && <ResultList rows={rows} chosen={chosen} onChoose={setChosen} />}
+          {rows.length > 0 && <ResultList rows={rows} model={model} chosen={chosen} onChoose={setChosen} />}
         </Card>
       )}
     </>

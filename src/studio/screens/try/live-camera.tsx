@@ -1,16 +1,15 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import type { Prediction } from '../../../index';
 import type { CurrentModel } from '../../state/model';
+import { useScoreThreshold } from '../../state/score-threshold';
+import { viewOf } from '../../tasks/views';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { ErrorNotice } from '../../ui/feedback/notice';
 import { Loading } from '../../ui/feedback/progress-bar';
 import { Webcam } from '../../ui/media/webcam';
 import { formatCount } from '../../utilities/format';
-import { service } from '../../worker/client';
-import type { Prediction } from './inspection';
-import { PredictionPanel, useDrawnBoxes } from './prediction-panel';
-
-const worker = service<typeof import('./try.service')>('try');
+import { worker } from '../../worker/client';
 
 /** A camera that has just started may have no frame to give yet. */
 const MOST_MISSED_FRAMES = 60;
@@ -21,6 +20,8 @@ export function LiveCamera({ model, onClose }: { model: CurrentModel; onClose: (
   const [isReady, setReady] = useState(false);
   const [latest, setLatest] = useState<{ prediction: Prediction; milliseconds: number }>();
   const [error, setError] = useState<unknown>();
+  const { threshold } = useScoreThreshold();
+  const { PredictionPanel, predictionOverlay } = viewOf(model.task);
 
   useEffect(() => {
     if (!isReady || error) return undefined;
@@ -34,7 +35,7 @@ export function LiveCamera({ model, onClose }: { model: CurrentModel; onClose: (
       });
       if (!frame) return schedule();
       missed = 0;
-      const prediction = await worker.predictFrame(frame).finally(() => frame.close());
+      const prediction = await worker.try.predictFrame(frame).finally(() => frame.close());
       if (!isOn) return;
       setLatest({ prediction, milliseconds: performance.now() - start });
       schedule();
@@ -56,7 +57,11 @@ export function LiveCamera({ model, onClose }: { model: CurrentModel; onClose: (
       actions={<Button onPress={onClose}>Turn the camera off</Button>}
     >
       <div className="inspection">
-        <Webcam videoRef={video} onReady={() => setReady(true)} boxes={useDrawnBoxes(latest?.prediction)} />
+        <Webcam
+          videoRef={video}
+          onReady={() => setReady(true)}
+          boxes={latest && predictionOverlay(latest.prediction, threshold)}
+        />
         <div className="stack">
           {error !== undefined && <ErrorNotice error={error} onRetry={() => setError(undefined)} />}
           {latest ? (

@@ -1,52 +1,25 @@
-import { hasCode, messageOf, TabtrainError } from '../../../common/errors';
-import {
-  type DataSource,
-  explain,
-  type Explanation,
-  type ImageClassifier,
-  type JobOptions,
-  listImages,
-  type Sample,
-} from '../../../index';
+import { TabtrainError } from '../../../common/errors';
+import { listImages, predictFiles, predictionsCsv } from '../../../index';
+import type { DataSource, FileResult, JobOptions, Prediction, SourceFile, TaskName } from '../../../index';
+import { taskData } from '../../tasks/data';
+import type { Briefs } from '../../tasks/task-data';
+import { inspect, type Inspection } from '../../worker/inspection';
 import { currentModel, withDevice } from '../../worker/session';
-import { inspect, type Inspection, type Prediction } from './inspection';
-import { type FileResult, resultsCsv } from './results-csv';
 
 /** One line of the list of results. */
 export interface ResultRow {
   path: string;
   error?: string;
-  /** A classifier's answer and its score. */
-  answer?: { labels: string[]; score: number };
-  /** The score of each of a detector's boxes. */
-  boxScores?: number[];
+  brief?: Briefs[TaskName];
 }
-
-type ImageFile = Sample['file'];
 
 const FILES_AT_ONCE = 8;
 
 /** The latest drop and its results so far, so that a job that was stopped or left goes on where it was. */
-let latest: { key: string; files: ImageFile[]; results: FileResult[] } | undefined;
-
-async function predictEach(files: ImageFile[], signal?: AbortSignal): Promise<FileResult[]> {
-  try {
-    const predictions: Prediction[] = await currentModel().predict(files, { signal });
-    return files.map(({ path }, index) => ({ path, prediction: predictions[index] }));
-  } catch (error) {
-    if (!hasCode(error, 'unreadable-image', 'image-too-large')) throw error;
-    if (files.length === 1) return [{ path: files[0].path, error: messageOf(error) }];
-    const results: FileResult[] = [];
-    for (const file of files) results.push(...(await predictEach([file], signal)));
-    return results;
-  }
-}
+let latest: { key: string; files: SourceFile[]; results: FileResult[] } | undefined;
 
 function rowOf({ path, prediction, error }: FileResult): ResultRow {
-  if (!prediction) return { path, error };
-  return 'boxes' in prediction
-    ? { path, boxScores: prediction.boxes.map(({ score }) => score) }
-    : { path, answer: { labels: prediction.labels, score: prediction.score } };
+  return { path, error, brief: prediction && taskData(prediction.task).brief(prediction) };
 }
 
 interface PredictOptions extends JobOptions {
@@ -56,7 +29,7 @@ interface PredictOptions extends JobOptions {
   onRows: (rows: ResultRow[], start: number, total: number) => void;
 }
 
-export async function predictFiles(source: DataSource, { key, onRows, ...job }: PredictOptions): Promise<void> {
+export async function predictAll(source: DataSource, { key, onRows, ...job }: PredictOptions): Promise<void> {
   const found = latest?.key === key ? latest : { key, files: await listImages(source, job), results: [] };
   job.signal?.throwIfAborted();
   const { files, results } = (latest = found);
@@ -66,7 +39,9 @@ export async function predictFiles(source: DataSource, { key, onRows, ...job }: 
     await withDevice(async () => {
       job.signal?.throwIfAborted();
       const start = results.length;
-      results.push(...(await predictEach(files.slice(start, start + FILES_AT_ONCE), job.signal)));
+      results.push(
+        ...(await predictFiles(currentModel(), files.slice(start, start + FILES_AT_ONCE), { signal: job.signal })),
+      );
       onRows(results.slice(start).map(rowOf), start, files.length);
     });
   }
@@ -77,19 +52,11 @@ export function inspectResult(index: number, job: JobOptions): Promise<Inspectio
 }
 
 export function csvOfResults(threshold: number): Blob {
-  const { classes, task } = currentModel();
-  return new Blob([resultsCsv(latest!.results, { classes, hasBoxes: task === 'detection', threshold })], {
+  return new Blob([predictionsCsv(currentModel(), latest!.results, { threshold })], {
     type: 'text/csv',
   });
 }
 
 export function predictFrame(frame: ImageBitmap): Promise<Prediction> {
   return withDevice<Prediction>(() => currentModel().predict(frame)).finally(() => frame.close());
-}
-
-export function explainImage(file: Blob, { label, signal }: JobOptions & { label: string }): Promise<Explanation> {
-  return withDevice(async () => {
-    signal?.throwIfAborted();
-    return explain(currentModel() as ImageClassifier, file, { label });
-  });
 }

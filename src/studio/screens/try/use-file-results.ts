@@ -1,9 +1,7 @@
 import { useEffect, useState } from 'react';
 import type { SourceItem } from '../../../common/data-source';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import type { ResultRow } from './try.service';
-
-const worker = service<typeof import('./try.service')>('try');
 
 export interface FileResults {
   rows: ResultRow[];
@@ -26,7 +24,9 @@ export function useFileResults(items: readonly SourceItem[], key: string): FileR
     const { signal } = controller;
     const onRows = (rows: ResultRow[], start: number, total: number): void =>
       setFound((before) => ({ rows: before.rows.slice(0, start).concat(rows), total }));
-    worker.predictFiles(items, { key, signal, onRows }).catch((error: unknown) => signal.aborted || setHalt({ error }));
+    worker.try
+      .predictAll(items, { key, signal, onRows })
+      .catch((error: unknown) => signal.aborted || setHalt({ error }));
     return () => controller.abort();
   }, [items, key, halt]);
   return {

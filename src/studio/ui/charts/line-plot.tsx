@@ -1,5 +1,7 @@
-import { useMemo, useState, type ReactNode } from 'react';
+import { useMemo, useState, type ComponentProps, type ReactNode } from 'react';
 import {
+  CartesianGrid,
+  Line,
   LineChart,
   ReferenceLine,
   ResponsiveContainer,
@@ -12,13 +14,23 @@ import { axisFor } from '../../utilities/axis';
 import { nearestPoint, thin } from '../../utilities/curves';
 import { formatNumber } from '../../utilities/format';
 import { Swatch } from '../feedback/badge';
-import type { LineChartProps } from './line-chart';
-import { PlotFrame } from './plot-frame';
-import { PlotLine } from './plot-line';
+import type { LineChartProps, Series } from './chart-types';
 
-const MARGIN = { top: 20, right: 12, bottom: 24, left: 50 };
-// The axes only give scales. recharts is given no data, and then takes a domain only where data may overflow it.
-const AXIS = { type: 'number', hide: true, allowDataOverflow: true, niceTicks: 'none' } as const;
+const MARGIN = { top: 20, right: 16, bottom: 0, left: 0 };
+const TEXT = { fill: 'var(--muted)', fontSize: 12 };
+const AXIS = { type: 'number', axisLine: false, tickLine: false, tick: TEXT } as const;
+const MOST_DOTS = 60;
+
+function strokeOf({ points, color, style }: Series): ComponentProps<typeof Line> {
+  const hasDots = points.length <= (style === 'dots' ? MOST_DOTS : 1);
+  return {
+    stroke: color,
+    strokeWidth: style === 'faint' ? 1 : 2,
+    strokeOpacity: style === 'faint' ? 0.25 : 1,
+    strokeDasharray: style === 'dashed' ? '5 4' : undefined,
+    dot: hasDots && { r: 2.5, fill: 'var(--surface)' },
+  };
+}
 
 /** Reports the x under the pointer. recharts' own tooltip needs every line to share its x values. */
 function PointerArea({ onMove }: { onMove: (x: number | undefined) => void }): ReactNode {
@@ -58,12 +70,36 @@ export default function LinePlot(props: Omit<LineChartProps, 'height' | 'placeho
     <>
       <ResponsiveContainer>
         <LineChart margin={MARGIN} accessibilityLayer={false}>
-          <XAxis {...AXIS} dataKey="x" domain={xAxis.domain} scale={logX ? 'log' : 'linear'} />
-          <YAxis {...AXIS} domain={yAxis.domain} scale={logY ? 'log' : 'linear'} />
-          <PlotFrame xTicks={xAxis.ticks} yTicks={yAxis.ticks} {...{ markers, formatX, formatY }} />
+          <CartesianGrid vertical={false} stroke="var(--line)" />
+          <XAxis
+            {...AXIS}
+            {...xAxis}
+            dataKey="x"
+            height={24}
+            scale={logX ? 'log' : 'linear'}
+            tickFormatter={(x) => formatX(x)}
+          />
+          <YAxis {...AXIS} {...yAxis} width={54} scale={logY ? 'log' : 'linear'} tickFormatter={(y) => formatY(y)} />
+          {markers.map(({ x, label }) => (
+            <ReferenceLine
+              key={label}
+              x={x}
+              stroke="var(--line-strong)"
+              strokeDasharray="3 3"
+              label={{ ...TEXT, value: label, position: 'top' }}
+            />
+          ))}
           {pointer !== undefined && <ReferenceLine x={pointer} stroke="var(--line-strong)" />}
           {lines.map((line, index) => (
-            <PlotLine key={index} {...line} />
+            <Line
+              key={index}
+              {...strokeOf(line)}
+              className="chart-line"
+              data={line.points}
+              dataKey="y"
+              activeDot={false}
+              isAnimationActive={false}
+            />
           ))}
           <PointerArea onMove={setPointer} />
         </LineChart>

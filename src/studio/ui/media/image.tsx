@@ -53,7 +53,7 @@ export function BoxLayer({
 }
 
 interface AnnotatedImageProps {
-  picture: ShownImage;
+  image: ShownImage;
   alt: string;
   boxes?: readonly DrawnBox[];
   /** Layers that cover the image exactly, such as a heat map. */
@@ -62,14 +62,14 @@ interface AnnotatedImageProps {
 
 /** A whole image with its boxes, as wide as its parent and no taller than `--image-height`. */
 export function AnnotatedImage({
-  picture: { blob, width, height },
+  image: { blob, width, height },
   alt,
   boxes = [],
   children,
 }: AnnotatedImageProps): ReactNode {
-  const image = useRef<HTMLImageElement>(null);
+  const shown = useRef<HTMLImageElement>(null);
   useEffect(() => {
-    const element = image.current!;
+    const element = shown.current!;
     let url = '';
     // Making an address waits for the browser's main process, so a grid of images must not make them in one task.
     const timer = setTimeout(() => (element.src = url = URL.createObjectURL(blob)));
@@ -80,7 +80,7 @@ export function AnnotatedImage({
   }, [blob]);
   return (
     <span className="image" style={{ '--ratio': width / height } as CSSProperties}>
-      <img ref={image} alt={alt} decoding="async" draggable={false} />
+      <img ref={shown} alt={alt} decoding="async" draggable={false} />
       {children}
       <BoxLayer boxes={boxes} width={width} height={height} />
     </span>

@@ -23,7 +23,7 @@ export function Thumbnail({ path, alt = path, boxes }: SampleProps): ReactNode {
   const query = useImage(path, 288);
   return (
     <span className="thumbnail" data-fit={boxes ? 'contain' : 'cover'}>
-      {query.value && <AnnotatedImage picture={query.value} alt={alt} boxes={boxes} />}
+      {query.value && <AnnotatedImage image={query.value} alt={alt} boxes={boxes} />}
       {query.status === 'failed' && <ImageOff size={20} role="img" aria-label={`${path} cannot be shown`} />}
       {query.status === 'loading' && <span className="visually-hidden">{alt}</span>}
     </span>
@@ -34,8 +34,8 @@ export function Thumbnail({ path, alt = path, boxes }: SampleProps): ReactNode {
 export function SampleImage({ path, alt = path, boxes, children }: SampleProps & { children?: ReactNode }): ReactNode {
   return (
     <QueryView query={useImage(path, 1280)} label="Loading the image">
-      {(picture) => (
-        <AnnotatedImage picture={picture} alt={alt} boxes={boxes}>
+      {(image) => (
+        <AnnotatedImage image={image} alt={alt} boxes={boxes}>
           {children}
         </AnnotatedImage>
       )}

@@ -7,27 +7,18 @@ import { Stat, Stats } from '../../ui/stats';
 import { Tabs } from '../../ui/tabs';
 import { formatCount, formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import { ClassTable, formatInterval } from './class-table';
-import type { Findings, Verdict } from './classifier-findings';
+import type { ClassifierEvaluation, Verdict } from '../../../index';
 import { ConfusionCard } from './confusion-card';
-import type { ReportProps } from './evaluate-screen';
-import { VerdictTiles } from './verdict-tiles';
+import { ScoreMeaning } from '../score-meaning';
+import type { ReportProps } from '../task-view';
+import { VerdictTiles, type Selection } from './verdict-tiles';
+import './report.css';
 
-const worker = service<typeof import('./evaluate.service')>('evaluate');
-
-/** An interval wider than this cannot tell most models apart. */
-const WIDE_INTERVAL = 0.1;
-
-/** Images that the user asked to see. */
-export interface Selection {
-  title: string;
-  verdicts: readonly Verdict[];
-}
-
-function Report({ findings, model }: { findings: Findings; model: ReportProps['model'] }): ReactNode {
+function Report({ evaluation, model }: { evaluation: ClassifierEvaluation; model: ReportProps['model'] }): ReactNode {
   const [selection, setSelection] = useState<Selection>();
-  const { verdicts, accuracy, meanF1 } = findings;
+  const { verdicts, accuracy, meanF1 } = evaluation;
   const mistakes = verdicts.filter(({ isRight }) => !isRight);
   const suspects = mistakes.filter(({ isSuspect }) => isSuspect);
   const tab = (
@@ -61,15 +52,11 @@ function Report({ findings, model }: { findings: Findings; model: ReportProps['m
           />
           <Stat label="Labels in doubt" value={formatCount(suspects.length)} note="Worth a second look" />
         </Stats>
-        {accuracy.high - accuracy.low > WIDE_INTERVAL && (
-          <p className="muted small">
-            So few images leave a wide interval. Another model that scores inside it may be no better or worse.
-          </p>
-        )}
+        <ScoreMeaning {...evaluation} />
       </Card>
       <div className="columns evaluate-columns">
         {!model.multiLabel && <ConfusionCard verdicts={verdicts} classes={model.classes} onSelect={setSelection} />}
-        <ClassTable findings={findings} classes={model.classes} onSelect={setSelection} />
+        <ClassTable evaluation={evaluation} classes={model.classes} onSelect={setSelection} />
       </div>
       <Card title="Images" description="Open one to see its scores and where the model looked.">
         <Tabs
@@ -105,11 +92,11 @@ function Report({ findings, model }: { findings: Findings; model: ReportProps['m
   );
 }
 
-export function ClassifierReport({ model, split }: ReportProps): ReactNode {
-  const query = useQuery((job) => worker.evaluateClassifier(split, job), [model.revision, split]);
+export default function ClassifierReport({ model, part }: ReportProps): ReactNode {
+  const query = useQuery((job) => worker.classifier.evaluate(part, job), [model.revision, part]);
   return (
     <QueryView query={query} label="Predicting">
-      {(findings) => <Report findings={findings} model={model} />}
+      {(evaluation) => <Report evaluation={evaluation} model={model} />}
     </QueryView>
   );
 }

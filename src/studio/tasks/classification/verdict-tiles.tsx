@@ -7,14 +7,18 @@ import { QueryView } from '../../ui/feedback/query-view';
 import { Thumbnail } from '../../ui/media/sample-image';
 import { formatCount, formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
-import { InspectionView } from '../try/inspection-view';
-import type { Verdict } from './classifier-findings';
+import { worker } from '../../worker/client';
+import { InspectionView } from './inspection-view';
+import type { Verdict } from '../../../index';
 import { Correction } from './correction';
 
-const worker = service<typeof import('./evaluate.service')>('evaluate');
-
 const PAGE = 24;
+
+/** Images that the user asked to see. */
+export interface Selection {
+  title: string;
+  verdicts: readonly Verdict[];
+}
 
 const namesOf = (labels: readonly number[], { classes }: CurrentModel): string =>
   labels.map((label) => classes[label]).join(', ') || 'nothing';
@@ -55,7 +59,7 @@ function VerdictDetails({
   verdict: Verdict;
   model: CurrentModel;
 }): ReactNode {
-  const query = useQuery((job) => worker.inspectSample(path, job), [path, model.revision]);
+  const query = useQuery((job) => worker.classifier.inspectSample(path, job), [path, model.revision]);
   return (
     <div className="verdict-details">
       <QueryView query={query} label="Predicting">

@@ -3,8 +3,8 @@ import { Card } from '../../ui/card';
 import { Segmented } from '../../ui/forms/segmented';
 import { Table } from '../../ui/table';
 import { formatCount, formatPercent } from '../../utilities/format';
-import type { Findings, Share } from './classifier-findings';
-import type { Selection } from './classifier-report';
+import type { ClassifierEvaluation, Share } from '../../../index';
+import type { Selection } from './verdict-tiles';
 
 const ORDERS = [
   { value: 'weakest', label: 'Weakest first' },
@@ -16,20 +16,20 @@ export function formatInterval({ low, high }: Share): string {
 }
 
 interface ClassTableProps {
-  findings: Findings;
+  evaluation: ClassifierEvaluation;
   classes: readonly string[];
   onSelect: (selection: Selection) => void;
 }
 
-export function ClassTable({ findings, classes, onSelect }: ClassTableProps): ReactNode {
+export function ClassTable({ evaluation, classes, onSelect }: ClassTableProps): ReactNode {
   const [order, setOrder] = useState<'weakest' | 'class'>('weakest');
-  const rows = findings.classes.map((figures, label) => ({ ...figures, label }));
+  const rows = evaluation.classes.map((figures, label) => ({ ...figures, label }));
   const strength = ({ f1 }: { f1: number }): number => (Number.isNaN(f1) ? 2 : f1);
   if (order === 'weakest') rows.sort((a, b) => strength(a) - strength(b));
   const open = (label: number): void =>
     onSelect({
       title: `Labelled ${classes[label]}`,
-      verdicts: findings.verdicts.filter(({ truth }) => truth.includes(label)),
+      verdicts: evaluation.verdicts.filter(({ truth }) => truth.includes(label)),
     });
   return (
     <Card
@@ -49,21 +49,21 @@ export function ClassTable({ findings, classes, onSelect }: ClassTableProps): Re
           </tr>
         </thead>
         <tbody>
-          {rows.map(({ label, pictures, precision, recall, f1 }) => (
+          {rows.map(({ label, images, precision, recall, f1 }) => (
             <tr key={label}>
               <th scope="row">
                 <button
                   type="button"
                   className="text-button truncate"
-                  disabled={pictures === 0}
+                  disabled={images === 0}
                   onClick={() => open(label)}
                 >
                   {classes[label]}
                 </button>
               </th>
-              <td className="numeric">{formatCount(pictures)}</td>
+              <td className="numeric">{formatCount(images)}</td>
               <td className="numeric">{formatPercent(recall.value)}</td>
-              <td className="numeric muted">{pictures > 0 ? formatInterval(recall) : '–'}</td>
+              <td className="numeric muted">{images > 0 ? formatInterval(recall) : '–'}</td>
               <td className="numeric">{formatPercent(precision)}</td>
               <td className="numeric">{formatPercent(f1)}</td>
             </tr>

@@ -1,18 +1,15 @@
 import { type ReactNode, useState } from 'react';
 import { create } from 'zustand';
 import type { Explanation } from '../../../index';
-import type { CurrentModel } from '../../state/model';
 import { AnnotatedImage } from '../../ui/media/image';
 import { QueryView } from '../../ui/feedback/query-view';
 import { Select } from '../../ui/forms/select';
 import { Switch } from '../../ui/forms/switch';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
+import { worker } from '../../worker/client';
 import { HeatMap } from './heat-map';
-import type { Inspection } from './inspection';
-import { PredictionPanel, topClasses, useDrawnBoxes } from './prediction-panel';
-
-const worker = service<typeof import('./try.service')>('try');
+import type { InspectionProps } from '../task-view';
+import { PredictionPanel, topClasses } from './prediction-panel';
 
 const METHODS: Record<Explanation['method'], string> = {
   'grad-cam': 'Grad-CAM: bright regions speak for this class.',
@@ -22,41 +19,36 @@ const METHODS: Record<Explanation['method'], string> = {
 /** Stays on from one image to the next. */
 const useHeatMap = create<{ isShown: boolean }>(() => ({ isShown: false }));
 
-interface InspectionProps {
-  inspection: Inspection;
-  model: CurrentModel;
+interface ClassInspectionProps extends InspectionProps<'classification'> {
   /** The classes that the image is labelled with, which can be explained too. */
   truth?: readonly string[];
   /** What else is known of the image. */
   children?: ReactNode;
 }
 
-/** An image beside what the model says of it, with a classifier's heat map on request. Give it a key per image. */
-export function InspectionView({ inspection, model, truth = [], children }: InspectionProps): ReactNode {
-  const { name, file, picture, prediction } = inspection;
-  const labels =
-    'boxes' in prediction ? [] : [...new Set([...topClasses(prediction).map(({ label }) => label), ...truth])];
+/** An image beside what the model says of it, with a heat map on request. */
+export function InspectionView({ inspection, truth = [], children }: ClassInspectionProps): ReactNode {
+  const { name, file, image, prediction } = inspection;
+  const labels = [...new Set([...topClasses(prediction).map(({ label }) => label), ...truth])];
   const [label, setLabel] = useState(labels[0]);
-  const isShown = useHeatMap((state) => state.isShown) && labels.length > 0;
+  const isShown = useHeatMap((state) => state.isShown);
   const heat = useQuery(
-    async ({ signal }) => (isShown ? worker.explainImage(file, { label, signal }) : undefined),
+    async ({ signal }) => (isShown ? worker.classifier.explainImage(file, { label, signal }) : undefined),
     [isShown, label],
   );
   return (
     <div className="inspection">
-      <AnnotatedImage picture={picture} alt={name} boxes={useDrawnBoxes(prediction)}>
+      <AnnotatedImage image={image} alt={name}>
         {heat.value && <HeatMap explanation={heat.value} />}
       </AnnotatedImage>
       <div className="stack">
-        <PredictionPanel prediction={prediction} model={model} />
+        <PredictionPanel prediction={prediction} />
         {children}
-        {labels.length > 0 && (
-          <Switch
-            label="Show where the model looked"
-            value={isShown}
-            onChange={(value) => useHeatMap.setState({ isShown: value })}
-          />
-        )}
+        <Switch
+          label="Show where the model looked"
+          value={isShown}
+          onChange={(value) => useHeatMap.setState({ isShown: value })}
+        />
         {isShown && heat.value?.method !== 'attention-rollout' && (
           <Select
             label="Evidence for"

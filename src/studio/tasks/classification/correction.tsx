@@ -3,7 +3,7 @@ import type { DatasetEdit } from '../../../index';
 import { changeEdits, useDataset } from '../../state/dataset';
 import { reportError } from '../../state/toasts';
 import { Button } from '../../ui/button';
-import { edit } from '../data/editing';
+import { edit } from '../../screens/data/editing';
 
 /** The latest edit of an image, unless the model's run had it already. */
 function useCorrection(file: string, trainedWith: readonly DatasetEdit[]): DatasetEdit | undefined {

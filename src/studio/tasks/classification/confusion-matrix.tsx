@@ -3,7 +3,8 @@
 import { type CSSProperties, Fragment, type KeyboardEvent, type ReactNode, useState } from 'react';
 import { counted } from '../../../common/counted';
 import { formatCompact } from '../../utilities/format';
-import type { Confusion } from './confusions';
+import type { Confusion } from '../../../common/confusions';
+import type { Verdict } from '../../../index';
 
 /** How many classes fit half of a wide page without scrolling. */
 export const CLASSES_IN_VIEW = 14;
@@ -39,11 +40,11 @@ function Gap({ length }: { length: number }): ReactNode {
 }
 
 interface MatrixProps {
-  cells: readonly Confusion[];
+  cells: readonly Confusion<Verdict>[];
   classes: readonly string[];
   /** The classes to show, in class order. */
   shown: readonly number[];
-  onOpen: (cell: Confusion) => void;
+  onOpen: (cell: Confusion<Verdict>) => void;
 }
 
 /** One tab stop; the arrow keys move between its cells. */

@@ -4,18 +4,12 @@ import { ToggleButton } from 'react-aria-components';
 import { seriesColor, Swatch } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
 import { TextField } from '../../ui/forms/text-field';
+import type { ClassPickerProps } from '../task-view';
 
 const MOST_SHOWN = 24;
 
-interface LabelPickerProps {
-  classes: readonly string[];
-  multiple: boolean;
-  value: readonly string[];
-  onChange: (labels: string[]) => void;
-}
-
 /** Chooses among the classes, or names a new one. */
-export function LabelPicker({ classes, multiple, value, onChange }: LabelPickerProps): ReactNode {
+export function LabelPicker({ classes, multiple, value, onChange }: ClassPickerProps): ReactNode {
   const [text, setText] = useState('');
   const typed = text.trim();
   const found = classes.filter((name) => name.toLowerCase().includes(typed.toLowerCase())).slice(0, MOST_SHOWN);

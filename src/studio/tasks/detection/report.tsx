@@ -12,13 +12,12 @@ import { Stat, Stats } from '../../ui/stats';
 import { download } from '../../utilities/download';
 import { formatPercent } from '../../utilities/format';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
-import { setScoreThreshold } from '../try/score-threshold';
-import { ClassScores, formatScore } from './detector-classes';
-import { Comparisons } from './detector-comparisons';
-import type { ReportProps } from './evaluate-screen';
-
-const worker = service<typeof import('./detector.service')>('detector');
+import { worker } from '../../worker/client';
+import { setScoreThreshold } from '../../state/score-threshold';
+import { ClassScores, formatScore } from './class-scores';
+import { Comparisons } from './comparisons';
+import { ScoreMeaning } from '../score-meaning';
+import type { ReportProps } from '../task-view';
 
 const FURTHER_FIGURES = [
   ['map_small', 'mAP, small objects'],
@@ -39,7 +38,7 @@ function sliderValue(point: OperatingPoint | undefined): number | undefined {
   return point && Math.floor(point.score * 100) / 100;
 }
 
-function Figures({ scores }: { scores: DetectionScores }): ReactNode {
+function Figures({ scores, children }: { scores: DetectionScores; children: ReactNode }): ReactNode {
   const point = scores.suggestedThreshold;
   return (
     <>
@@ -58,6 +57,7 @@ function Figures({ scores }: { scores: DetectionScores }): ReactNode {
           }
         />
       </Stats>
+      {children}
       <Disclosure title="COCO's other figures">
         <Stats>
           {FURTHER_FIGURES.map(([figure, label]) => (
@@ -69,13 +69,13 @@ function Figures({ scores }: { scores: DetectionScores }): ReactNode {
   );
 }
 
-/** How well a detector does on one split of the open dataset. */
-export function DetectorReport({ model, split }: ReportProps): ReactNode {
-  const subject = [model.revision, useDataset((state) => state.summary?.revision), split];
+/** How well a detector does on one part of the open dataset. */
+export default function DetectorReport({ model, part }: ReportProps): ReactNode {
+  const subject = [model.revision, useDataset((state) => state.summary?.revision), part];
   const query = useQuery(async (job) => {
-    const report = await worker.evaluate(split, job);
+    const report = await worker.detector.evaluate(part, job);
     // A threshold tuned on the test images would flatter the model there.
-    const suggested = split === 'val' ? sliderValue(report.scores.suggestedThreshold) : undefined;
+    const suggested = part === 'val' ? sliderValue(report.scores.suggestedThreshold) : undefined;
     if (suggested !== undefined && suggestedFor !== model.revision) {
       suggestedFor = model.revision;
       setScoreThreshold(suggested);
@@ -83,7 +83,7 @@ export function DetectorReport({ model, split }: ReportProps): ReactNode {
     return report;
   }, subject);
   const save = (): void => {
-    worker.cocoResults(split).then((file) => download(file, `${model.name}-${split}-results.json`), reportError);
+    worker.detector.cocoResults(part).then((file) => download(file, `${model.name}-${part}-results.json`), reportError);
   };
   const actions = (
     <Button icon={Download} onPress={save}>
@@ -92,17 +92,19 @@ export function DetectorReport({ model, split }: ReportProps): ReactNode {
   );
   return (
     <QueryView query={query} label="Finding objects">
-      {({ pictures, scores }) => (
+      {({ images, scores, meaning, warnings }) => (
         <>
           <Card
             title="Detection quality"
-            description={`By COCO's protocol, on ${counted(pictures, 'image')}`}
+            description={`By COCO's protocol, on ${counted(images, 'image')}`}
             actions={actions}
           >
-            <Figures scores={scores} />
+            <Figures scores={scores}>
+              <ScoreMeaning meaning={meaning} warnings={warnings} />
+            </Figures>
           </Card>
           <ClassScores classes={scores.classes} names={model.classes} />
-          <Comparisons model={model} split={split} pictures={pictures} />
+          <Comparisons model={model} part={part} images={images} />
         </>
       )}
     </QueryView>

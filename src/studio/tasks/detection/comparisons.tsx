@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { counted } from '../../../common/counted';
-import type { SplitName } from '../../../index';
+import type { EvaluationPart } from '../../../index';
 import type { CurrentModel } from '../../state/model';
 import { Card } from '../../ui/card';
 import { Pager } from '../../ui/pager';
@@ -9,14 +9,11 @@ import { SampleImage } from '../../ui/media/sample-image';
 import { Segmented } from '../../ui/forms/segmented';
 import { Slider } from '../../ui/forms/slider';
 import { useQuery } from '../../utilities/use-query';
-import { service } from '../../worker/client';
-import { drawnBoxes } from '../data/listed-images';
-import { useDrawnBoxes } from '../try/prediction-panel';
-import { setScoreThreshold, useScoreThreshold } from '../try/score-threshold';
+import { worker } from '../../worker/client';
+import { labelledBoxes, predictedBoxes } from './overlay';
+import { setScoreThreshold, useScoreThreshold } from '../../state/score-threshold';
 import type { Comparison, ImageOrder } from './detector.service';
-import './detector.css';
-
-const worker = service<typeof import('./detector.service')>('detector');
+import './comparisons.css';
 
 const PAGE_SIZE = 3;
 const ORDERS = [
@@ -32,8 +29,8 @@ function Pair({
   comparison: Comparison;
   model: CurrentModel;
 }): ReactNode {
-  const predicted = useDrawnBoxes(prediction);
-  const labelled = drawnBoxes(truth, model.classes);
+  const predicted = predictedBoxes(prediction, useScoreThreshold().threshold);
+  const labelled = labelledBoxes({ boxes: truth }, model.classes);
   return (
     <div className="comparison small">
       <span className="comparison-path muted truncate" title={path}>
@@ -51,21 +48,24 @@ function Pair({
   );
 }
 
-/** A split's images, a few at a time, each with its labels beside the model's boxes. */
+/** A part's images, a few at a time, each with its labels beside the model's boxes. */
 export function Comparisons({
   model,
-  split,
-  pictures,
+  part,
+  images,
 }: {
   model: CurrentModel;
-  split: SplitName;
-  pictures: number;
+  part: EvaluationPart['name'];
+  images: number;
 }): ReactNode {
   const [{ order, start }, setPage] = useState<{ order: ImageOrder; start: number }>({ order: 'weakest', start: 0 });
-  const query = useQuery(() => worker.comparisons(split, { order, start, count: PAGE_SIZE }), [split, order, start]);
+  const query = useQuery(
+    () => worker.detector.comparisons(part, { order, start, count: PAGE_SIZE }),
+    [part, order, start],
+  );
   const { threshold } = useScoreThreshold();
   const pager = (
-    <Pager start={start} size={PAGE_SIZE} total={pictures} onChange={(next) => setPage({ order, start: next })} />
+    <Pager start={start} size={PAGE_SIZE} total={images} onChange={(next) => setPage({ order, start: next })} />
   );
   return (
     <Card title="Truth and prediction" actions={pager}>

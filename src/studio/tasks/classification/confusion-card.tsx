@@ -2,10 +2,10 @@ import { type ReactNode, useMemo, useState } from 'react';
 import { Card } from '../../ui/card';
 import { Segmented } from '../../ui/forms/segmented';
 import { formatCount } from '../../utilities/format';
-import type { Verdict } from './classifier-findings';
-import type { Selection } from './classifier-report';
+import type { Verdict } from '../../../index';
+import type { Selection } from './verdict-tiles';
 import { CLASSES_IN_VIEW, ConfusionMatrix, describeCell } from './confusion-matrix';
-import { type Confusion, confusionsOf, mistakesOf, mostConfusedClasses } from './confusions';
+import { type Confusion, confusionsOf, mistakesOf, mostConfusedClasses } from '../../../common/confusions';
 
 const LISTED_MISTAKES = 4;
 
@@ -21,7 +21,8 @@ export function ConfusionCard({ verdicts, classes, onSelect }: ConfusionCardProp
   const mistakes = mistakesOf(cells).slice(0, LISTED_MISTAKES);
   const canNarrow = classes.length > CLASSES_IN_VIEW && mistakes.length > 0;
   const shown = canNarrow && scope === 'confused' ? mostConfusedClasses(cells, CLASSES_IN_VIEW) : [...classes.keys()];
-  const open = (cell: Confusion): void => onSelect({ title: describeCell(cell, classes), verdicts: cell.verdicts });
+  const open = (cell: Confusion<Verdict>): void =>
+    onSelect({ title: describeCell(cell, classes), verdicts: cell.verdicts });
   const scopes = [
     { value: 'confused', label: 'Most confused' },
     { value: 'all', label: `All ${formatCount(classes.length)}` },

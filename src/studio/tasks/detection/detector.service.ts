@@ -1,0 +1,35 @@
+// A detector's boxes stay in the worker, and the page asks for the few images that it shows.
+import type { DetectorEvaluation, EvaluationPart, JobOptions } from '../../../index';
+import { evaluationOf } from '../../worker/evaluation';
+
+type PartName = EvaluationPart['name'];
+
+/** One image's truth and predictions. */
+export type Comparison = DetectorEvaluation['comparisons'][number];
+
+const ORDERS = {
+  weakest: (weakestFirst) => weakestFirst,
+  strongest: (weakestFirst) => weakestFirst.toReversed(),
+  name: (weakestFirst) => weakestFirst.toSorted((a, b) => a.path.localeCompare(b.path)),
+} satisfies Record<string, (weakestFirst: readonly Comparison[]) => readonly Comparison[]>;
+
+export type ImageOrder = keyof typeof ORDERS;
+
+export async function evaluate(
+  part: PartName,
+  job: JobOptions,
+): Promise<Pick<DetectorEvaluation, 'images' | 'scores' | 'meaning' | 'warnings'>> {
+  const { images, scores, meaning, warnings } = await evaluationOf<DetectorEvaluation>(part, job);
+  return { images, scores, meaning, warnings };
+}
+
+export async function comparisons(
+  part: PartName,
+  { order, start, count }: { order: ImageOrder; start: number; count: number },
+): Promise<Comparison[]> {
+  return ORDERS[order]((await evaluationOf<DetectorEvaluation>(part)).comparisons).slice(start, start + count);
+}
+
+export async function cocoResults(part: PartName): Promise<Blob> {
+  return new Blob([(await evaluationOf<DetectorEvaluation>(part)).cocoResults], { type: 'application/json' });
+}

@@ -1,0 +1,24 @@
+import { lazy } from 'react';
+import { counted } from '../../../common/counted';
+import type { TaskView } from '../task-view';
+import { labelledBoxes, predictedBoxes } from './overlay';
+import { InspectionView, PredictionPanel } from './prediction-panel';
+import { SampleTile } from './sample-tile';
+
+export const detectionView: TaskView<'detection'> = {
+  title: () => 'Detection',
+  leastClasses: () => 1,
+  counted: 'Boxes',
+  tileSize: 'large',
+  overlay: labelledBoxes,
+  caption: ({ boxes }) => counted(boxes.length, 'box', 'boxes'),
+  unlabelledNote: 'They get no boxes, and so teach the detector what an empty scene looks like.',
+  predictionOverlay: predictedBoxes,
+  resultRow: ({ scores }, threshold) => ({
+    text: counted(scores.filter((score) => score >= threshold).length, 'object'),
+  }),
+  PredictionPanel,
+  InspectionView,
+  SampleTile,
+  Report: lazy(() => import('./report')),
+};
