@@ -5,10 +5,12 @@ import type { Problem } from '../dataset';
 import type { DatasetOptions } from '../dataset-options';
 import { hashBytes } from '../hash';
 import type { Appearance } from '../images/appearance';
-import { verifyImage } from '../images/decode-pool';
+import { inspectImage } from '../images/decode-pool';
+import type { ImageFormat } from '../images/format';
 import { probeImage, type ImageHeader } from '../images/header';
 import { mapWithProgress } from '../map-with-progress';
 import { readBytes, type SourceFile } from '../sources/source-file';
+import { matchNearDuplicates } from './match-near-duplicates';
 
 export interface ImageFacts {
   width: number;
@@ -30,17 +32,41 @@ const HEAD_BYTES = 32_768;
 const TAIL_BYTES = 4096;
 /** Up to here one read of everything costs less than two of the ends. */
 const SMALL_FILE_BYTES = 262_144;
-/** What `verifyImages: 'auto'` decodes in full: a few seconds of work. */
-const AUTO_DECODE = { images: 2000, pixels: 150e6 };
+/** What `verifyImages: 'auto'` decodes: all small files up to a number, and large ones up to a number of JPEG pixels. */
+const AUTO_DECODE = { files: 200_000, pixels: 30e9 };
+/** Roughly what a pixel costs, against one of a JPEG file, which is decoded at an eighth of its size. */
+const PIXEL_COST: Record<ImageFormat, number> = {
+  jpeg: 1,
+  png: 8,
+  gif: 8,
+  webp: 8,
+  bmp: 4,
+  avif: 8,
+  tiff: 20,
+  heic: 60,
+};
 
-/** Reads each image's size and identity from the ends of its file, and decodes those that look damaged. */
+export interface ScanOptions extends Pick<DatasetOptions, 'verifyImages'>, JobOptions {
+  /** Images that were scanned before, among which near-duplicates are looked for too. */
+  among?: readonly ImageFacts[];
+}
+
+/**
+ * Reads each image's size and identity from the ends of its file. Then it decodes them, to find the damaged ones and
+ * the near-duplicates; where that would take too long, only those that look damaged.
+ */
 export async function scanImages(
   files: readonly SourceFile[],
-  { verifyImages = 'auto', ...job }: Pick<DatasetOptions, 'verifyImages'> & JobOptions,
+  { verifyImages = 'auto', among = [], ...job }: ScanOptions,
 ): Promise<Scan> {
+  // Outside a browser there is no decoder, and headers have to do.
+  const canDecode = typeof createImageBitmap === 'function';
+  const decodesSmall =
+    canDecode && { headers: false, auto: files.length <= AUTO_DECODE.files, decode: true }[verifyImages];
+  let cost = 0;
   const facts = new Map<SourceFile, ImageFacts>();
   const failures = new Map<SourceFile, string>();
-  const suspects: SourceFile[] = [];
+  const suspects = new Set<SourceFile>();
   const each = (
     group: readonly SourceFile[],
     label: string,
@@ -68,7 +94,11 @@ export async function scanImages(
       orientation: header.orientation,
       contentKey: `${file.size}-${hash}`,
     });
-    if (!endsProperly(header, head, tail, file.size)) suspects.push(file);
+    if (!endsProperly(header, head, tail, file.size)) suspects.add(file);
+    // Opening a small file again would cost more than decoding it.
+    if (decodesSmall && file.size <= SMALL_FILE_BYTES)
+      facts.get(file)!.appearance = await inspectImage(whole!.slice(), file.path, header);
+    else cost += header.width * header.height * PIXEL_COST[header.format];
   });
 
   // Large files with equal ends may differ in between, as uncompressed frames of one camera do.
@@ -78,15 +108,18 @@ export async function scanImages(
     facts.get(file)!.contentKey = `${file.size}-${hashBytes(await readBytes(file))}`;
   });
 
-  const pixels = [...facts.values()].reduce((sum, { width, height }) => sum + width * height, 0);
-  const isSmall = facts.size <= AUTO_DECODE.images && pixels <= AUTO_DECODE.pixels;
-  const decodeAll = verifyImages === 'decode' || (verifyImages === 'auto' && isSmall);
-  // Outside a browser there is no decoder, and headers have to do.
-  if (typeof createImageBitmap === 'function') {
-    await each(decodeAll ? [...facts.keys()] : suspects, 'Decoding images', async (file) =>
-      verifyImage(await file.read(), file.path),
-    );
-  }
+  const decodesAll = decodesSmall && (verifyImages === 'decode' || cost <= AUTO_DECODE.pixels);
+  const left = files.filter((file) => facts.has(file) && !facts.get(file)!.appearance);
+  await each(
+    left.filter((file) => decodesAll || (canDecode && suspects.has(file))),
+    'Decoding images',
+    async (file) => {
+      const known = facts.get(file)!;
+      known.appearance = await inspectImage(() => file.read(), file.path, known);
+    },
+  );
+  await matchNearDuplicates([...facts.values()], among, job);
+
   const problems = files.flatMap((file): Problem[] =>
     failures.has(file) ? [{ kind: 'unreadable-image', file: file.path, message: failures.get(file)! }] : [],
   );

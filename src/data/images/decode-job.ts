@@ -1,10 +1,12 @@
-import { resize, type ResizedImage, type Resizing } from '../transforms/resizing';
+import { draftScale, resize, type ResizedImage, type Resizing } from '../transforms/resizing';
+import { type Appearance, appearanceOf, THUMBNAIL_SIDE } from './appearance';
 import { decodeImage } from './decode';
+import { decodeDraft } from './decode-draft';
 import type { Pixels, Size } from './pixels';
 import { resample } from './resample';
 
 interface Jobs {
-  verify: { settings: undefined; result: Size };
+  inspect: { settings: undefined; result: Appearance };
   resize: { settings: Resizing; result: ResizedImage };
   thumbnail: { settings: { maxSide: number }; result: Blob };
 }
@@ -15,7 +17,7 @@ export type JobResult<Kind extends JobKind> = Jobs[Kind]['result'];
 /** Decoding a file and making something small of it, as a message that a worker can take. */
 export interface DecodeJob<Kind extends JobKind = JobKind> {
   kind: Kind;
-  file: Blob;
+  file: Blob | Uint8Array<ArrayBuffer>;
   name: string;
   settings: Jobs[Kind]['settings'];
 }
@@ -27,23 +29,28 @@ export function encodeJpeg({ data, width, height }: Pixels): Promise<Blob> {
   return canvas.convertToBlob({ type: 'image/jpeg', quality: 0.9 });
 }
 
-const FINISH: {
-  [Kind in JobKind]: (pixels: Pixels, settings: Jobs[Kind]['settings']) => JobResult<Kind> | Promise<JobResult<Kind>>;
-} = {
-  verify: ({ width, height }) => ({ width, height }),
-  resize,
-  thumbnail: (pixels, { maxSide }) => {
-    const scale = Math.min(1, maxSide / Math.max(pixels.width, pixels.height));
-    const [width, height] = [pixels.width, pixels.height].map((side) => Math.max(1, Math.round(side * scale)));
+const JOBS: { [Kind in JobKind]: (job: DecodeJob<Kind>) => Promise<JobResult<Kind>> } = {
+  async inspect({ file, name }) {
+    // Fewer pixels would let the decoder's rounding of the size shift the thumbnail.
+    const scaleFor = ({ width, height }: Size): number => (3 * THUMBNAIL_SIDE) / Math.min(width, height);
+    return appearanceOf((await decodeDraft(file, name, scaleFor)).pixels);
+  },
+  async resize({ file, name, settings }) {
+    if (!settings.draft)
+      return resize(await decodeImage(file instanceof Blob ? file : new Blob([file]), name), settings);
+    const { pixels, original } = await decodeDraft(file, name, (size) => draftScale(size, settings));
+    return resize(pixels, settings, original);
+  },
+  async thumbnail({ file, name, settings: { maxSide } }) {
+    const scaleFor = ({ width, height }: Size): number => Math.min(1, maxSide / Math.max(width, height));
+    const { pixels, original } = await decodeDraft(file, name, scaleFor);
+    const [width, height] = [original.width, original.height].map((side) =>
+      Math.max(1, Math.round(side * scaleFor(original))),
+    );
     return encodeJpeg(resample(pixels, { width, height }, 'bilinear'));
   },
 };
 
-export async function runJob<Kind extends JobKind>({
-  kind,
-  file,
-  name,
-  settings,
-}: DecodeJob<Kind>): Promise<JobResult<Kind>> {
-  return FINISH[kind](await decodeImage(file, name), settings);
+export function runJob<Kind extends JobKind>(job: DecodeJob<Kind>): Promise<JobResult<Kind>> {
+  return JOBS[job.kind](job);
 }

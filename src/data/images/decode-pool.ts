@@ -1,5 +1,6 @@
 import { type Remote, wrap } from 'comlink';
 import { TabtrainError } from '../../common/errors';
+import type { Appearance } from './appearance';
 import { type DecodeJob, type JobKind, type JobResult, runJob } from './decode-job';
 import type { Decoder, Reply } from './decode.worker';
 import { unreadableImage } from './header';
@@ -12,6 +13,10 @@ const PATIENCE_SECONDS = 60;
 const MAX_PIXELS_AT_ONCE = 64e6;
 /** For an image of unknown size; what a photo's JPEG file holds at most. */
 const PIXELS_PER_BYTE = 8;
+
+export const NO_WORKERS =
+  "Tabtrain's decoding workers could not start, so images are decoded one at a time on the calling thread, which is " +
+  "slower. Check that your bundler serves the worker's file, and that the page's worker-src policy allows it.";
 
 interface Thread {
   worker: Worker;
@@ -47,7 +52,9 @@ async function startThread(): Promise<Thread | undefined> {
 }
 
 /** A function for `file` is called when the job's turn comes, so waiting jobs hold no memory. */
-type QueuedJob<Kind extends JobKind> = Omit<DecodeJob<Kind>, 'file'> & { file: Blob | (() => Promise<Blob>) };
+type QueuedJob<Kind extends JobKind> = Omit<DecodeJob<Kind>, 'file'> & {
+  file: DecodeJob['file'] | (() => Promise<DecodeJob['file']>);
+};
 
 export interface PoolOptions {
   /** The image's size, where it is known. */
@@ -74,6 +81,18 @@ export class DecodePool {
     this.useWorkers = threads > 0;
   }
 
+  /** Whether workers were wanted and did not start. */
+  get lacksWorkers(): boolean {
+    return this.threads > 0 && !this.useWorkers && typeof createImageBitmap === 'function';
+  }
+
+  /** How many images of this size are decoded side by side. */
+  jobsAtOnce({ width, height }: Size): number {
+    const cores = globalThis.navigator?.hardwareConcurrency ?? 1;
+    const limit = Math.min(this.threads, cores, Math.floor(MAX_PIXELS_AT_ONCE / (width * height)));
+    return this.useWorkers ? Math.max(1, limit) : 1;
+  }
+
   async run<Kind extends JobKind>(
     { file, ...request }: QueuedJob<Kind>,
     { size, signal }: PoolOptions = {},
@@ -85,7 +104,7 @@ export class DecodePool {
     });
     try {
       signal?.throwIfAborted();
-      const job = { ...request, file: file instanceof Blob ? file : await file() };
+      const job = { ...request, file: typeof file === 'function' ? await file() : file };
       return (await this.runInWorker(job)) ?? (await runJob(job));
     } finally {
       this.running--;
@@ -112,7 +131,9 @@ export class DecodePool {
   private async runInWorker<Kind extends JobKind>(job: DecodeJob<Kind>): Promise<JobResult<Kind> | undefined> {
     const thread = this.idle.pop() ?? (this.useWorkers ? await startThread() : undefined);
     if (!thread) {
+      const hadWorkers = this.useWorkers;
       this.useWorkers = false;
+      if (hadWorkers && this.lacksWorkers) console.warn(NO_WORKERS);
       return undefined;
     }
     const reply = await unlessBroken<Reply>(thread.worker, thread.decoder.run(job));
@@ -128,9 +149,9 @@ export class DecodePool {
 
 export const sharedPool = new DecodePool();
 
-/** Decodes a whole file in a worker and gives its upright size, or throws an error that names the cause. */
-export function verifyImage(file: Blob, name = 'The file'): Promise<Size> {
-  return sharedPool.run({ kind: 'verify', file, name, settings: undefined });
+/** Decodes a file in a worker and says what it looks like, or throws an error that names the cause. */
+export function inspectImage(file: QueuedJob<'inspect'>['file'], name = 'The file', size?: Size): Promise<Appearance> {
+  return sharedPool.run({ kind: 'inspect', file, name, settings: undefined }, { size });
 }
 
 export interface ThumbnailOptions {

@@ -3,7 +3,7 @@ import { zlibSync } from 'fflate';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { fetchTestData, hasTestData, listTestData } from '../../testing/test-data';
 import { decodeImage } from './decode';
-import { createThumbnail, DecodePool, sharedPool, verifyImage } from './decode-pool';
+import { createThumbnail, DecodePool, inspectImage, sharedPool } from './decode-pool';
 import blockMeans from './fixtures/block-means.json';
 import { probeImage } from './header';
 import { differences, fileNamed, FILES, fromBase64, rgbOf } from './testing/images';
@@ -40,12 +40,20 @@ describe('decoding in a worker', () => {
     'refuses %s cut short',
     async (name) => {
       const { bytes } = fileNamed(name);
-      await expect(verifyImage(new Blob([bytes.slice(0, -40)]), name)).rejects.toMatchObject({
+      await expect(inspectImage(new Blob([bytes.slice(0, -40)]), name)).rejects.toMatchObject({
         code: 'unreadable-image',
         message: expect.stringContaining(name),
       });
     },
   );
+
+  it.each(['grey.jpg', 'progressive.jpg', 'turned-6.jpg'])('reads %s without its end marker', async (name) => {
+    const { bytes } = fileNamed(name);
+    const expected = await decodeImage(new Blob([bytes]));
+    for (const parts of [[bytes.slice(0, -2)], [bytes.slice(0, -1)], [bytes.slice(0, -2), new Uint8Array(500)]])
+      expect(await decodeImage(new Blob(parts))).toEqual(expected);
+    await expect(decodeImage(new Blob([bytes.slice(0, -12), new Uint8Array(500)]))).rejects.toThrow('cut short');
+  });
 
   it('gives up on a file that never lets its decoder finish, and goes on to the next', async () => {
     const pool = new DecodePool(1);
@@ -81,7 +89,10 @@ describe('decoding in a worker', () => {
 
   it('leaves the calling thread free', async () => {
     vi.stubGlobal('createImageBitmap', undefined);
-    expect(await verifyImage(new Blob([fileNamed('grey.jpg').bytes]))).toEqual({ width: 18, height: 12 });
+    expect(await decodeIn(sharedPool, new Blob([fileNamed('grey.jpg').bytes]))).toMatchObject({
+      width: 18,
+      height: 12,
+    });
   });
 
   it('decodes in the calling thread when the worker does not load', async () => {
@@ -95,7 +106,11 @@ describe('decoding in a worker', () => {
         }
       },
     );
-    expect(await decodeIn(new DecodePool(2), file)).toEqual(expected);
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    const pool = new DecodePool(2);
+    expect(await Promise.all([decodeIn(pool, file), decodeIn(pool, file)])).toEqual([expected, expected]);
+    expect([pool.lacksWorkers, sharedPool.lacksWorkers]).toEqual([true, false]);
+    expect(warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('workers could not start'));
   });
 });
 

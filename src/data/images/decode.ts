@@ -1,9 +1,12 @@
 import { messageOf, TabtrainError } from '../../common/errors';
 import { checkImageSize, type ImageHeader, probeImage, unreadableImage } from './header';
-import { orient, type Pixels } from './pixels';
+import { orient, type Pixels, wordsOf } from './pixels';
 
-/** The pixels of anything that a browser can draw. Colour profiles are ignored, as Pillow ignores them. */
-export async function rasterize(source: ImageBitmapSource, name: string): Promise<Pixels> {
+/**
+ * The pixels of anything that a browser can draw. Colour profiles are ignored, as Pillow ignores them. A `scale` below
+ * 1 shrinks them with the browser's own filter.
+ */
+export async function rasterize(source: ImageBitmapSource, name: string, scale = 1): Promise<Pixels> {
   if (typeof createImageBitmap !== 'function') {
     throw new TabtrainError(
       'needs-browser',
@@ -15,13 +18,14 @@ export async function rasterize(source: ImageBitmapSource, name: string): Promis
     throw unreadableImage(name, reason, error);
   });
   try {
-    const { width, height } = bitmap;
+    const [width, height] = [bitmap.width, bitmap.height].map((side) => Math.ceil(side * scale));
     checkImageSize(bitmap, name);
     const canvas = new OffscreenCanvas(width, height);
     const context = canvas.getContext('2d', { willReadFrequently: true })!;
     context.fillStyle = 'white';
     context.fillRect(0, 0, width, height);
-    context.drawImage(bitmap, 0, 0);
+    if (scale < 1) context.imageSmoothingQuality = 'high';
+    context.drawImage(bitmap, 0, 0, width, height);
     const { data } = context.getImageData(0, 0, width, height);
     // Frees the canvas now, not at the next garbage collection.
     canvas.width = 0;
@@ -36,6 +40,24 @@ function withoutExif(file: Blob, { format, exifChunk }: ImageHeader): Blob {
   const { start, end } = exifChunk!;
   // A WebP file states its length, so there the chunk is renamed; in a PNG file that would break its checksum.
   return new Blob([file.slice(0, start), ...(format === 'webp' ? ['JUNK', file.slice(start + 4)] : [file.slice(end)])]);
+}
+
+/**
+ * A JPEG file that lacks only its end marker has all its pixels, and one that is cut short does not. What tells them
+ * apart is whether bytes that are put before a new marker change the image.
+ */
+async function rasterizeUnended(file: Blob, name: string): Promise<Pixels | undefined> {
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  // Of the zeros that pad a file, the first may still be data.
+  const last = bytes.findLastIndex((byte) => byte !== 0);
+  const body = bytes.subarray(0, last === bytes.length - 1 && bytes[last] === 0xff ? last : last + 2);
+  const fillers = [0x00, 0xaa].map((byte) => Uint8Array.of(...new Uint8Array(16).fill(byte), 0xff, 0xd9));
+  const [first, second] = await Promise.all(
+    fillers.map((ending) => rasterize(new Blob([body, ending]), name).catch(() => undefined)),
+  );
+  if (!first || !second) return undefined;
+  const words = wordsOf(second);
+  return wordsOf(first).every((word, index) => word === words[index]) ? first : undefined;
 }
 
 async function loadDecoder<Module>(loading: Promise<Module>, name: string): Promise<Module> {
@@ -56,7 +78,10 @@ async function decodeUpright(file: Blob, header: ImageHeader, name: string): Pro
     return decodeHeic(await file.arrayBuffer());
   }
   // The slice sheds the type that the file's name gave it.
-  let pixels = await rasterize(header.exifChunk ? withoutExif(file, header) : file.slice(), name);
+  let pixels = await rasterize(header.exifChunk ? withoutExif(file, header) : file.slice(), name).catch(
+    async (error: unknown) =>
+      (header.format === 'jpeg' && (await rasterizeUnended(file, name))) || Promise.reject(error),
+  );
   if (header.isDeep && isDark(pixels)) {
     const { decodeDeepPng } = await loadDecoder(import('./decode-deep-png'), name);
     pixels = decodeDeepPng(await file.arrayBuffer());

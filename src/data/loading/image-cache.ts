@@ -16,11 +16,12 @@ export class ImageCache {
     return this.shelves.get(split)?.get(variant)?.get(sample);
   }
 
-  set(split: SplitName, variant: string, sample: Sample, image: ResizedImage): void {
+  /** False if there is no room. */
+  set(split: SplitName, variant: string, sample: Sample, image: ResizedImage): boolean {
     const variants = this.shelves.get(split) ?? new Map<string, Map<Sample, ResizedImage>>();
     const shelf = variants.get(variant) ?? new Map<Sample, ResizedImage>();
     this.shelves.set(split, variants.set(variant, shelf));
-    if (shelf.has(sample)) return;
+    if (shelf.has(sample)) return true;
     const size = image.pixels.data.byteLength;
     for (const other of variants.values()) {
       if (other === shelf) continue;
@@ -30,9 +31,10 @@ export class ImageCache {
         this.bytes -= pixels.data.byteLength;
       }
     }
-    if (this.bytes + size > this.capacity) return;
+    if (this.bytes + size > this.capacity) return false;
     shelf.set(sample, image);
     this.bytes += size;
+    return true;
   }
 
   clear(): void {

@@ -1,7 +1,8 @@
 import { hasCode, messageOf } from '../../common/errors';
 import type { Problem, Sample, SplitName } from '../dataset';
-import { DecodePool, sharedPool } from '../images/decode-pool';
+import { DecodePool, NO_WORKERS, sharedPool } from '../images/decode-pool';
 import type { ResizedImage, Resizing } from '../transforms/resizing';
+import { deleteAbandonedCaches, DiskCache } from './disk-cache';
 import { ImageCache } from './image-cache';
 
 export interface LoadOptions {
@@ -11,45 +12,98 @@ export interface LoadOptions {
   onProblem?: (problem: Problem) => void;
 }
 
-/** Reads, decodes and resizes samples through a cache, and keeps a list of those that fail. */
+/** Why loading is slower than it could be. */
+export interface LoadingNotice {
+  code: 'no-workers' | 'cache-full';
+  message: string;
+}
+
+interface LoaderConfig {
+  numWorkers?: number;
+  cacheMegabytes: number;
+  diskCacheMegabytes?: number;
+}
+
+const MEGABYTE = 2 ** 20;
+const CACHE_FULL =
+  "Some images fit neither in memory nor in the browser's storage, so they are decoded again in every epoch. " +
+  'Raise cacheMegabytes, or make room on the disk.';
+
+let tidying: Promise<void> | undefined;
+
+/** Reads, decodes and resizes samples through a cache in memory and one on disk, and lists those that fail. */
 export class ImageLoader {
-  readonly cache: ImageCache;
   /** By path. A file is tried again in every epoch, as the fault may pass, but it is reported once. */
   readonly problems = new Map<string, Problem>();
-  private readonly pool: DecodePool;
+  readonly pool: DecodePool;
+  private readonly memory: ImageCache;
+  private disk: DiskCache;
+  private readonly noticed = new Set<LoadingNotice['code']>();
 
-  constructor({ numWorkers, cacheMegabytes }: { numWorkers?: number; cacheMegabytes: number }) {
-    this.cache = new ImageCache(cacheMegabytes * 2 ** 20);
-    this.pool = numWorkers === undefined ? sharedPool : new DecodePool(numWorkers);
+  constructor(
+    private readonly config: LoaderConfig,
+    private readonly onNotice: (notice: LoadingNotice) => void,
+  ) {
+    this.memory = new ImageCache(config.cacheMegabytes * MEGABYTE);
+    this.disk = this.createDiskCache();
+    this.pool = config.numWorkers === undefined ? sharedPool : new DecodePool(config.numWorkers);
   }
 
-  /** Bypasses the cache, and throws on a bad file. */
+  /** Bypasses the caches, and throws on a bad file. */
   async decode(sample: Sample, settings: Resizing, signal?: AbortSignal): Promise<ResizedImage> {
     const file = (): Promise<Blob> => sample.file.read();
     return this.pool.run({ kind: 'resize', file, name: sample.file.path, settings }, { size: sample, signal });
   }
 
   /** Undefined for a file that cannot be read or decoded. */
-  async load(sample: Sample, { split, resizing, signal, onProblem }: LoadOptions): Promise<ResizedImage | undefined> {
+  async load(sample: Sample, options: LoadOptions): Promise<ResizedImage | undefined> {
+    const { split, resizing, signal, onProblem } = options;
+    const { memory, disk } = this;
     const variant = JSON.stringify(resizing);
-    try {
-      const image = this.cache.get(split, variant, sample) ?? (await this.decode(sample, resizing, signal));
-      signal?.throwIfAborted();
-      this.cache.set(split, variant, sample, image);
-      return image;
-    } catch (error) {
-      if (signal?.aborted || hasCode(error, 'needs-browser')) throw error;
-      const file = sample.file.path;
-      if (this.problems.has(file)) return undefined;
-      const cause = messageOf(error).includes(file) ? messageOf(error) : `${file} cannot be read: ${messageOf(error)}`;
-      const problem: Problem = {
-        kind: 'unreadable-image',
-        file,
-        message: `${cause.replace(/\.$/, '')}. It was skipped.`,
-      };
-      this.problems.set(file, problem);
-      onProblem?.(problem);
-      return undefined;
-    }
+    tidying ??= deleteAbandonedCaches();
+    const cached = memory.get(split, variant, sample) ?? (await disk.get(split, variant, sample));
+    const image =
+      cached ??
+      (await this.decode(sample, resizing, signal).catch((error: unknown) => {
+        if (signal?.aborted || hasCode(error, 'needs-browser')) throw error;
+        this.report(sample.file.path, error, onProblem);
+      }));
+    signal?.throwIfAborted();
+    if (!image || cached) return cached;
+    if (this.pool.lacksWorkers) this.notice('no-workers', NO_WORKERS);
+    // A test split is seen once, which is not worth a write.
+    if (memory.set(split, variant, sample, image) || split === 'test') return image;
+    const isKept = await disk.set(split, variant, sample, image);
+    if (!isKept && disk === this.disk && this.config.diskCacheMegabytes !== 0) this.notice('cache-full', CACHE_FULL);
+    return image;
+  }
+
+  /** Empties both caches. */
+  clear(): void {
+    this.memory.clear();
+    void this.disk.close();
+    this.disk = this.createDiskCache();
+  }
+
+  private createDiskCache(): DiskCache {
+    const { diskCacheMegabytes } = this.config;
+    return new DiskCache(diskCacheMegabytes && diskCacheMegabytes * MEGABYTE);
+  }
+
+  private notice(code: LoadingNotice['code'], message: string): void {
+    if (!this.noticed.has(code)) this.onNotice({ code, message });
+    this.noticed.add(code);
+  }
+
+  private report(file: string, error: unknown, onProblem: LoadOptions['onProblem']): void {
+    if (this.problems.has(file)) return;
+    const cause = messageOf(error).includes(file) ? messageOf(error) : `${file} cannot be read: ${messageOf(error)}`;
+    const problem: Problem = {
+      kind: 'unreadable-image',
+      file,
+      message: `${cause.replace(/\.$/, '')}. It was skipped.`,
+    };
+    this.problems.set(file, problem);
+    onProblem?.(problem);
   }
 }

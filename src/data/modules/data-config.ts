@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { datasetOptionsSchema } from '../dataset-options';
 import { preprocessingSchema } from '../transforms/preprocessing';
+import { orientationSwitches } from '../transforms/presets';
 import { AUGMENTATION_PRESETS, type AugmentationPreset, transformSchema } from '../transforms/transform';
 
 /** Reads `RandAugment`, `rand_augment` and `trivialaugmentwide` as the presets they mean. */
@@ -21,6 +22,8 @@ export const dataSchema = z.strictObject({
   numWorkers: z.int().min(0).optional(),
   /** The most memory that resized images may hold between epochs. */
   cacheMegabytes: z.number().min(0).default(512),
+  /** The most storage for those that do not fit. Default: half of what the browser has free. */
+  diskCacheMegabytes: z.number().min(0).optional(),
   valSplit: z.number().min(0).lt(1).default(0.1),
   /** Seeds the automatic validation split, which so stays the same when a run's seed changes. */
   splitSeed: z.int().default(0),
@@ -36,6 +39,7 @@ export const dataSchema = z.strictObject({
 
 /** The options of `ImageDataModule` that a config file can hold. */
 export const imageDataSchema = dataSchema.extend({
+  ...orientationSwitches.shape,
   /** These two override the backbone's. */
   cropPct: preprocessingSchema.shape.cropPct.optional(),
   cropMode: preprocessingSchema.shape.cropMode.exclude(['letterbox']).optional(),

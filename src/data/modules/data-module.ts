@@ -19,7 +19,8 @@ import {
 import { datasetOptionsSchema } from '../dataset-options';
 import type { Pixels } from '../images/pixels';
 import type { Batch } from '../loading/batch';
-import { ImageLoader } from '../loading/image-loader';
+import { ImageLoader, type LoadingNotice } from '../loading/image-loader';
+import { decodingSeconds } from '../loading/decoding-time';
 import { loadBatches } from '../loading/load-batches';
 import { toPixels } from '../loading/preprocess';
 import { epochOrder, scheduledSize } from '../loading/sampler';
@@ -31,7 +32,8 @@ import type { RenderedBatch } from '../targets/target-kind';
 import type { MixOptions } from '../transforms/mixing';
 import { Pipeline, type TransformList } from '../transforms/pipeline';
 import type { Preprocessing, PretrainedPreprocessing } from '../transforms/preprocessing';
-import { presetTransforms } from '../transforms/presets';
+import { type OrientationSwitches, presetTransforms } from '../transforms/presets';
+import type { Resizing } from '../transforms/resizing';
 import { type LabelledBox, type Transforms, transformSchema } from '../transforms/transform';
 import { separateFunctions } from '../transforms/user-functions';
 
@@ -66,6 +68,10 @@ export interface BatchOptions extends Partial<MixOptions> {
   augment?: boolean;
   /** Built-in transforms for this pass, in place of the preset or the module's own list. Functions still follow. */
   trainTransforms?: readonly z.input<typeof transformSchema>[];
+  /** Decodes large images at a reduced scale: much quicker, and not to the byte. Default: only when augmenting. */
+  draft?: boolean;
+  /** Serves these in place of the whole split. */
+  samples?: readonly Sample[];
   /** Mirrors every image left to right. */
   flip?: boolean;
   signal?: AbortSignal;
@@ -110,6 +116,8 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
   readonly config: Config;
   /** Give these to `preprocessImages` to treat new images as validation does. */
   readonly evalTransforms: TransformList;
+  /** Told, once for each cause, when loading is slower than it could be. A trainer passes it on as its own notice. */
+  onNotice?: (notice: LoadingNotice) => void;
   private readonly trainFunctions: TransformList['functions'];
   private readonly source?: DataSource | Dataset;
   private readonly loader: ImageLoader;
@@ -133,7 +141,7 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     this.source = source;
     this.trainFunctions = train.functions;
     this.evalTransforms = { builtIn: this.config.evalTransforms ?? [], functions: evaluation.functions };
-    this.loader = new ImageLoader(this.config);
+    this.loader = new ImageLoader(this.config, (notice) => this.onNotice?.(notice));
   }
 
   /** The preprocessing for a backbone's `pretrainedConfig` at an image size, by default this module's. */
@@ -152,7 +160,7 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     const wanted = classes ?? this.opened.classes;
     if (this.current && JSON.stringify(this.current.classes) === JSON.stringify(wanted)) return;
     this.current = classes ? withClasses(this.divided, classes) : this.divided;
-    this.loader.cache.clear();
+    this.loader.clear();
   }
 
   get dataset(): Dataset {
@@ -197,21 +205,12 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     const { epoch = 0, seed = 0, startBatch = 0, batchSize = this.batchSize, signal, onProblem } = options;
     if (!this.current) await this.setup({ signal });
     await initDevice();
-    const training = split === 'train' && options.augment !== false;
-    const preprocessing = options.preprocessing ?? this.preprocessingFor();
-    // A model's preprocessing may be for another size than this module's.
-    const sizes = (training ? this.trainSizes : [this.imageSize]).map((size) =>
-      size === this.imageSize ? preprocessing.imageSize : size,
-    );
-    const { builtIn, functions } = training ? this.trainTransformsFor(options) : this.evalTransforms;
-    const mirror = options.flip ? [{ name: 'horizontalFlip', p: 1 } as const] : [];
-    const pipeline = new Pipeline(preprocessing, { builtIn: [...builtIn, ...mirror], functions }, sizes);
-    const order = training
-      ? epochOrder(this.samples(split), { seed, epoch, balanced: this.config.balancedSampling })
-      : this.samples(split);
+    const { training, sizes, pipeline, resizing } = this.planPass(split, options);
+    const { samples: served = this.samples(split) } = options;
+    const order = training ? epochOrder(served, { seed, epoch, balanced: this.config.balancedSampling }) : served;
     const loading = loadBatches(this.loader, order, {
       split,
-      resizing: pipeline.resizing,
+      resizing,
       batchSize: checkCount('batchSize', batchSize, 1),
       startBatch: checkCount('startBatch', startBatch, 0),
       seed: training ? [seed, 'transforms', epoch] : ['evaluation'],
@@ -228,6 +227,11 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     }
   }
 
+  /** Roughly how long the first such pass spends decoding, from timing a few images. Later ones come from the caches. */
+  decodingSeconds(split: SplitName, options: BatchOptions = {}): Promise<number> {
+    return decodingSeconds(this.loader, this.samples(split), this.planPass(split, options).resizing, options.signal);
+  }
+
   /** One image as training may see it, before any mixing. Each seed gives another draw. */
   async preview(
     sample: Sample,
@@ -235,7 +239,7 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
   ): Promise<{ pixels: Pixels; boxes: LabelledBox[] }> {
     const { seed = 0, preprocessing = this.preprocessingFor() } = options;
     const pipeline = new Pipeline(preprocessing, this.trainTransformsFor(options));
-    const image = await this.loader.decode(sample, pipeline.resizing);
+    const image = await this.loader.decode(sample, { ...pipeline.resizing, draft: true });
     await initDevice();
     const name = sample.file.path;
     const { images, boxes } = pipeline.run([
@@ -248,16 +252,32 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
     }
   }
 
-  /** Empties the cache of images. The module can still be used. */
+  /** Empties the caches of images, in memory and on disk. The module can still be used. */
   dispose(): void {
-    this.loader.cache.clear();
+    this.loader.clear();
+  }
+
+  private planPass(
+    split: SplitName,
+    options: BatchOptions,
+  ): { training: boolean; sizes: number[]; pipeline: Pipeline; resizing: Resizing } {
+    const training = split === 'train' && options.augment !== false;
+    const { preprocessing = this.preprocessingFor(), draft = training } = options;
+    // A model's preprocessing may be for another size than this module's.
+    const sizes = (training ? this.trainSizes : [this.imageSize]).map((size) =>
+      size === this.imageSize ? preprocessing.imageSize : size,
+    );
+    const { builtIn, functions } = training ? this.trainTransformsFor(options) : this.evalTransforms;
+    const mirror = options.flip ? [{ name: 'horizontalFlip', p: 1 } as const] : [];
+    const pipeline = new Pipeline(preprocessing, { builtIn: [...builtIn, ...mirror], functions }, sizes);
+    return { training, sizes, pipeline, resizing: { ...pipeline.resizing, draft } };
   }
 
   private trainTransformsFor({ trainTransforms }: BatchOptions): TransformList {
     const builtIn =
       trainTransforms?.map((entry) => parseOptions(transformSchema, entry, 'trainTransforms')) ??
       this.config.trainTransforms ??
-      presetTransforms(this.task, this.config.augmentationPreset);
+      presetTransforms(this.task, this.config.augmentationPreset, this.config as Partial<OrientationSwitches>);
     return { builtIn, functions: this.trainFunctions };
   }
 

@@ -1,7 +1,19 @@
-import { openDB, type DBSchema, type IDBPDatabase } from 'idb';
-import { messageOf, TabtrainError } from '../../common/errors';
+import { hasCode, TabtrainError } from '../../common/errors';
+import { surrenderDiskCaches } from '../../data/loading/disk-cache';
+import { type FileParts, readableBlob, sizeOfFile } from './file-parts';
+import {
+  commit,
+  dropUnnamedFiles,
+  type Entry,
+  keysOf,
+  namesIn,
+  readStoredFile,
+  type RunDatabase,
+  stageFile,
+  useDatabase,
+} from './run-database';
 import { restoreRunRecord, type RunRecord } from './run-record';
-import { RUN_FILES, type RunFile, type RunFileChanges, type RunStore } from './run-store';
+import { RUN_FILES, type ByteRunStore, type RunFile, type RunFileChanges } from './run-store';
 
 /** A run in the history. */
 export interface StoredRun extends RunRecord {
@@ -22,21 +34,23 @@ export interface StorageUsage {
   persistent: boolean;
 }
 
-interface Entry {
-  record: RunRecord;
-  sizes: Partial<Record<RunFile, number>>;
-}
-
-interface Layout extends DBSchema {
-  runs: { key: string; value: Entry };
-  files: { key: [string, RunFile]; value: Blob };
-}
+/** For each file that changes, where its chunks wait, or null if it is removed. */
+type StagedFiles = RunFileChanges<{ name: string; size: number }>;
 
 const bytesOf = ({ sizes }: Entry): number => Object.values(sizes).reduce((sum, size) => sum + size, 0);
 
-/** Keeps runs in IndexedDB, one transaction a save, with a Web Lock on each run that is being written. */
-export class BrowserRunStore implements RunStore {
+/**
+ * Keeps runs in IndexedDB, with a Web Lock on each run that is being written. A save replaces the one before it only
+ * after it has been read back.
+ *
+ * @example
+ * const store = new BrowserRunStore();
+ * await new AutoTrainer({ store }).fit(model, data, { runId: 'pets' });
+ * const best = await loadFromCheckpoint(await store.readFile('pets', 'best'));
+ */
+export class BrowserRunStore implements ByteRunStore {
   private readonly name: string;
+  private isTidy = false;
 
   constructor({ name = 'tabtrain-runs' }: { name?: string } = {}) {
     this.name = name;
@@ -47,12 +61,28 @@ export class BrowserRunStore implements RunStore {
     return entry && restoreRunRecord(entry.record);
   }
 
-  readFile(id: string, file: RunFile): Promise<Blob | undefined> {
-    return this.use((database) => database.get('files', [id, file]));
+  async readFile(id: string, file: RunFile): Promise<Blob | undefined> {
+    const content = await this.use((database) => readStoredFile(database, id, file));
+    return content instanceof Uint8Array ? readableBlob([content]) : content;
   }
 
-  write(record: RunRecord, files: RunFileChanges): Promise<void> {
-    return this.change(record.id, files, (stored) => ({ ...record, name: stored?.name ?? record.name }));
+  readBytes(id: string, file: RunFile): Promise<Uint8Array | undefined> {
+    return this.use(async (database) => {
+      const content = await readStoredFile(database, id, file);
+      return content instanceof Blob ? new Uint8Array(await content.arrayBuffer()) : content;
+    });
+  }
+
+  async write(record: RunRecord, files: RunFileChanges<Blob | FileParts>): Promise<void> {
+    if (!this.isTidy) await this.tidy();
+    const attempt = (): Promise<void> => this.use((database) => this.save(database, record, files));
+    const save = (): Promise<void> =>
+      attempt().catch(async (error: unknown) => {
+        // Cached images can be decoded again, and a run cannot.
+        if (hasCode(error, 'storage-full') && (await surrenderDiskCaches())) return attempt();
+        throw error;
+      });
+    return navigator.locks ? navigator.locks.request(this.name, { mode: 'shared' }, save) : save();
   }
 
   /** Works on a run that is training, too: later saves keep the name. */
@@ -68,6 +98,7 @@ export class BrowserRunStore implements RunStore {
     const release = await this.lock(id);
     try {
       await this.change(id, { best: null, last: null, optimizer: null }, () => undefined);
+      await this.tidy();
     } finally {
       await release();
     }
@@ -122,57 +153,61 @@ export class BrowserRunStore implements RunStore {
     return `${this.name}/${id}`;
   }
 
-  private change(
-    id: string,
-    files: RunFileChanges,
-    edit: (stored?: RunRecord) => RunRecord | undefined,
-  ): Promise<void> {
-    return this.use(async (database) => {
-      const transaction = database.transaction(['runs', 'files'], 'readwrite', { durability: 'strict' });
-      const [runs, blobs] = [transaction.objectStore('runs'), transaction.objectStore('files')];
-      const apply = async (): Promise<void> => {
-        const stored = await runs.get(id);
-        const sizes = { ...stored?.sizes };
-        for (const file of RUN_FILES) {
-          const blob = files[file];
-          if (blob === undefined) continue;
-          await (blob ? blobs.put(blob, [id, file]) : blobs.delete([id, file]));
-          if (blob) sizes[file] = blob.size;
-          else delete sizes[file];
-        }
-        const record = edit(stored?.record);
-        await (record ? runs.put({ record, sizes }, id) : runs.delete(id));
-      };
-      const applied = apply().catch((error: unknown) => {
-        // A transaction commits what it has unless a request failed, so any other error must end it.
-        if (!transaction.error) transaction.abort();
-        throw transaction.error ?? error;
-      });
-      const failure = (await Promise.allSettled([applied, transaction.done])).find(
-        ({ status }) => status === 'rejected',
-      );
-      if (failure) throw transaction.error ?? (failure as PromiseRejectedResult).reason;
+  /** Every save shares the store's own lock, so whoever has it alone knows that none is under way. */
+  private async tidy(): Promise<void> {
+    await navigator.locks?.request(this.name, { ifAvailable: true }, async (lock) => {
+      if (lock) await this.use(dropUnnamedFiles);
+      this.isTidy = lock !== null;
     });
   }
 
-  /** Opens the database for one job, so that clearing the site's data never leaves a dead connection. */
-  private async use<T>(job: (database: IDBPDatabase<Layout>) => Promise<T>): Promise<T> {
-    let database: IDBPDatabase<Layout> | undefined;
+  private async save(database: RunDatabase, record: RunRecord, files: RunFileChanges<Blob | FileParts>): Promise<void> {
+    const names = new Map<Blob | FileParts, string>();
+    const staged: StagedFiles = {};
     try {
-      database = await openDB<Layout>(this.name, 1, {
-        upgrade(created) {
-          created.createObjectStore('runs');
-          created.createObjectStore('files');
-        },
-      });
-      return await job(database);
-    } catch (cause) {
-      if (cause instanceof TabtrainError) throw cause;
-      throw (cause as Error | null)?.name === 'QuotaExceededError'
-        ? new TabtrainError('storage-full', "The browser's storage is full.", { cause })
-        : new TabtrainError('storage-failed', `The browser's storage failed: ${messageOf(cause)}`, { cause });
-    } finally {
-      database?.close();
+      for (const file of RUN_FILES) {
+        const content = files[file];
+        if (content && !names.has(content)) {
+          names.set(content, crypto.getRandomValues(new Uint32Array(2)).join('-'));
+          await stageFile(database, record.id, names.get(content)!, content);
+        }
+        staged[file] = content && { name: names.get(content)!, size: sizeOfFile(content) };
+      }
+      await this.change(record.id, staged, (stored) => ({ ...record, name: stored?.name ?? record.name }), database);
+    } catch (error) {
+      // What cannot be deleted now is left to the next tidying.
+      for (const name of names.values())
+        await database.delete('files', keysOf(record.id, name)).catch(() => (this.isTidy = false));
+      throw error;
     }
+  }
+
+  /** `database` is the connection that staged the files: if the site's data has been cleared since, it is closed. */
+  private async change(
+    id: string,
+    staged: StagedFiles,
+    edit: (stored?: RunRecord) => RunRecord | undefined,
+    database?: RunDatabase,
+  ): Promise<void> {
+    if (!database) return this.use((opened) => this.change(id, staged, edit, opened));
+    const transaction = database.transaction(['runs', 'files'], 'readwrite', { durability: 'strict' });
+    const [runs, files] = [transaction.objectStore('runs'), transaction.objectStore('files')];
+    await commit(transaction, async () => {
+      const stored = await runs.get(id);
+      const [sizes, names] = [{ ...stored?.sizes }, { ...stored?.names }];
+      for (const file of RUN_FILES) {
+        const change = staged[file];
+        if (change) [sizes[file], names[file]] = [change.size, change.name];
+        else if (change === null) for (const field of [sizes, names]) delete field[file];
+      }
+      const record = edit(stored?.record);
+      const entry = record && { record, sizes, names };
+      await (entry ? runs.put(entry, id) : runs.delete(id));
+      for (const name of namesIn(stored)) if (!namesIn(entry).includes(name)) await files.delete(keysOf(id, name));
+    });
+  }
+
+  private use<T>(job: (database: RunDatabase) => Promise<T>): Promise<T> {
+    return useDatabase(this.name, job);
   }
 }
