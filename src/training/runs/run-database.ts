@@ -17,7 +17,10 @@ export interface Entry {
 
 interface Layout extends DBSchema {
   runs: { key: string; value: Entry };
-  files: { key: [id: string, name: string, chunk?: number]; value: Blob | Uint8Array<ArrayBuffer> };
+  files: {
+    key: [id: string, file: string] | [id: string, name: string, chunk: number];
+    value: Blob | Uint8Array<ArrayBuffer>;
+  };
 }
 
 export type RunDatabase = IDBPDatabase<Layout>;
