@@ -10,7 +10,7 @@ import {
   readStoredFile,
   type RunDatabase,
   stageFile,
-  useDatabase,
+  withDatabase,
 } from './run-database';
 import { restoreRunRecord, type RunRecord } from './run-record';
 import { RUN_FILES, type ByteRunStore, type RunFile, type RunFileChanges } from './run-store';
@@ -208,6 +208,6 @@ export class BrowserRunStore implements ByteRunStore {
   }
 
   private use<T>(job: (database: RunDatabase) => Promise<T>): Promise<T> {
-    return useDatabase(this.name, job);
+    return withDatabase(this.name, job);
   }
 }

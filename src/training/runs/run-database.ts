@@ -39,7 +39,7 @@ export function namesIn(entry: Entry | undefined): string[] {
 }
 
 /** Opens the database for one job, so that clearing the site's data never leaves a dead connection. */
-export async function useDatabase<T>(name: string, job: (database: RunDatabase) => Promise<T>): Promise<T> {
+export async function withDatabase<T>(name: string, job: (database: RunDatabase) => Promise<T>): Promise<T> {
   let database: RunDatabase | undefined;
   try {
     database = await openDB<Layout>(name, 1, {
