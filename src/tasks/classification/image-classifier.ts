@@ -3,7 +3,9 @@ import { TabtrainError } from '../../common/errors';
 import type { DataModule } from '../../data/modules/data-module';
 import type { ClassificationBatch } from '../../data/loading/batch';
 import type { MetricContext, MetricOptions } from '../../metrics';
-import { TaskModule, type StagePlan, type StepOutput } from '../task-module';
+import type { StagePlan } from '../stage';
+import type { StepOutput } from '../step';
+import { TaskModule } from '../task-module';
 import { splitTaskOptions, type TaskOptions } from '../task-options';
 import { ClassificationHead } from './classification-head';
 import { classificationLoss, isBinary, resolveClassWeights, type LossFunction } from './classification-loss';
@@ -76,7 +78,7 @@ export class ImageClassifier extends TaskModule<ImageClassifierConfig, tf.Tensor
     return this.score(batch);
   }
 
-  validationStep(batch: ClassificationBatch): StepOutput | Promise<StepOutput> {
+  override validationStep(batch: ClassificationBatch): StepOutput | Promise<StepOutput> {
     return this.score(batch);
   }
 
@@ -92,7 +94,7 @@ export class ImageClassifier extends TaskModule<ImageClassifierConfig, tf.Tensor
     }
   }
 
-  planStages(maxEpochs: number): StagePlan[] {
+  override planStages(maxEpochs: number): StagePlan[] {
     const { recipe } = this;
     const { lr } = this.config;
     if (recipe === 'finetune')
@@ -120,7 +122,7 @@ export class ImageClassifier extends TaskModule<ImageClassifierConfig, tf.Tensor
     this.head = this.child('head', head);
   }
 
-  protected defaultMetrics(): MetricOptions[] {
+  protected override defaultMetrics(): MetricOptions[] {
     const stages = ['train', 'val', 'test'] as const;
     const accuracy = { name: 'accuracy', metricClass: 'Accuracy', stages, progBar: true };
     return this.multiLabel
