@@ -3,6 +3,10 @@ export { ObjectDetector } from '../tasks/detection/fcos/object-detector';
 export type { ObjectDetectorOptions } from '../tasks/detection/fcos/object-detector';
 export type { DetectedBox, DetectorPrediction } from '../tasks/detection/prediction';
 export { scoreDetections } from '../tasks/detection/score-detections';
+export type { ModelHooks, OptimizerSetup } from '../tasks/hooks';
+export type { PredictInput } from '../tasks/predict-input';
+export { splitTaskOptions, type TaskOptions } from '../tasks/task-options';
+export { taskSchema, type TaskConfig } from '../tasks/task-schema';
 export type { Prediction, PredictionOf, Predictions } from '../tasks/prediction';
 export { isBuiltIn, TASK_NAMES } from '../tasks/registry';
 export type { ModelOf, TaskModel, TaskName } from '../tasks/registry';
@@ -10,3 +14,5 @@ export type { RunFacts, StageContext, StagePlan, SuggestedSettings } from '../ta
 export type { StepOutput } from '../tasks/step';
 export { TaskModule } from '../tasks/task-module';
 export type { TaskDescription } from '../tasks/task-module';
+export { Conv2d, Dropout, Linear, Module, Sequential } from '../nn';
+export * as ops from '../ops';

@@ -14,6 +14,8 @@ export const metricConfigSchema = z.strictObject({
 });
 
 const withCustomClass = metricConfigSchema.extend({
+  logOnStep: z.boolean().optional(),
+  logOnEpoch: z.boolean().optional(),
   metricClass: z.union([z.string().min(1), z.custom<MetricClass>((value) => typeof value === 'function')]),
 });
 
@@ -28,11 +30,18 @@ export interface MetricOptions {
   params?: Record<string, unknown>;
   /** Default: val and test. */
   stages?: readonly Stage[];
-  /** Accepted for AutoTimm's sake, and without effect. */
+  /** Accepted for AutoTimm's sake. Every metric is shown, and logged both while it runs and at an epoch's end. */
   progBar?: boolean;
+  logOnStep?: boolean;
+  logOnEpoch?: boolean;
 }
 
-/** A checked description of one metric. Wherever one is expected, its plain options do as well. */
+/**
+ * A checked description of one metric. Wherever one is expected, its plain options do as well.
+ *
+ * @example
+ * new MetricConfig({ name: 'f1', metricClass: 'F1Score', params: { average: 'macro' }, stages: ['val'] });
+ */
 export class MetricConfig implements MetricOptions {
   readonly name: string;
   readonly metricClass: string | MetricClass;

@@ -11,6 +11,8 @@ export type MetricValue = number | object;
 export interface Metric<Predictions = unknown, Targets = unknown> {
   /** The keys that `compute` logs when it gives an object, so that a monitor can be checked before training. */
   readonly outputNames?: readonly string[];
+  /** Which way the figure improves. Without it a monitor goes by the name: a loss or an error falls. */
+  readonly higherIsBetter?: boolean;
   /** Adds a batch without waiting for the GPU. The caller may dispose of the tensors afterwards. */
   update(predictions: Predictions, targets: Targets): void;
   /** The figure for all batches since the last reset. */

@@ -6,7 +6,7 @@ type ByTask<Table extends { [Task in TaskName]: { task: Task } }> = Table;
 
 /** What each built-in task predicts for one image. */
 export type Predictions = ByTask<{
-  classification: ClassPrediction & { task: 'classification' };
+  classification: ClassPrediction;
   detection: DetectorPrediction;
 }>;
 

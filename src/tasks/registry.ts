@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { SUGGESTED_PRESETS, type PresetName } from '../common/presets';
 import type { DatasetTask } from '../data/dataset';
 import { detectionDataSchema, imageDataSchema } from '../data/modules/data-config';
 import type { DataModule } from '../data/modules/data-module';
@@ -17,6 +18,7 @@ interface TaskEntry {
   modelSchema: z.ZodType;
   Data: new (options: never) => DataModule;
   dataSchema: z.ZodType;
+  presets: Record<'laptop' | 'sample', PresetName>;
 }
 
 /** Every built-in task, with its model and data module and the schemas of their options. */
@@ -26,12 +28,14 @@ export const TASKS = {
     modelSchema: imageClassifierSchema,
     Data: ImageDataModule,
     dataSchema: imageDataSchema,
+    presets: SUGGESTED_PRESETS.classification,
   },
   detection: {
     Model: ObjectDetector,
     modelSchema: objectDetectorSchema,
     Data: DetectionDataModule,
     dataSchema: detectionDataSchema,
+    presets: SUGGESTED_PRESETS.detection,
   },
 } as const satisfies Record<TaskName, TaskEntry>;
 

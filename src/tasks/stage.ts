@@ -4,7 +4,7 @@ import type * as tf from '@tensorflow/tfjs';
 import type { Progress } from '../common/progress';
 import type { SplitName } from '../data/dataset';
 import type { Batch } from '../data/loading/batch';
-import type { DataModule } from '../data/modules/data-module';
+import type { BatchOptions, DataModule } from '../data/modules/data-module';
 import type { Stage as MetricStage } from '../metrics';
 import type { Parameter } from '../nn';
 import type { MetricValues, StepOutput } from './step';
@@ -44,6 +44,7 @@ export interface Notice {
     | 'kept-start'
     | 'nothing-to-train'
     | 'ignored-option'
+    | 'monitor'
     | 'untrained'
     | (string & {});
   message: string;
@@ -157,7 +158,10 @@ export interface StageContext extends RunFacts {
   /** Waits out a pause, and throws if the run has been stopped. Call it often. */
   checkIn(): Promise<void>;
   /** A split without augmentation, with the model in evaluation mode and compiled. Each batch is freed after use. */
-  batches(split: SplitName, options: { label: string; phase?: Phase }): AsyncGenerator<Batch>;
+  batches(
+    split: SplitName,
+    options: { label: string; phase?: Phase } & Pick<BatchOptions, 'samples' | 'draft'>,
+  ): AsyncGenerator<Batch>;
   /** The loss and metrics of whatever `fill` adds. */
   measure(stage: MetricStage, fill: (add: AddOutput) => Promise<void>): Promise<MetricValues>;
   /** A pass of `validationStep` over the validation split. */

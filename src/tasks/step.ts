@@ -11,6 +11,6 @@ export interface StepOutput {
   predictions?: unknown;
   /** Defaults to the batch's targets. */
   targets?: unknown;
-  /** Further batch means, logged as `<stage>/<name>`. Every step must give the same names. */
+  /** Further batch means, logged as `<stage>/<name>`. */
   logs?: Record<string, tf.Scalar>;
 }

@@ -8,20 +8,23 @@ import type { BatchOptions, DataModule } from '../data/modules/data-module';
 import { DATASET_TASKS } from '../data/dataset';
 import type { Size } from '../data/images/pixels';
 import type { Batch } from '../data/loading/batch';
-import { preprocessImages, type ImageInput } from '../data/loading/preprocess';
+import type { ImageInput } from '../data/loading/preprocess';
 import type { SplitOrigin } from '../data/split';
 import type { TrainingRecord } from '../data/training-record';
 import { NO_TRANSFORMS, type TransformList } from '../data/transforms/pipeline';
 import type { Preprocessing } from '../data/transforms/preprocessing';
 import { initDevice } from '../gpu';
 import { MetricManager, type MetricContext, type MetricOptions } from '../metrics';
-import { Module } from '../nn';
+import { Module, type Parameter } from '../nn';
 import type { LoadReport } from '../nn/state-dict';
+import type { OptimizerSetup } from './hooks';
+import { prepareInputs, type PredictInput } from './predict-input';
 import { carryOver, keepLeadingRows } from './resize-head';
 import type { Choices, Notice, RecipeDescription, RunFacts, StagePlan, SuggestedSettings } from './stage';
 import type { StepOutput } from './step';
-import type { SplitOptions } from './task-options';
-import type { TaskConfig } from './task-schema';
+import { StepLog } from './step-log';
+import { splitTaskOptions, type SplitOptions, type TaskOptions } from './task-options';
+import { taskSchema, type TaskConfig } from './task-schema';
 
 /** With the config, all that is needed to rebuild a model with no network. */
 export interface TaskDescription {
@@ -39,9 +42,42 @@ export interface SetupOptions extends JobOptions {
   imageSize?: number;
 }
 
+/** A step of validation may give only its loss, or nothing if it calls `log`. */
+type EvaluationOutput = StepOutput | tf.Scalar | void;
+
+/** AutoTimm's. */
+const DEFAULT_LR = 1e-3;
 const PREDICT_BATCH_SIZE = 8;
 
-/** A backbone with a head, a loss and a way to predict. It has no layers until `setup` or `AutoTrainer.fit`. */
+const UNTRAINED =
+  'The head is untrained, so its predictions are random: "weights" and "backbone" load only the backbone. ' +
+  'Call fit, or open a trained model with openModel.';
+
+/**
+ * A backbone with a head, a loss and a way to predict. It has no layers until `setup` or `AutoTrainer.fit`.
+ * A subclass may also define the hooks of `ModelHooks`.
+ *
+ * @example
+ * class LabelCounter extends TaskModule<TaskConfig, tf.Tensor2D, number> {
+ *   readonly task = 'label-count';
+ *   readonly preferredMonitors = ['val/loss'];
+ *   declare head: Linear;
+ *   protected buildHead() {
+ *     this.head = this.child('head', new Linear(this.backbone.numFeatures, 1));
+ *   }
+ *   forward(images: tf.Tensor) {
+ *     return this.head.call(this.backbone.call(images));
+ *   }
+ *   trainingStep({ images, targets }: ClassificationBatch) {
+ *     return tf.losses.meanSquaredError(targets.sum(1, true), this.call(images)) as tf.Scalar;
+ *   }
+ *   async predictBatch(images: tf.Tensor4D) {
+ *     const counts = this.evaluating(() => this.call(images));
+ *     return [...(await counts.data().finally(() => counts.dispose()))];
+ *   }
+ * }
+ * await new AutoTrainer().fit(new LabelCounter({ backbone: 'resnet18' }), new ImageDataModule({ source }));
+ */
 export abstract class TaskModule<
   Config extends TaskConfig = TaskConfig,
   Targets = unknown,
@@ -64,14 +100,26 @@ export abstract class TaskModule<
   knownClasses = 0;
   /** Which images `setup` holds out again: those of `trainedOn`, or for a file of version 1 by that version's rule. */
   splitOf?: SplitOrigin;
+  /** Epochs and optimizer steps that the run has finished. The trainer keeps them up to date for steps and hooks. */
+  currentEpoch = 0;
+  globalStep = 0;
+  /** What `log` was given since the trainer last looked. */
+  readonly stepLog = new StepLog();
+  /** Which of the constructor's options have no effect. */
+  readonly optionNotices: readonly string[];
+  /** A tensor of the head as it was built, which shows when a loop of the user's own has trained it. */
+  private untouched?: { parameter: Parameter; values: Float32Array };
+  private hasWarned = false;
   private readonly extras: SplitOptions<Config>['extras'];
   private parts?: { description: TaskDescription; backbone: Backbone; metrics?: MetricManager };
 
-  /** A subclass passes the result of `splitTaskOptions`. */
-  constructor({ config, extras }: SplitOptions<Config>) {
+  /** A subclass with options of its own extends `taskSchema`, and passes the result of `splitTaskOptions`. */
+  constructor(options: SplitOptions<Config> | TaskOptions<typeof taskSchema> = {}) {
     super();
-    this.config = config;
-    this.extras = extras;
+    const split = 'extras' in options ? options : splitTaskOptions(taskSchema, options, new.target.name);
+    this.config = split.config as Config;
+    this.extras = split.extras;
+    this.optionNotices = split.notices ?? [];
   }
 
   get isBuilt(): boolean {
@@ -138,9 +186,10 @@ export abstract class TaskModule<
     const imageSize =
       data.config.imageSize ?? suggestedSize ?? (await this.suggestSettings(data)).imageSize ?? data.imageSize;
     const backbone = await createBackbone(name, { pretrained, weights, strict, imageSize, args: backboneArgs, ...job });
-    const preprocessing = { ...data.preprocessingFor(backbone.pretrainedConfig), imageSize };
+    const preprocessing = data.preprocessingFor(backbone.pretrainedConfig, imageSize);
     this.assemble(backbone, { classes: [...data.classes], multiLabel, preprocessing, backbone: backbone.spec });
     this.reseed(deriveSeed(seed, 'weights'));
+    await this.watchHead();
     this.evalTransforms = data.evalTransforms;
     this.prepare(data);
   }
@@ -166,13 +215,15 @@ export abstract class TaskModule<
     this.buildHead();
     this.eval().reseed(deriveSeed(this.config.seed, 'weights'));
     await carryOver(before, this.namedState(), (...tensors) => this.growTensor(...tensors));
+    if (this.untouched) await this.watchHead();
   }
 
   /** Weights that fill the head make the model count as trained. */
   override loadStateDict(dict: StateDict, options?: { strict?: boolean }): LoadReport {
     const report = super.loadStateDict(dict, options);
     const unfilled = [...report.missing, ...report.mismatched.map(({ key }) => key)];
-    if (this.isBuilt && unfilled.every((key) => key.startsWith('backbone.'))) this.knownClasses = this.classes.length;
+    if (this.isBuilt && unfilled.every((key) => key.startsWith('backbone.')))
+      [this.knownClasses, this.untouched] = [this.classes.length, undefined];
     return report;
   }
 
@@ -180,19 +231,41 @@ export abstract class TaskModule<
   async build(description: TaskDescription): Promise<void> {
     await initDevice();
     this.assemble(await buildBackbone(description.backbone), description);
+    await this.watchHead();
   }
 
   /** Runs on the gradient tape, inside `tf.tidy`. Override it to train differently. */
   abstract trainingStep(batch: Batch<Targets>, batchIdx?: number): StepOutput | tf.Scalar;
 
-  /** Runs in evaluation mode. As it may be asynchronous, it must free its own intermediate tensors. */
-  abstract validationStep(batch: Batch<Targets>, batchIdx?: number): StepOutput | Promise<StepOutput>;
+  /**
+   * Runs in evaluation mode, and by default is `trainingStep`. As it may be asynchronous, an override must free its own
+   * intermediate tensors. `testStep`, if a subclass has one, takes its place on the test split.
+   */
+  validationStep(batch: Batch<Targets>, batchIdx?: number): EvaluationOutput | Promise<EvaluationOutput> {
+    return tf.tidy(() => this.trainingStep(batch, batchIdx) as tf.TensorContainer) as EvaluationOutput;
+  }
 
   /** Predicts for preprocessed images in evaluation mode. `sizes` are those of the original images. */
   abstract predictBatch(images: tf.Tensor4D, sizes: readonly Size[]): Promise<Prediction[]>;
 
   /** The stages of a run, whose epochs add up to `maxEpochs`. */
-  abstract planStages(maxEpochs: number, run?: RunFacts): StagePlan[];
+  planStages(maxEpochs: number, _run?: RunFacts): StagePlan[] {
+    return [{ name: 'finetune', epochs: maxEpochs, lr: this.config.lr ?? DEFAULT_LR, frozenStatistics: false }];
+  }
+
+  /** Override it to choose the optimizer and the schedule in code. What it gives replaces those options. */
+  configureOptimizers(): OptimizerSetup | tf.Optimizer {
+    return {};
+  }
+
+  /** Logs a number under this very name: from a step, its mean over the epoch; from a hook, the number itself. */
+  log(name: string, value: number | tf.Tensor, _options?: object): void {
+    this.stepLog.add(name, value);
+  }
+
+  logDict(values: Record<string, number | tf.Tensor>, _options?: object): void {
+    for (const [name, value] of Object.entries(values)) this.stepLog.add(name, value);
+  }
 
   /** What the trainer's loop adds to the options of an epoch's batches, such as transforms that the run chose. */
   batchOptions(_run: RunFacts): BatchOptions {
@@ -225,34 +298,62 @@ export abstract class TaskModule<
     return { logits: this.call(images) };
   }
 
-  /** Predicts for an image, or for each of a list. */
-  predict(input: ImageInput): Promise<Prediction>;
-  predict(input: readonly ImageInput[], job?: JobOptions): Promise<Prediction[]>;
-  async predict(input: ImageInput | readonly ImageInput[], job: JobOptions = {}): Promise<Prediction | Prediction[]> {
-    if (!Array.isArray(input)) return (await this.predict([input as ImageInput]))[0];
+  /** Predicts for an image, or for each of a list or of a batch. A float32 tensor is taken as `preprocess` gives it. */
+  predict(input: ImageInput | tf.Tensor3D): Promise<Prediction>;
+  predict(input: readonly PredictInput[] | tf.Tensor4D, job?: JobOptions): Promise<Prediction[]>;
+  predict(input: tf.Tensor): Promise<Prediction | Prediction[]>;
+  async predict(
+    input: PredictInput | readonly PredictInput[],
+    job: JobOptions = {},
+  ): Promise<Prediction | Prediction[]> {
+    if (input instanceof tf.Tensor && input.rank === 4) {
+      const images = tf.unstack(input);
+      return this.predict(images, job).finally(() => tf.dispose(images));
+    }
+    if (!Array.isArray(input)) return (await this.predict([input as PredictInput]))[0];
+    const options = { transforms: this.evalTransforms, signal: job.signal };
     const predictions: Prediction[] = [];
+    await this.warnIfUntrained(console.warn);
     for (let start = 0; start < input.length; start += PREDICT_BATCH_SIZE) {
       job.signal?.throwIfAborted();
-      const { images, sizes } = await preprocessImages(
-        input.slice(start, start + PREDICT_BATCH_SIZE),
-        this.preprocessing,
-        { transforms: this.evalTransforms, signal: job.signal },
-      );
-      try {
-        predictions.push(...(await this.predictBatch(images, sizes)));
-      } finally {
-        images.dispose();
-      }
+      const batch = input.slice(start, start + PREDICT_BATCH_SIZE);
+      const { images, sizes } = await prepareInputs(batch, this.preprocessing, options);
+      predictions.push(...(await this.predictBatch(images, sizes).finally(() => images.dispose())));
       job.onProgress?.({ label: 'Predicting', done: predictions.length, total: input.length });
     }
     return predictions;
+  }
+
+  /** The normalised batch that the model takes for these images. */
+  async preprocess(input: PredictInput | readonly PredictInput[]): Promise<tf.Tensor4D> {
+    const list = [input].flat() as PredictInput[];
+    return (await prepareInputs(list, this.preprocessing, { transforms: this.evalTransforms })).images;
+  }
+
+  /** Makes `isTrained` true if the head has changed since it was built, as in a training loop of the user's own. */
+  async detectTraining(): Promise<void> {
+    const { untouched } = this;
+    if (!untouched) return;
+    const { data } = await untouched.parameter.read();
+    if (data.every((value, index) => value === untouched.values[index])) return;
+    [this.knownClasses, this.untouched] = [this.classes.length, undefined];
+  }
+
+  /** Says, once, that a head that has never been trained predicts at random. */
+  async warnIfUntrained(warn: (message: string) => void): Promise<void> {
+    await this.detectTraining();
+    if (!this.isBuilt || this.isTrained || this.hasWarned) return;
+    this.hasWarned = true;
+    warn(UNTRAINED);
   }
 
   /** Adds the task's own layers with `this.child`. `backbone`, `classes` and `description` are ready. */
   protected abstract buildHead(): void;
 
   /** What is measured when the option `metrics` is left out. */
-  protected abstract defaultMetrics(): MetricOptions[];
+  protected defaultMetrics(): MetricOptions[] {
+    return [];
+  }
 
   /** Whether the option `numClasses` can describe data with this many classes. */
   protected agreesWith(numClasses: number, found: number): boolean {
@@ -274,6 +375,11 @@ export abstract class TaskModule<
   private get built(): NonNullable<TaskModule['parts']> {
     if (this.parts) return this.parts;
     throw new TabtrainError('not-built', 'The model has no layers yet. Call trainer.fit or model.setup(data) first.');
+  }
+
+  private async watchHead(): Promise<void> {
+    const [, parameter] = [...this.namedParameters()].findLast(([key]) => !key.startsWith('backbone.')) ?? [];
+    this.untouched = parameter && { parameter, values: (await parameter.read()).data };
   }
 
   private createMetrics(): MetricManager {

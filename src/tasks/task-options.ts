@@ -1,6 +1,7 @@
 import type { z } from 'zod';
-import { parseOptions } from '../common/parse-options';
+import { parsePorted, type PortedOptions } from '../common/parse-ported';
 import { MetricConfig, MetricManager, type MetricOptions } from '../metrics';
+import { translateModel, type OTHER_MODEL_KEYS } from './ported-options';
 import type { TaskConfig } from './task-schema';
 
 /** The options of a task that a config file cannot hold. */
@@ -14,16 +15,20 @@ export interface TaskExtras {
 export interface SplitOptions<Config> {
   config: Config;
   extras: { weights?: Blob; metrics?: readonly MetricConfig[] };
+  /** Which of the options have no effect. */
+  notices?: string[];
 }
 
 /** A task's constructor options: what its schema holds, and what only code can give. */
-export type TaskOptions<Schema extends z.ZodType> = Omit<z.input<Schema>, keyof TaskExtras> & TaskExtras;
+export type TaskOptions<Schema extends z.ZodType> = Omit<z.input<Schema>, keyof TaskExtras> &
+  TaskExtras &
+  PortedOptions<typeof OTHER_MODEL_KEYS>;
 
 export function metricConfigsOf(metrics: TaskExtras['metrics']): readonly MetricConfig[] | undefined {
   return metrics instanceof MetricManager ? metrics.configs : metrics?.map((options) => new MetricConfig(options));
 }
 
-/** `owner` names the task in errors. */
+/** Checks a task's options for `TaskModule`'s constructor. `owner` names the task in errors. */
 export function splitTaskOptions<Schema extends z.ZodType<TaskConfig>>(
   schema: Schema,
   { weights, metrics, ...rest }: TaskExtras,
@@ -33,5 +38,5 @@ export function splitTaskOptions<Schema extends z.ZodType<TaskConfig>>(
   const builtIn = configs?.filter(({ metricClass }) => typeof metricClass === 'string').map((item) => ({ ...item }));
   const weightsFile = weights && (weights instanceof File ? weights.name : 'weights');
   const options = { ...(weightsFile && { weightsFile }), ...rest, ...(builtIn && { metrics: builtIn }) };
-  return { config: parseOptions(schema, options, owner), extras: { weights, metrics: configs } };
+  return { ...parsePorted(schema, options, owner, translateModel), extras: { weights, metrics: configs } };
 }

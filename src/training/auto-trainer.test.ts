@@ -7,20 +7,10 @@ import {
   hookedClassifier,
   largestDifference,
   MemoryStore,
+  scripted,
   tintedDataset,
   tinyRun,
 } from './testing/tiny-run';
-
-/** A metric whose values over the validations are given. */
-const scripted = (values) => ({
-  name: 'score',
-  stages: ['val'],
-  metricClass: class {
-    update() {}
-    reset() {}
-    compute = () => values.shift();
-  },
-});
 
 describe('fit', () => {
   it('learns, reports as plain data, and frees all but the model', async () => {
@@ -106,7 +96,7 @@ describe('fit', () => {
     ]);
   });
 
-  it('scales the backbone’s rate, and keeps decay off norms and biases', async () => {
+  it('scales the backbone’s learning rate, and keeps decay off norms and biases', async () => {
     // With no gradient, one step of plain SGD multiplies a weight by 1 - lr * decay.
     const run = tinyRun({
       model: {

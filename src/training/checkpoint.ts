@@ -87,6 +87,7 @@ function withoutAddedImages(config: RunConfig): RunConfig {
 
 /** The model as one safetensors file, which `loadFromCheckpoint` restores with no network. */
 export async function saveCheckpoint(model: TaskModule): Promise<Blob> {
+  await model.detectTraining();
   const info = checkpointInfo(model);
   const metadata = checkpointMetadata(model, { ...info, config: withoutAddedImages(info.config) });
   return writeSafetensors(await model.stateDict(), metadata);

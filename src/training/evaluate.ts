@@ -1,14 +1,15 @@
 import { TabtrainError } from '../common/errors';
 import type { JobOptions } from '../common/progress';
-import type { DataModule } from '../data/modules/data-module';
+import type { BatchOptions, DataModule } from '../data/modules/data-module';
 import type { Problem, Sample, SplitName } from '../data/dataset';
 import type { Batch } from '../data/loading/batch';
-import { rehearse, throttle } from '../gpu';
+import { compileStep, throttle } from '../gpu';
 import type { MetricResults, Stage } from '../metrics';
 import type { TaskModule } from '../tasks/task-module';
 import type { TaskConfig } from '../tasks/task-schema';
+import { PASS_HOOKS, type Hooks } from './hooks';
 import { meansOf, RunningSums } from './running-sums';
-import { addOutput, type Tally } from './step-output';
+import { addOutput, outputOf, resultsOf, unpackable, type Tally } from './step-output';
 
 export interface PassOptions extends JobOptions {
   batchSize?: number;
@@ -17,6 +18,10 @@ export interface PassOptions extends JobOptions {
   /** Awaited before each batch. It may pause the pass, or end it by throwing. */
   checkIn?: () => Promise<void>;
   onProblem?: (problem: Problem) => void;
+  /** Only these images of the split. */
+  samples?: readonly Sample[];
+  draft?: BatchOptions['draft'];
+  hooks?: Hooks;
 }
 
 export interface SamplePrediction<Prediction> {
@@ -32,18 +37,19 @@ export async function* plainBatches(
   data: DataModule,
   { split, label, ...options }: PassOptions & { split: SplitName; label: string },
 ): AsyncGenerator<Batch> {
-  const { batchSize = data.batchSize, limit = Infinity, signal, onProgress, onProblem } = options;
-  const total = Math.min(data.samples(split).length, limit * batchSize);
+  const { batchSize = data.batchSize, limit = Infinity, signal, onProgress, onProblem, samples, draft } = options;
+  const total = Math.min((samples ?? data.samples(split)).length, limit * batchSize);
   if (total === 0) throw new TabtrainError('empty-split', `The data has no ${SPLIT_WORDS[split]} images.`);
   const { preprocessing } = model;
   let done = 0;
   onProgress?.({ label, done, total });
-  for await (const batch of data.batches(split, { preprocessing, batchSize, augment: false, signal, onProblem })) {
+  const batchOptions = { preprocessing, batchSize, augment: false, signal, onProblem, samples, draft };
+  for await (const batch of data.batches(split, batchOptions)) {
     try {
       await options.checkIn?.();
       signal?.throwIfAborted();
       model.eval();
-      if (done === 0) await rehearse(() => model.call(batch.images), { batchSize, signal, onProgress });
+      if (done === 0) await compileStep(() => model.call(batch.images), { batchSize, signal, onProgress });
       yield batch;
     } finally {
       batch.dispose();
@@ -64,8 +70,9 @@ export async function measure(
   const sums = new RunningSums();
   metrics.reset(stage);
   try {
-    await fill({ stage, sums, metrics });
-    const [totals, { scalars, details }] = await Promise.all([sums.read(), metrics.compute(stage)]);
+    const tally = { stage, sums, metrics };
+    await fill(tally);
+    const [totals, { scalars, details }] = await Promise.all([sums.read(), resultsOf(tally)]);
     return { scalars: { ...meansOf(totals, stage), ...scalars }, details };
   } finally {
     sums.dispose();
@@ -73,18 +80,22 @@ export async function measure(
   }
 }
 
-export function evaluateSplit(
-  model: TaskModule,
+export async function evaluateSplit(
+  model: TaskModule & { testStep?: TaskModule['validationStep'] },
   data: DataModule,
   options: PassOptions & { split: 'val' | 'test' },
 ): Promise<MetricResults> {
-  const label = options.split === 'val' ? 'Validating' : 'Testing';
-  return measure(model, options.split, async (tally) => {
+  const { split, hooks } = options;
+  const label = split === 'val' ? 'Validating' : 'Testing';
+  const step = split === 'test' && model.testStep ? 'testStep' : 'validationStep';
+  await hooks?.call(model, PASS_HOOKS[split].before);
+  const { scalars, details } = await measure(model, split, async (tally) => {
     for await (const batch of plainBatches(model, data, { ...options, label })) {
-      const output = await model.validationStep(batch, batch.index);
+      const output = outputOf(model, step, await model[step]!(unpackable(batch), batch.index), { needsLoss: false });
       addOutput(tally, output, { targets: batch.targets, count: batch.samples.length });
     }
   });
+  return { scalars: (await hooks?.call(model, PASS_HOOKS[split].after, scalars)) ?? scalars, details };
 }
 
 export async function predictSplit<Prediction>(

@@ -1,7 +1,9 @@
 // Everything a run reports is plain data, so a front can pass it from a worker or a browser unchanged.
 import type { Progress } from '../common/progress';
+import type { HookName } from '../tasks/hooks';
 import type { Choice, Choices, Notice, Phase, RecipeDescription, StageName } from '../tasks/stage';
 import type { MetricValues } from '../tasks/step';
+import type { TaskModule } from '../tasks/task-module';
 
 export type { Choice, Choices, MetricValues, Notice, Phase, StageName };
 
@@ -105,8 +107,20 @@ export type TrainerEvent =
   | { type: 'saved'; runId: string; epoch: number; step: number }
   | ({ type: 'fit-end' } & FitResult);
 
-/** Hooks into a run. `onFitStart`, `onEpochEnd` and `onFitEnd` are awaited, so they may use the model. */
-export interface Callback {
+/** The trainer as Lightning's hooks see it. */
+export interface TrainerView {
+  /** The latest value of everything logged. */
+  readonly callbackMetrics: MetricValues;
+  /** Epochs and optimizer steps finished. */
+  readonly currentEpoch: number;
+  readonly globalStep: number;
+  /** Setting it does what `stop` does. */
+  shouldStop: boolean;
+  stop(): void;
+}
+
+/** Hooks into a run. `onFitStart`, `onEpochEnd`, `onFitEnd` and Lightning's are awaited, so they may use the model. */
+export interface Callback extends Partial<Record<HookName, (trainer: TrainerView, model: TaskModule) => unknown>> {
   /** Receives every event, before the hook of that event. */
   onEvent?(event: TrainerEvent): void;
   onProgress?(progress: PhaseProgress): void;

@@ -60,7 +60,7 @@ it('keeps the previous save when the quota is full, and offers the checkpoint', 
   const fill = () =>
     void vi.spyOn(IDBObjectStore.prototype, 'put').mockImplementation(function (value, key) {
       // The files go in, and the record that comes last does not.
-      if (value instanceof Blob) return put.call(this, value, key);
+      if (value instanceof Uint8Array) return put.call(this, value, key);
       throw new DOMException('Quota exceeded', 'QuotaExceededError');
     });
   let saved;

@@ -24,6 +24,7 @@ export interface Row {
  * targets as indices [N] or one column per class. Each subclass folds rows into its `totals`.
  */
 export abstract class ClassificationMetric implements Metric<Values, Values> {
+  readonly higherIsBetter: boolean = true;
   protected readonly settings: ClassificationSettings;
   /** Classes or labels. A binary task has one column, for its positive class. */
   protected readonly columns: number;

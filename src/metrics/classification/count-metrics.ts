@@ -93,6 +93,8 @@ function rankOfTruth({ probabilities, truth }: Row): number {
 
 /** One minus the accuracy: for multi-label tasks, the share of wrong labels. */
 export class HammingDistance extends Accuracy {
+  override readonly higherIsBetter = false;
+
   protected override score(counts: Counts): number {
     return 1 - super.score(counts);
   }

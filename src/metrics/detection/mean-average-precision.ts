@@ -61,9 +61,17 @@ function checkLengths(kind: string, { boxes, ...lists }: ScoredBoxes | Pick<True
   }
 }
 
-/** Box detection quality by COCO's protocol. Images are matched as they arrive, so only the outcomes are kept. */
+/**
+ * Box detection quality by COCO's protocol. Images are matched as they arrive, so only the outcomes are kept.
+ *
+ * @example
+ * const metric = new MeanAveragePrecision();
+ * metric.update([{ boxes: [[0, 0, 9, 9]], scores: [0.9], labels: [0] }], [{ boxes: [[0, 0, 10, 10]], labels: [0] }]);
+ * metric.compute().map_50; // 1
+ */
 export class MeanAveragePrecision implements Metric<readonly ScoredBoxes[], readonly TrueBoxes[]> {
   readonly outputNames = FIGURES;
+  readonly higherIsBetter = true;
   private readonly boxFormat: 'xyxy' | 'xywh' | 'cxcywh';
   private records = new Map<number, ClassRecord>();
 

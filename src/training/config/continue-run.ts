@@ -52,6 +52,7 @@ export async function continueRun(
     run.model.dispose();
     throw error;
   }
+  await trained.detectTraining();
   const { knownClasses, choices, splitOf, evalTransforms } = trained;
   Object.assign(run.model, { knownClasses, choices, splitOf, evalTransforms });
   return run;

@@ -1,4 +1,4 @@
-import { asBoolean, invalid, isMapping, isUnset, type Mapping } from './file/section';
+import { asBoolean, invalid, isMapping, isUnset, type Mapping } from '../../common/config-section';
 
 /** A Detectron2 config's values by dotted key. It remembers which were taken, to list the rest. */
 export class Detectron2Settings {

@@ -1,7 +1,7 @@
 // Translates a Detectron2 config into AutoTimm's layout. Where the file is silent, Detectron2's defaults apply.
 import { TabtrainError } from '../../common/errors';
 import { Detectron2Settings } from './detectron2-settings';
-import { invalid, type Mapping } from './file/section';
+import { invalid, type Mapping } from '../../common/config-section';
 
 /** What a Detectron2 config's translation must know about the dataset. */
 export interface DatasetCounts {

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { TabtrainError } from '../../common/errors';
 import { parseOptions } from '../../common/parse-options';
+import { PRESETS, type PresetName } from '../../common/presets';
 import { refuseNewerVersion } from '../../common/stored-version';
 import type { DataModule } from '../../data/modules/data-module';
 import { isBuiltIn, TASK_NAMES, TASKS, type TaskName } from '../../tasks/registry';
 import type { TaskModule } from '../../tasks/task-module';
-import { PRESETS, type PresetName } from './presets';
 import { trainerSchema, type TrainerConfig } from './trainer-schema';
 
 export const CONFIG_VERSION = 1;

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import type { SplitName } from '../../data/dataset';
 import { loggerConfigSchema } from '../loggers';
 
 const count = z.int().positive();
@@ -10,6 +9,8 @@ const shareOrBatches = z
   .number()
   .nonnegative()
   .refine((value) => value <= 1 || Number.isInteger(value), 'Expected a fraction up to 1 or a number of batches');
+const batches = z.strictObject({ batches: count });
+const limit = z.union([shareOrBatches.positive(), batches]).optional();
 
 const earlyStoppingSchema = z.strictObject({
   /** Defaults to the checkpoint monitor. */
@@ -34,25 +35,28 @@ const tunerSchema = z.strictObject({
 export const trainerSchema = z.strictObject({
   /** Epochs of all stages together. */
   maxEpochs: count.default(10),
+  /** Ends the run after this many optimizer steps on images, if `maxEpochs` has not. The schedule is laid over them. */
+  maxSteps: count.optional(),
   accelerator: z.enum(['auto', 'webgpu', 'webgl', 'cpu']).default('auto'),
   precision: z.union([z.literal(32), z.literal('16-mixed')]).default(32),
   logger: z.array(loggerConfigSchema).optional(),
-  /** About how often loggers get the training loss and the rate. Zero logs validations only. */
+  /** About how often loggers get the training loss and the learning rate. Zero logs validations only. */
   logEveryNSteps: z.int().nonnegative().default(50),
   /** Defaults to the task's main metric, such as `val/accuracy`, and to `val/loss` where that is not measured. */
   checkpointMonitor: z.string().optional(),
-  /** Defaults to `min` for a loss or an error, and to `max` otherwise. */
+  /** Defaults to the metric's own direction. */
   checkpointMode: mode.optional(),
   /** The largest global L2 norm of the gradients. Zero turns clipping off. */
   gradientClipVal: z.number().nonnegative().optional(),
   accumulateGradBatches: count.default(1),
   /** Up to 1, a fraction of an epoch; above 1, a number of batches. */
   valCheckInterval: shareOrBatches.positive().default(1),
-  /** These three cut a pass short: up to 1, to a fraction of its batches; above 1, to a number of them. */
-  limitTrainBatches: shareOrBatches.positive().optional(),
+  /** These four cut a pass short: up to 1, to a fraction of its batches; above 1, to a number of them. */
+  limitTrainBatches: limit,
   /** Zero turns validation off. */
-  limitValBatches: shareOrBatches.optional(),
-  limitTestBatches: shareOrBatches.positive().optional(),
+  limitValBatches: z.union([shareOrBatches, batches]).optional(),
+  limitTestBatches: limit,
+  limitPredictBatches: limit,
   earlyStopping: earlyStoppingSchema.optional(),
   /** Validates and keeps an exponential moving average of the weights, with this decay. */
   emaDecay: z.number().gt(0).lt(1).optional(),
@@ -73,10 +77,18 @@ export function tunerOf({ tunerConfig }: TrainerConfig): TunerConfig | undefined
   return tunerConfig === true ? tunerSchema.parse({}) : tunerConfig || undefined;
 }
 
-/** The most batches to take from a split that has `total`. Infinity when nothing limits them. */
-export function batchLimitOf(config: TrainerConfig, split: SplitName, total: number): number {
-  const limit = { train: config.limitTrainBatches, val: config.limitValBatches, test: config.limitTestBatches }[split];
-  if (config.fastDevRun) return Number(config.fastDevRun);
-  if (limit === undefined || limit === 1) return Infinity;
-  return limit > 1 || limit === 0 ? limit : Math.max(1, Math.floor(limit * total));
+/** The option that limits each kind of pass. */
+export const LIMIT_OPTIONS = {
+  train: 'limitTrainBatches',
+  val: 'limitValBatches',
+  test: 'limitTestBatches',
+  predict: 'limitPredictBatches',
+} as const;
+
+/** The most batches to take in a pass over `total` of them. Infinity when nothing limits them. */
+export function batchLimitOf(config: TrainerConfig, pass: keyof typeof LIMIT_OPTIONS, total: number): number {
+  const given = config[LIMIT_OPTIONS[pass]] ?? 1;
+  if (typeof given === 'object') return given.batches;
+  if (given === 1) return Infinity;
+  return Number.isInteger(given) ? given : Math.max(1, Math.floor(given * total));
 }

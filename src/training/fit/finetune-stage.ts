@@ -4,6 +4,7 @@ import { freezeBatchNormStatistics } from '../../nn';
 import { evaluateSplit } from '../evaluate';
 import { createScheduler, resolveScheduler, type Scheduler } from '../schedulers';
 import { tuneLr } from '../tuner/learning-rate';
+import { modeOf } from './monitors';
 import type { Capture, Session, Stage } from './session';
 import { StepMeter, type StepPoint } from './step-meter';
 import { Stepper } from './stepper';
@@ -27,9 +28,16 @@ export async function runFinetune(session: Session, stage: Stage): Promise<void>
   }
 }
 
+function learnersOf(model: Session['model']): string {
+  return [...model.namedParameters().values()].map(({ trainable }) => Number(trainable)).join('');
+}
+
 class FinetuneLoop {
   private readonly batchCount: number;
   private readonly stepsPerEpoch: number;
+  /** The stage's own, or the fraction of them that `maxSteps` leaves. */
+  private readonly epochs: number;
+  private readonly learners: string;
   private readonly scheduler: Scheduler;
   private readonly stepper: Stepper;
   private meter: StepMeter;
@@ -39,25 +47,22 @@ class FinetuneLoop {
     private readonly session: Session,
     private readonly stage: Stage,
   ) {
-    const { model, data, config, record, state } = session;
-    this.batchCount = Math.min(data.batchCount('train', record.settings.batchSize), session.limitOf('train'));
-    this.stepsPerEpoch = Math.ceil(this.batchCount / config.accumulateGradBatches);
-    const { scheduler, schedulerKwargs = {} } = model.config;
-    const { name, options } = resolveScheduler(scheduler, schedulerKwargs);
-    const takesWarmup = name === 'cosine' && (options.warmupEpochs ?? options.warmupSteps) === undefined;
-    const warmup = takesWarmup && { warmupEpochs: stage.warmupEpochs };
-    const plan = { lr: stage.lr, epochs: stage.epochs, stepsPerEpoch: this.stepsPerEpoch };
-    this.scheduler = createScheduler(scheduler, { ...schedulerKwargs, ...warmup }, plan);
+    const { model, config, state } = session;
+    ({ batchCount: this.batchCount, stepsPerEpoch: this.stepsPerEpoch } = session);
+    this.epochs = Math.min(stage.epochs, (this.stepInStage + session.stepsLeft) / this.stepsPerEpoch);
+    this.scheduler = session.optimization.schedule ?? this.createScheduler();
+    this.learners = learnersOf(model);
     if (state.scheduler && this.stepInStage > 0) this.scheduler.loadStateDict(state.scheduler);
-    this.stepper = new Stepper(model, config, stage);
+    this.stepper = new Stepper(model, config, stage, session.optimization);
     this.meter = new StepMeter(session, state.partialEpoch);
   }
 
   async run(): Promise<void> {
     const { session } = this;
-    const saved = session.keeper.snapshot!.files.optimizer;
+    const saved = await session.keeper.tensorsOf('optimizer');
     // At a stage's start it is the previous stage's, whose kept weights are the ones to go on from.
-    if (saved) await (this.stepInStage > 0 ? this.stepper.restore(saved) : session.loadWeights('last'));
+    if (saved && this.stepInStage > 0) this.stepper.restore(saved);
+    else if (saved) await session.loadWeights('last');
     try {
       while (session.state.epoch < this.stage.endEpoch && !session.reasonToEnd) await this.runEpoch();
     } catch (error) {
@@ -72,12 +77,38 @@ class FinetuneLoop {
     this.stepper.dispose();
   }
 
+  private createScheduler(): Scheduler {
+    const { stage, epochs, stepsPerEpoch } = this;
+    const { model, optimization } = this.session;
+    const { scheduler, schedulerKwargs = {} } = optimization;
+    const { name, options } = resolveScheduler(scheduler, schedulerKwargs);
+    const takesWarmup = name === 'cosine' && (options.warmupEpochs ?? options.warmupSteps) === undefined;
+    const warmupEpochs = stage.warmupEpochs && (stage.warmupEpochs * epochs) / stage.epochs;
+    const kwargs = {
+      ...(name === 'plateau' && { mode: modeOf(model, options.monitor) }),
+      ...schedulerKwargs,
+      ...(takesWarmup && { warmupEpochs }),
+    };
+    return createScheduler(scheduler, kwargs, { lr: stage.lr, epochs, stepsPerEpoch });
+  }
+
+  private async startEpoch(): Promise<void> {
+    const { session } = this;
+    if (session.state.batch === 0) await session.callHooks(['onTrainEpochStart']);
+    if (learnersOf(session.model) === this.learners) return;
+    session.noticeOnce(
+      'ignored-option',
+      "Layers were frozen or unfrozen inside a stage, whose optimizer keeps those that it began with. Do that in a stage's prepare.",
+    );
+  }
+
   private async runEpoch(): Promise<void> {
     const { session, batchCount } = this;
     const { state } = session;
     const group = session.config.accumulateGradBatches;
     await this.betweenSteps();
     if (session.reasonToEnd) return;
+    await this.startEpoch();
     let pending = false;
     for await (const batch of trainingBatches(session, {
       epoch: state.epoch,
@@ -101,6 +132,7 @@ class FinetuneLoop {
   private async accumulate(batch: Batch, weight: number): Promise<void> {
     const { session, stepper, meter } = this;
     const { seed, microBatchSize } = session.record.settings;
+    session.tellPlace();
     const onProgress = session.reporter.progress('compiling');
     // A stop must not land inside a group of batches.
     const signal = batch.index === session.state.batch ? session.control.signal : undefined;
@@ -140,13 +172,14 @@ class FinetuneLoop {
     const { model, data, state } = session;
     const endsEpoch = state.batch === this.batchCount;
     const { lr } = scheduler.at(Math.max(this.stepInStage - 1, 0));
-    const metrics = { ...(await this.meter.settle()) };
+    const metrics = await session.callHooks([], await this.meter.settle());
     const startedAt = performance.now();
     if (session.hasValidation) {
       const options = { ...session.passOptions('validating', 'val'), split: 'val' } as const;
       Object.assign(metrics, (await stepper.withKeptWeights(() => evaluateSplit(model, data, options))).scalars);
     }
     if (endsEpoch) {
+      Object.assign(metrics, await session.callHooks(['onTrainEpochEnd'], metrics));
       scheduler.observe(metrics);
       await this.meter.dispose();
       this.meter = new StepMeter(session);
@@ -197,20 +230,23 @@ class FinetuneLoop {
 
   /** Inside an epoch. It follows from the saved state, so a run that was stopped while validating validates again. */
   private get isValidationDue(): boolean {
-    const { state, config, record, hasValidation } = this.session;
-    if (!hasValidation || state.batch === 0 || state.batch === this.batchCount) return false;
+    const { state, config, record, hasValidation, stepsLeft } = this.session;
+    if (state.batch === 0 || state.batch === this.batchCount || record.history.at(-1)?.step === state.step)
+      return false;
+    if (stepsLeft <= 0) return true;
     const passed = state.batch % this.batchesPerValidation < config.accumulateGradBatches;
-    return passed && state.batch >= this.batchesPerValidation && record.history.at(-1)?.step !== state.step;
+    return hasValidation && passed && state.batch >= this.batchesPerValidation;
   }
 
   private pace(imagesPerSecond: number): ReturnType<StepPoint['pace']> {
-    const { data } = this.session;
-    const epochsLeft = this.stage.endEpoch - this.place.position;
+    const { data, record } = this.session;
+    const epochsLeft = Math.max(0, this.stage.firstEpoch + this.epochs - this.place.position);
+    const imagesPerEpoch = Math.min(data.samples('train').length, this.batchCount * record.settings.batchSize);
     const validations = Math.ceil(epochsLeft * Math.ceil(this.batchCount / this.batchesPerValidation));
     const each = this.secondsPerValidation ?? (data.samples('val').length * FORWARD_SHARE) / imagesPerSecond;
     return {
       imagesPerSecond,
-      secondsLeft: (epochsLeft * data.samples('train').length) / imagesPerSecond + validations * each,
+      secondsLeft: (epochsLeft * imagesPerEpoch) / imagesPerSecond + validations * each,
     };
   }
 }

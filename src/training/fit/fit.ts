@@ -8,6 +8,7 @@ import { bestOf, type RunRecord } from '../runs/run-record';
 import { resolveScheduler } from '../schedulers';
 import { reportClasses, reportKeptStart, validateStart } from './further-training';
 import { resumeSession, startSession } from './open-session';
+import { optionsWithoutEffect } from './option-notices';
 import { isDeviceFault, Recovery, replaceDevice } from './recovery';
 import type { FitParts, Session } from './session';
 import { runStage } from './stage-runners';
@@ -22,6 +23,7 @@ export async function fit(parts: FitParts, run: { id: string; name?: string; res
   session.keepAwake(true);
   try {
     await announce(session);
+    await session.callHooks(['onFitStart', 'onTrainStart']);
     await trainWithRecovery(session);
   } catch (error) {
     if (!control.isStop(error)) {
@@ -35,6 +37,7 @@ export async function fit(parts: FitParts, run: { id: string; name?: string; res
   await close(session, { status });
   const { id, history } = session.record;
   reportKeptStart(session);
+  await session.callHooks(['onTrainEnd', 'onFitEnd']);
   const result = { runId: id, status, history, best: bestOf(history), last: history.at(-1), ...decisionsOf(session) };
   await reporter.end(result);
   return result;
@@ -80,10 +83,12 @@ async function announce(session: Session): Promise<void> {
   const recipe = session.model.describeRecipe(plan);
   if (recipe?.notice) reporter.notice('recipe', recipe.reason);
   for (const { code, message } of session.model.notices()) reporter.notice(code, message);
+  for (const message of optionsWithoutEffect(session)) reporter.notice('ignored-option', message);
   reportClasses(session);
   if (session.reasonToEnd || !session.currentStage) {
-    const why = session.reasonToEnd ?? `All of its ${counted(session.state.epoch, 'epoch')} are done.`;
-    reporter.notice('nothing-to-train', `The run has nothing left to train. ${why} Raise maxEpochs to extend it.`);
+    const why = session.reasonToEnd ?? `It has had its ${counted(session.state.epoch, 'epoch')}.`;
+    const option = session.stepsLeft <= 0 ? 'maxSteps' : 'maxEpochs';
+    reporter.notice('nothing-to-train', `The run has nothing left to train. ${why} Raise ${option} to extend it.`);
   }
 }
 
@@ -94,6 +99,7 @@ async function trainWithRecovery(session: Session): Promise<void> {
     if (!stage) return;
     try {
       await validateStart(session, stage);
+      if (stage.run) await session.callHooks(['onTrainEpochStart']);
       await runStage(session, stage);
     } catch (error) {
       await recovery.from(error);

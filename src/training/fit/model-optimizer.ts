@@ -3,13 +3,17 @@ import type { StagePlan } from '../../tasks/stage';
 import type { TaskModule } from '../../tasks/task-module';
 import type { TrainerConfig } from '../config/trainer-schema';
 import { createOptimizer, type Optimizer } from '../optimizers';
+import type { Optimization } from './optimization';
 
 /** What a stage says about its optimizer. */
 export type StageRates = Pick<StagePlan, 'lr' | 'lrScale' | 'emaDecay' | 'gradientClipVal'>;
 
-/** The optimizer that a model's config asks for, over the parameters that learn. */
-export function optimizerFor(model: TaskModule, trainer: TrainerConfig, stage: StageRates): Optimizer {
-  const { optimizer, optimizerKwargs, weightDecay, backboneLr = stage.lr, noDecayOnNormsAndBiases } = model.config;
+/** The optimizer that a model asks for, over the parameters that learn. */
+export function optimizerFor(
+  model: TaskModule,
+  { trainer, stage, ...options }: Optimization & { trainer: TrainerConfig; stage: StageRates },
+): Optimizer {
+  const { optimizer, optimizerKwargs, weightDecay, backboneLr = stage.lr, noDecayOnNormsAndBiases } = options;
   const inBackbone = (key: string): boolean => key.startsWith('backbone.');
   const decays = ({ shape }: Parameter): boolean => shape.length > 1 || !noDecayOnNormsAndBiases;
   // A stored optimizer's state goes by this order.

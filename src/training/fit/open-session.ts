@@ -7,19 +7,21 @@ import { recordTraining } from '../../data/training-record';
 import type { SuggestedSettings } from '../../tasks/stage';
 import { runConfigOf, type RunConfig } from '../config/schema';
 import { RUN_VERSION, type RunRecord } from '../runs/run-record';
-import { createScheduler } from '../schedulers';
 import { tuneBatchSize } from '../tuner/batch-size';
 import { classesToLearn } from './further-training';
-import { checkMonitor, checkpointMonitorOf, earlyStoppingReason, loggedNames } from './monitors';
+import { earlyStoppingReason, settleMonitors } from './monitors';
 import { LEGACY_PLAN } from './run-plan';
 import { hasValidation, Session, type FitParts } from './session';
 
 /** Options that may change between a run and its continuation. The fingerprint answers for how data is read. */
 const FREE_ON_RESUME: Record<string, string[]> = {
   model: [],
-  data: ['numWorkers', 'cacheMegabytes', ...Object.keys(datasetOptionsSchema.shape)],
+  data: ['numWorkers', 'cacheMegabytes', 'diskCacheMegabytes', ...Object.keys(datasetOptionsSchema.shape)],
   trainer: [
     'maxEpochs',
+    'maxSteps',
+    'limitTestBatches',
+    'limitPredictBatches',
     'earlyStopping',
     'logger',
     'logEveryNSteps',
@@ -37,6 +39,7 @@ export async function startSession(parts: FitParts, run: { id: string; name?: st
   await data.setup({ signal: control.signal, onProgress: reporter.progress('data'), splitOf: model.splitOf });
   if (data.samples('train').length === 0) throw new TabtrainError('empty-split', 'The data has no training images.');
   if (!model.isBuilt) return beginRun(parts, run);
+  await model.detectTraining();
   const { classes } = model;
   try {
     await model.resizeHead(classesToLearn(parts));
@@ -57,7 +60,7 @@ async function beginRun(given: FitParts, { id, name }: { id: string; name?: stri
   const { knownClasses, isBuilt } = model;
   reporter.enter('model', 'Building the model');
   await model.setup(data, { seed, imageSize, signal: control.signal, onProgress: reporter.progress('model') });
-  const monitor = checkMonitors(parts);
+  const monitor = settleMonitors(parts, hasValidation(parts));
   const batchSize = (await tuneBatchSize(parts)) ?? data.config.batchSize ?? suggested.batchSize ?? data.batchSize;
   const trainedOn = recordTraining(data.dataset, knownClasses > 0 ? model.trainedOn : undefined);
   const session = new Session(parts, {
@@ -140,17 +143,17 @@ export async function resumeSession(asked: FitParts, id: string): Promise<Sessio
   const trainedOn = record.trainedOn ?? recordTraining(data.dataset);
   model.splitOf = trainedOn;
   model.evalTransforms = data.evalTransforms;
-  checkMonitors(parts);
-  await keeper.keep({ ...withFreshPatience(record, config), config, trainedOn, status: 'running', error: undefined });
+  settleMonitors(parts, hasValidation(parts));
+  await keeper.keep({ ...withFreshPatience(record, parts), config, trainedOn, status: 'running', error: undefined });
   const session = new Session(parts, record);
   await session.rollBack();
   return session;
 }
 
 /** More epochs for a run that stopped early mean that it should try again. */
-function withFreshPatience(record: RunRecord, { trainer }: RunConfig): RunRecord {
-  const isExtended = trainer.maxEpochs > record.config.trainer.maxEpochs;
-  if (!isExtended || !earlyStoppingReason(record, trainer.earlyStopping)) return record;
+function withFreshPatience(record: RunRecord, { config, model }: FitParts): RunRecord {
+  const isExtended = config.maxEpochs > record.config.trainer.maxEpochs;
+  if (!isExtended || !earlyStoppingReason(record, config.earlyStopping, model)) return record;
   return { ...record, plan: { ...(record.plan ?? LEGACY_PLAN), patienceFrom: record.history.length } };
 }
 
@@ -177,18 +180,6 @@ function checkImageSize({ model, data }: FitParts): void {
     `The model was built for ${model.preprocessing.imageSize} px, but the data's imageSize is ${wanted}. ` +
       'To train at another size, give its checkpoint to a new model as "weights".',
   );
-}
-
-function checkMonitors({ model, data, config }: FitParts): RunRecord['settings']['monitor'] {
-  const names = loggedNames(model, hasValidation({ data, config }));
-  const { scheduler, schedulerKwargs } = model.config;
-  const watched = {
-    'earlyStopping.monitor': config.earlyStopping?.monitor,
-    "The scheduler's monitor": createScheduler(scheduler, schedulerKwargs, { lr: 1, epochs: 1, stepsPerEpoch: 1 })
-      .monitor,
-  };
-  for (const [option, name] of Object.entries(watched)) if (name !== undefined) checkMonitor(name, option, names);
-  return checkpointMonitorOf(config, model, names);
 }
 
 function checkSameConfig(saved: RunConfig, given: RunConfig): void {

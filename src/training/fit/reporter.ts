@@ -26,7 +26,9 @@ export class Reporter {
     this.progress(phase)({ label, done: 0 });
   }
 
+  /** With no callback to hear it, a notice goes to the console. */
   notice(code: Notice['code'], message: string): void {
+    if (!this.callbacks.some((callback) => callback.onEvent || callback.onNotice)) console.warn(message);
     this.emit({ type: 'notice', code, message });
     for (const callback of this.callbacks) callback.onNotice?.({ code, message });
   }

@@ -3,16 +3,18 @@ import type { StateDict } from '../../common/host-tensor';
 import { holdWakeLock } from '../../common/wake-lock';
 import type { DataModule } from '../../data/modules/data-module';
 import type { Problem, SplitName } from '../../data/dataset';
+import type { ModelHooks } from '../../tasks/hooks';
 import type { Choice, PlacedStage } from '../../tasks/stage';
 import type { TaskModule } from '../../tasks/task-module';
-import { readWeights, writeSafetensors } from '../../weights';
 import { checkpointMetadata } from '../checkpoint';
 import { batchLimitOf, type TrainerConfig } from '../config/trainer-schema';
 import type { PassOptions } from '../evaluate';
-import type { EpochResult, Phase, StepReport } from '../events';
-import type { RunKeeper } from '../runs/run-keeper';
+import type { EpochResult, MetricValues, Notice, Phase, StepReport } from '../events';
+import type { Hooks } from '../hooks';
+import type { RunKeeper, SavedFile } from '../runs/run-keeper';
 import { bestOf, type RunRecord, type RunState } from '../runs/run-record';
-import { beats, earlyStoppingReason } from './monitors';
+import { beats, earlyStoppingReason, otherMonitors } from './monitors';
+import { optimizationOf, type Optimization } from './optimization';
 import type { Reporter } from './reporter';
 import type { RunControl } from './run-control';
 import { LEGACY_PLAN, type RunPlan } from './run-plan';
@@ -25,6 +27,7 @@ export interface FitParts {
   reporter: Reporter;
   control: RunControl;
   keeper: RunKeeper;
+  hooks: Hooks;
   /** No `maxEpochs` was given, so the task may suggest one. */
   choosesEpochs?: boolean;
 }
@@ -36,7 +39,7 @@ export interface Capture {
   /** The weights that validation sees. */
   weights: StateDict;
   /** Whatever else the stage needs to go on. */
-  optimizer?: Blob;
+  optimizer?: SavedFile;
 }
 
 export function hasValidation({ data, config }: Pick<FitParts, 'data' | 'config'>): boolean {
@@ -53,17 +56,20 @@ export class Session implements FitParts {
   readonly reporter: Reporter;
   readonly control: RunControl;
   readonly keeper: RunKeeper;
+  readonly hooks: Hooks;
+  readonly optimization: Optimization;
   private clockedAt = performance.now();
   private savedAt = performance.now();
   private releaseWakeLock = (): void => {};
-  private readonly reportedFiles = new Set<string>();
+  private readonly said = new Set<string>();
 
   constructor(
     parts: FitParts,
     public record: RunRecord,
   ) {
     ({ model: this.model, data: this.data, config: this.config } = parts);
-    ({ reporter: this.reporter, control: this.control, keeper: this.keeper } = parts);
+    ({ reporter: this.reporter, control: this.control, keeper: this.keeper, hooks: this.hooks } = parts);
+    this.optimization = optimizationOf(this.model);
   }
 
   get state(): RunState {
@@ -80,7 +86,27 @@ export class Session implements FitParts {
 
   /** The most batches of a pass over a split. */
   limitOf(split: SplitName): number {
-    return batchLimitOf(this.config, split, this.data.batchCount(split, this.record.settings.batchSize));
+    const { config, data, record } = this;
+    return Number(config.fastDevRun) || batchLimitOf(config, split, data.batchCount(split, record.settings.batchSize));
+  }
+
+  /** Batches in an epoch on images. */
+  get batchCount(): number {
+    return Math.min(this.data.batchCount('train', this.record.settings.batchSize), this.limitOf('train'));
+  }
+
+  get stepsPerEpoch(): number {
+    return Math.ceil(this.batchCount / this.config.accumulateGradBatches);
+  }
+
+  /** How many more optimizer steps on images `maxSteps` allows. */
+  get stepsLeft(): number {
+    const { config, state } = this;
+    if (config.maxSteps === undefined) return Infinity;
+    const epochs = this.stages
+      .filter(({ run }) => !run)
+      .reduce((sum, { firstEpoch, endEpoch }) => sum + Math.max(0, Math.min(state.epoch, endEpoch) - firstEpoch), 0);
+    return config.maxSteps - epochs * this.stepsPerEpoch - Math.ceil(state.batch / config.accumulateGradBatches);
   }
 
   get batchLimit(): number {
@@ -91,16 +117,21 @@ export class Session implements FitParts {
     return performance.now() - this.savedAt >= this.config.saveIntervalSeconds * 1000;
   }
 
-  /** Set once early stopping has fired. */
+  /** Set once early stopping has fired, or the last of `maxSteps` has been validated. */
   get reasonToEnd(): string | undefined {
-    return earlyStoppingReason(this.record, this.config.earlyStopping);
+    const { record, config, state } = this;
+    const isSpent = this.stepsLeft <= 0 && record.history.at(-1)?.step === state.step;
+    if (isSpent) return `It has taken the ${config.maxSteps} steps of maxSteps.`;
+    return earlyStoppingReason(record, config.earlyStopping, this.model);
   }
 
   get stages(): Stage[] {
     let endEpoch = 0;
     return this.model.planStages(this.config.maxEpochs, this.plan).map((plan) => {
       const epochs = this.config.fastDevRun ? Math.min(1, plan.epochs) : plan.epochs;
-      const lr = (plan.run || plan.name === 'probe' ? undefined : this.record.settings.tunedLr) ?? plan.lr;
+      const lr =
+        (plan.run || plan.name === 'probe' ? undefined : (this.optimization.hookLr ?? this.record.settings.tunedLr)) ??
+        plan.lr;
       return { ...plan, epochs, lr, firstEpoch: endEpoch, endEpoch: (endEpoch += epochs) };
     });
   }
@@ -139,9 +170,23 @@ export class Session implements FitParts {
   }
 
   readonly onProblem = ({ file, message }: Problem): void => {
-    if (!this.reportedFiles.has(file)) this.reporter.notice('bad-image', message);
-    this.reportedFiles.add(file);
+    this.noticeOnce('bad-image', message, file);
   };
+
+  noticeOnce(code: Notice['code'], message: string, about = message): void {
+    if (!this.said.has(about)) this.reporter.notice(code, message);
+    this.said.add(about);
+  }
+
+  /** Calls hooks with the model knowing where the run stands. Gives `metrics` with whatever they logged. */
+  callHooks(names: (keyof ModelHooks)[], metrics?: MetricValues): Promise<MetricValues> {
+    this.tellPlace();
+    return this.hooks.call(this.model, names, metrics);
+  }
+
+  tellPlace(): void {
+    [this.model.currentEpoch, this.model.globalStep] = [this.state.epoch, this.state.step];
+  }
 
   /** For a pass over a split inside the run. */
   passOptions(phase: Phase, split: SplitName = 'train'): PassOptions {
@@ -151,6 +196,7 @@ export class Session implements FitParts {
       limit: Math.ceil((this.limitOf(split) * batchSize) / microBatchSize),
       checkIn: () => this.checkIn(),
       onProblem: this.onProblem,
+      hooks: this.hooks,
       onProgress: this.reporter.progress(phase),
     };
   }
@@ -177,6 +223,8 @@ export class Session implements FitParts {
     capture: Capture,
   ): Promise<void> {
     const { record, config, state } = this;
+    if (outcome.epoch > 0 && this.stages.some(({ name, run }) => name === outcome.stage && !run))
+      this.checkLogged(outcome.metrics);
     const { monitor } = record.settings;
     const last = this.checkpointOf(capture.weights, outcome);
     const best = bestOf(record.history);
@@ -189,13 +237,14 @@ export class Session implements FitParts {
     await this.keeper.keep(record, { last, optimizer: capture.optimizer, ...(improved && { best: last }) });
     this.savedAt = performance.now();
     await this.reporter.epochEnd(result);
-    if (this.reasonToEnd) this.reporter.notice('early-stopping', this.reasonToEnd);
+    const reason = earlyStoppingReason(record, config.earlyStopping, this.model);
+    if (reason) this.reporter.notice('early-stopping', reason);
   }
 
   /** Puts saved weights into the model: the best, if asked for and there are any, or else the last. */
   async loadWeights(which: 'best' | 'last'): Promise<void> {
-    const { files, record } = this.keeper.snapshot!;
-    this.model.loadStateDict((await readWeights((files[which] ?? files.last)!, 'The saved run')).tensors);
+    const { record } = this.keeper.snapshot!;
+    this.model.loadStateDict((await this.keeper.tensorsOf(which))!);
     this.model.knownClasses = this.knownClassesAt(which === 'best' ? bestOf(record.history) : undefined, record);
   }
 
@@ -215,7 +264,7 @@ export class Session implements FitParts {
     const remedies = [
       `a lower lr than ${Number(lr.toPrecision(2))}`,
       !(config.gradientClipVal ?? model.defaultGradientClipVal) && 'gradientClipVal: 1',
-      !model.config.schedulerKwargs && 'a warm-up',
+      !this.optimization.schedulerKwargs && 'a warm-up',
       config.precision !== 32 && 'precision: 32',
     ];
     const advice = `Try ${remedies.filter(Boolean).join(', or ')}; if the loss is your own, check it for a log or division of zero.`;
@@ -225,13 +274,31 @@ export class Session implements FitParts {
     );
   }
 
+  /** A step of the user's own may not log what is monitored. That is no reason to lose the run. */
+  private checkLogged(metrics: MetricValues): void {
+    const { settings } = this.record;
+    const names = Object.keys(metrics);
+    const tell = (name: string, consequence: string): void =>
+      this.noticeOnce(
+        'monitor',
+        `The run logs ${names.join(', ')}, but no ${name}, so ${consequence}.`,
+        name + consequence,
+      );
+    for (const { name, option } of otherMonitors(this.config, this.optimization))
+      if (name !== undefined && !names.includes(name)) tell(name, `${option} has nothing to go by`);
+    if (names.includes(settings.monitor.name)) return;
+    const name = ['val/loss', 'val_loss'].find((loss) => names.includes(loss)) ?? 'train/loss';
+    tell(settings.monitor.name, `${name} picks the best epoch. Metrics need a step that returns predictions`);
+    settings.monitor = { name, mode: 'min' };
+  }
+
   /** Refuses weights that are not finite, so that a save is always a good one. */
-  private checkpointOf(weights: StateDict, outcome?: Pick<EpochResult, 'epoch' | 'metrics'>): Blob {
+  private checkpointOf(weights: StateDict, outcome?: Pick<EpochResult, 'epoch' | 'metrics'>): SavedFile {
     if (!Number.isFinite(outcome?.metrics['val/loss'] ?? 0)) throw this.diverged('The validation loss');
     for (const [key, { data }] of weights) if (!allFinite(data)) throw this.diverged(`The weights of ${key}`);
     const result = outcome && { epoch: outcome.epoch, metrics: outcome.metrics };
     this.model.knownClasses = this.knownClassesAt(outcome, this.record);
-    return writeSafetensors(weights, checkpointMetadata(this.model, { config: this.record.config, result }));
+    return { tensors: weights, metadata: checkpointMetadata(this.model, { config: this.record.config, result }) };
   }
 
   /** How many classes the weights of a result have learnt, or without one the record's latest weights. */

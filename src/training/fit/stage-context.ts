@@ -1,5 +1,6 @@
 import type { StageContext, StageMeter } from '../../tasks/stage';
 import { evaluateSplit, measure, plainBatches } from '../evaluate';
+import { PASS_HOOKS } from '../hooks';
 import { createOptimizer } from '../optimizers';
 import { createScheduler } from '../schedulers';
 import { addOutput } from '../step-output';
@@ -22,6 +23,7 @@ function stageMeter(session: Session, stage: Stage): StageMeter {
 /** The part of a session that a task's own stage may use. */
 export function stageContext(session: Session, stage: Stage): StageContext {
   const { model, data, reporter } = session;
+  let hasValidated = false;
   return {
     data,
     stage,
@@ -45,19 +47,26 @@ export function stageContext(session: Session, stage: Stage): StageContext {
     enter: (phase, label) => reporter.enter(phase, label),
     progress: (phase) => reporter.progress(phase),
     checkIn: () => session.checkIn(),
-    batches: (split, { label, phase = 'features' }) =>
-      plainBatches(model, data, { ...session.passOptions(phase, split), split, label }),
+    batches: (split, { phase = 'features', ...options }) =>
+      plainBatches(model, data, { ...session.passOptions(phase, split), ...options, split }),
     measure: async (name, fill) =>
       (await measure(model, name, (tally) => fill((output, batch) => addOutput(tally, output, batch)))).scalars,
-    validate: async () =>
-      (await evaluateSplit(model, data, { ...session.passOptions('validating', 'val'), split: 'val' })).scalars,
+    async validate() {
+      hasValidated = true;
+      return (await evaluateSplit(model, data, { ...session.passOptions('validating', 'val'), split: 'val' })).scalars;
+    },
     meter: () => stageMeter(session, stage),
     createOptimizer,
     createScheduler,
-    async endEpoch(outcome) {
+    async endEpoch({ metrics: measured, lr }) {
+      // A stage that validates in its own way has not been through the hooks.
+      const due = session.hasValidation && !hasValidated ? Object.values(PASS_HOOKS.val).flat() : [];
+      hasValidated = false;
+      const metrics = await session.callHooks([...due, 'onTrainEpochEnd'], measured);
       const weights = await model.stateDict();
       const epoch = ++session.state.epoch;
-      await session.conclude({ ...outcome, stage: stage.name, epoch, position: epoch }, { weights });
+      await session.conclude({ stage: stage.name, epoch, position: epoch, metrics, lr }, { weights });
+      if (epoch < stage.endEpoch && !session.reasonToEnd) await session.callHooks(['onTrainEpochStart']);
     },
   };
 }

@@ -1,7 +1,7 @@
 import type { MetricValues, StepReport } from '../events';
 import { meansOf, RunningSums, type Totals } from '../running-sums';
 import type { RunState } from '../runs/run-record';
-import type { Tally } from '../step-output';
+import { resultsOf, type Tally } from '../step-output';
 import type { Session } from './session';
 
 /** Where a stage stands after an optimizer step. */
@@ -31,7 +31,7 @@ export class StepMeter {
     partial?: RunState['partialEpoch'],
   ) {
     const { metrics } = session.model;
-    this.reported = { count: partial?.count ?? 0, sums: partial?.sums ?? {} };
+    this.reported = { count: partial?.count ?? 0, sums: partial?.sums ?? {}, skipped: partial?.skipped };
     this.tally = { stage: 'train', sums: new RunningSums(this.reported), metrics };
     metrics.loadState('train', partial?.metrics ?? {});
   }
@@ -75,7 +75,7 @@ export class StepMeter {
     const { unreported, reported, session } = this;
     this.unreported = undefined;
     this.readAt = performance.now();
-    const [totals, { scalars }] = await Promise.all([this.tally.sums.read(), this.tally.metrics.compute('train')]);
+    const [totals, { scalars }] = await Promise.all([this.tally.sums.read(), resultsOf(this.tally)]);
     if (!Number.isFinite(totals.sums.loss ?? 0)) throw session.diverged('The loss');
     this.reported = totals;
     this.latest = { ...meansOf(totals, 'train'), ...scalars };

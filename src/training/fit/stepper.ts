@@ -1,16 +1,15 @@
 import * as tf from '@tensorflow/tfjs';
-import { TabtrainError } from '../../common/errors';
+import type { StateDict } from '../../common/host-tensor';
 import type { JobOptions } from '../../common/progress';
 import { deriveSeed } from '../../common/random';
 import { splitBatch, type Batch } from '../../data/loading/batch';
-import { rehearse, throttle, withPrecision, type Precision } from '../../gpu';
-import type { StepOutput } from '../../tasks/step';
+import { compileStep, throttle, withPrecision, type Precision } from '../../gpu';
 import type { TaskModule } from '../../tasks/task-module';
-import { readWeights, writeSafetensors } from '../../weights';
 import type { TrainerConfig } from '../config/trainer-schema';
 import type { Optimizer } from '../optimizers';
-import { addOutput, tensorsOf, type Tally } from '../step-output';
+import { addOutput, outputOf, tensorsOf, unpackable, type FullOutput, type Tally } from '../step-output';
 import { optimizerFor, type StageRates } from './model-optimizer';
+import { optimizationOf } from './optimization';
 import type { Capture } from './session';
 
 export interface AccumulateOptions {
@@ -22,7 +21,7 @@ export interface AccumulateOptions {
   tally: Tally;
 }
 
-/** With weight averaging, checkpoints hold the average, and the optimizer's file holds the raw weights under this. */
+/** With an EMA, checkpoints hold the average, and the optimizer's file holds the raw weights under this. */
 const RAW_PREFIX = 'raw_weights.';
 
 /** Turns batches into gradients for one optimizer. */
@@ -36,11 +35,12 @@ export class Stepper {
     private readonly model: TaskModule,
     config: TrainerConfig,
     rates: StageRates | number,
+    optimization = optimizationOf(model),
   ) {
     const stage = typeof rates === 'number' ? { lr: rates } : rates;
     this.precision = `${config.precision}`;
     this.averages = (config.emaDecay ?? stage.emaDecay) !== undefined;
-    this.optimizer = optimizerFor(model, config, stage);
+    this.optimizer = optimizerFor(model, { ...optimization, trainer: config, stage });
   }
 
   /** Tunes and compiles the kernels for a shape of batch not seen before. Says whether this was one. */
@@ -49,12 +49,12 @@ export class Stepper {
     if (this.compiledShapes.has(shape)) return false;
     this.compiledShapes.add(shape);
     await withParts(batch, microBatchSize, async ([part]) => {
-      await rehearse(() => this.dryStep(part), { ...job, batchSize: part.samples.length });
+      await compileStep(() => this.dryStep(part), { ...job, batchSize: part.samples.length });
     });
     return true;
   }
 
-  /** A whole step, for a rehearsal. */
+  /** A whole step, for a dry run. */
   dryStep(batch: Batch): void {
     tf.dispose(tensorsOf(this.backward(batch, 1), batch.targets));
     this.optimizer.step({ lr: 0 });
@@ -88,11 +88,11 @@ export class Stepper {
     const weights = await this.withKeptWeights(() => model.stateDict());
     const state = await this.optimizer.stateDict();
     if (this.averages) for (const [key, tensor] of await model.stateDict()) state.set(RAW_PREFIX + key, tensor);
-    return { weights, optimizer: writeSafetensors(state) };
+    return { weights, optimizer: { tensors: state } };
   }
 
-  async restore(saved: Blob): Promise<void> {
-    const entries = [...(await readWeights(saved, "The saved run's optimizer")).tensors];
+  restore(saved: StateDict): void {
+    const entries = [...saved];
     const raw = entries.filter(([key]) => key.startsWith(RAW_PREFIX));
     if (raw.length > 0)
       this.model.loadStateDict(new Map(raw.map(([key, tensor]) => [key.slice(RAW_PREFIX.length), tensor])));
@@ -111,11 +111,12 @@ export class Stepper {
     return weights.map((weight) => (total > 0 ? weight / total : 1 / parts.length));
   }
 
-  private backward(batch: Batch, weight: number): StepOutput {
-    let output!: StepOutput;
+  private backward(batch: Batch, weight: number): FullOutput {
+    const { model } = this;
+    let output!: FullOutput;
     const step = (): tf.Scalar => {
-      output = checkOutput(this.model.train().trainingStep(batch, batch.index));
-      const { loss } = output;
+      output = outputOf(model, 'trainingStep', model.train().trainingStep(unpackable(batch), batch.index));
+      const loss = output.loss!;
       // The tape's scope would free what the metrics have yet to see.
       for (const tensor of tensorsOf(output, batch.targets)) if (tensor !== loss) tf.keep(tensor);
       return loss;
@@ -123,15 +124,6 @@ export class Stepper {
     const loss = withPrecision(this.precision, () => this.optimizer.backward(step, { weight }));
     return { ...output, loss };
   }
-}
-
-function checkOutput(returned: StepOutput | tf.Scalar): StepOutput {
-  const output = returned instanceof tf.Tensor ? { loss: returned } : returned;
-  const loss: unknown = output?.loss;
-  if (loss instanceof tf.Tensor && loss.rank === 0) return output;
-  const other = returned instanceof Promise ? 'a promise' : typeof loss;
-  const received = loss instanceof tf.Tensor ? `a tensor of shape [${loss.shape}]` : other;
-  throw new TabtrainError('bad-step', `Expected trainingStep to return a scalar loss, but received ${received}.`);
 }
 
 async function withParts(batch: Batch, maxSize: number, work: (parts: Batch[]) => Promise<void>): Promise<void> {

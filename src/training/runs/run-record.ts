@@ -5,6 +5,7 @@ import type { TaskDescription } from '../../tasks/task-module';
 import { parseRunConfig, type RunConfig } from '../config/schema';
 import type { EpochResult, LrSweep, Monitor, StepReport } from '../events';
 import type { RunPlan } from '../fit/run-plan';
+import type { Totals } from '../running-sums';
 import type { SchedulerState } from '../schedulers';
 
 export const RUN_VERSION = 2;
@@ -23,7 +24,7 @@ export interface RunState {
   seconds: number;
   scheduler?: SchedulerState;
   /** The sums behind `train/loss` and the training metrics of an unfinished epoch. */
-  partialEpoch?: { count: number; sums: Record<string, number>; metrics: Record<string, unknown> };
+  partialEpoch?: Totals & { metrics: Record<string, unknown> };
 }
 
 /** What a run settled on, from its config, the tuner and the device's memory. */

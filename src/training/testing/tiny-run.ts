@@ -1,12 +1,12 @@
 import { Random } from '../../common/random';
 import { paint } from '../../data/images/testing/images';
 import { sampleOf } from '../../data/loading/testing/datasets';
-import { isRehearsing } from '../../gpu';
+import { isDryRun } from '../../gpu';
 import { AutoTrainer, ImageClassifier, ImageDataModule, readWeights, TabtrainError } from '../../index';
 
 export const CLASSES = ['red', 'green "lime"', '<blue>'];
 
-const TINY_BACKBONE = {
+export const TINY_BACKBONE = {
   backbone: 'test_resnet',
   pretrained: false,
   backboneArgs: { channels: [4, 4, 4, 8], stem_width: 4 },
@@ -27,6 +27,34 @@ export function tintedDataset({ train = 16, val = 6, test = 3, multiLabel = fals
   return { task: 'classification', multiLabel, format: 'folders', classes, splits, problems: [] };
 }
 
+/** Dark images with one square in its class's colour. `labels` are the classes that appear. */
+export function squaresDataset({ train = 8, val = 2, classes = CLASSES, labels = [0, 1, 2] } = {}) {
+  const square = (name, index) => {
+    const [x, y, label] = [2 + (index % 3), 4 - (index % 4), labels[index % labels.length]];
+    const inside = (column, row) => column >= x && column < x + 10 && row >= y && row < y + 10;
+    const colour = (column, row) =>
+      [0, 1, 2].map((channel) => (inside(column, row) && channel === label % 3 ? 250 : 20));
+    const boxes = [{ x, y, width: 10, height: 10, label, crowd: false, area: 100 }];
+    return sampleOf(`${name}/${index}.tif`, paint(16, 16, colour), { boxes });
+  };
+  const split = (name, length) => Array.from({ length }, (_, index) => square(name, index));
+  const splits = { train: split('train', train), val: split('val', val), test: [] };
+  return { task: 'detection', multiLabel: false, format: 'coco', classes, splits, problems: [] };
+}
+
+export const TINY_DETECTOR = { ...TINY_BACKBONE, fpnChannels: 4, headNumConvs: 1, strides: [8], lr: 0.01 };
+
+/** A metric whose values over the validations are given. */
+export const scripted = (values) => ({
+  name: 'score',
+  stages: ['val'],
+  metricClass: class {
+    update() {}
+    reset() {}
+    compute = () => values.shift();
+  },
+});
+
 /** A run of four batches an epoch that takes a moment. `events` collects what it reports. */
 export function tinyRun({ model = {}, data = {}, trainer = {}, Model = ImageClassifier, onEvent } = {}) {
   const events = [];
@@ -36,6 +64,7 @@ export function tinyRun({ model = {}, data = {}, trainer = {}, Model = ImageClas
     data: new ImageDataModule({ source: tintedDataset(), imageSize: 8, batchSize: 4, ...data }),
     trainer: new AutoTrainer({ maxEpochs: 2, ...trainer, callbacks: [listener, ...(trainer.callbacks ?? [])] }),
     fit: (options) => run.trainer.fit(run.model, run.data, options),
+    notices: (code) => events.filter((event) => event.code === code).map(({ message }) => message),
     eventsOf: (type) => events.filter((event) => event.type === type),
     weights: async (which = 'last') => (await readWeights(await run.trainer.checkpoint(which))).tensors,
   };
@@ -49,7 +78,7 @@ export const hookedClassifier = (hook) =>
 
     trainingStep(batch) {
       const output = super.trainingStep(batch);
-      return isRehearsing() ? output : (hook(++this.steps, output, batch) ?? output);
+      return isDryRun() ? output : (hook(++this.steps, output, batch) ?? output);
     }
   };
 

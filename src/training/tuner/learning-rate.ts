@@ -9,11 +9,12 @@ import { suggestLr } from './suggest-lr';
 /** The sweep ends when the loss is this many times its early level. */
 const BLOW_UP = 4;
 
-/** Sweeps the rate before a stage's first step, if the tuner is on and no `lr` was given. The weights are put back. */
+/** Sweeps the learning rate before a stage's first step, if the tuner is on and no `lr` was given. The weights are put back. */
 export async function tuneLr(session: Session, stage: Stage): Promise<number | undefined> {
-  const { model, config, record, reporter } = session;
+  const { optimization, config, record, reporter } = session;
   const tuner = tunerOf(config);
-  if (!tuner?.autoLr || config.fastDevRun || model.config.lr !== undefined || record.lrSweep) return undefined;
+  if (!tuner?.autoLr || config.fastDevRun || optimization.lr !== undefined || optimization.schedule || record.lrSweep)
+    return undefined;
   const sweep = suggestLr(await sweepRates(session, stage, tuner));
   await session.loadWeights('last');
   record.lrSweep = sweep;
@@ -21,7 +22,7 @@ export async function tuneLr(session: Session, stage: Stage): Promise<number | u
   await session.keeper.keep(record);
   reporter.emit({ type: 'lr-sweep', ...sweep });
   const chosen = Number((sweep.suggestion ?? stage.lr).toPrecision(2));
-  const verdict = sweep.suggestion ? 'The tuner chose' : 'The sweep showed no better rate, so the run keeps';
+  const verdict = sweep.suggestion ? 'The tuner chose' : 'The sweep showed no better one, so the run keeps';
   reporter.notice('tuner', `${verdict} a learning rate of ${chosen}.`);
   return sweep.suggestion;
 }
@@ -31,7 +32,12 @@ async function sweepRates(session: Session, stage: Stage, tuner: TunerConfig): P
   const { model, config, record } = session;
   const { seed, microBatchSize } = record.settings;
   const onProgress = session.reporter.progress('tuning');
-  const stepper = new Stepper(model, { ...config, emaDecay: undefined }, { ...stage, emaDecay: undefined });
+  const stepper = new Stepper(
+    model,
+    { ...config, emaDecay: undefined },
+    { ...stage, emaDecay: undefined },
+    session.optimization,
+  );
   const points: LrSweep['points'] = [];
   try {
     for (let epoch = 0; epoch < total; epoch++) {

@@ -8,7 +8,7 @@ import type { LabelledBox } from '../../../data/transforms/transform';
 import type { MetricOptions } from '../../../metrics';
 import * as ops from '../../../ops';
 import { fcosLoss } from '../../../ops/fcos-loss';
-import type { StagePlan } from '../../stage';
+import type { Notice, StageContext, StagePlan } from '../../stage';
 import type { StepOutput } from '../../step';
 import { TaskModule } from '../../task-module';
 import { splitTaskOptions, type TaskOptions } from '../../task-options';
@@ -26,6 +26,8 @@ import { decodeLevels, joinPoints } from './decode';
 export type ObjectDetectorOptions = TaskOptions<typeof objectDetectorSchema>;
 
 const DEFAULT_LR = 1e-4;
+/** The focal loss has no gradient left at such a logit. */
+const HIDDEN_LOGIT = -100;
 const WARMUP_SHARE = 0.03;
 /** Fewer images than this give batch norm too noisy an estimate. */
 const SMALLEST_NORMALISED_BATCH = 4;
@@ -50,16 +52,15 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
   /** Which of the backbone's maps feed the pyramid. */
   private mapIndices: number[] = [];
   private classWeights?: number[];
+  /** Added to the class logits in training. It hides the classes that the model knows and the data lacks. */
+  private classMask?: number[];
   private batchSize = Infinity;
 
   constructor(options: ObjectDetectorOptions = {}) {
-    super(
-      splitTaskOptions(
-        objectDetectorSchema,
-        { ...options, metrics: detectorMetrics(options.metrics) },
-        'ObjectDetector',
-      ),
-    );
+    const notices: string[] = [];
+    const metrics = detectorMetrics(options.metrics, notices);
+    const split = splitTaskOptions(objectDetectorSchema, { ...options, metrics }, 'ObjectDetector');
+    super({ ...split, notices: [...notices, ...(split.notices ?? [])] });
   }
 
   /** The head's maps for each level, finest first. It calls only `ops`, so it can be traced. */
@@ -88,7 +89,7 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
     });
     return tf.tidy(() => {
       const options = { alpha: config.focalAlpha, gamma: config.focalGamma, normaliser: Math.max(1, totalWeight) };
-      const losses = fcosLoss(levels, tf.tensor(values, shape), options);
+      const losses = fcosLoss(this.withoutAbsentClasses(levels), tf.tensor(values, shape), options);
       const parts = tf.unstack(losses) as tf.Scalar[];
       return {
         loss: losses.mul([config.clsLossWeight, config.regLossWeight, config.centernessLossWeight]).sum<tf.Scalar>(),
@@ -101,7 +102,7 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
     return this.loss(this.levelOutputs(images), targets);
   }
 
-  async validationStep({ images, targets, samples }: DetectionBatch): Promise<StepOutput> {
+  override async validationStep({ images, targets, samples }: DetectionBatch): Promise<StepOutput> {
     const levels = this.levelOutputs(images);
     try {
       const found = await this.detect(levels, samples);
@@ -126,10 +127,17 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
     return decodeLevels(this.levelOutputs(images));
   }
 
-  planStages(maxEpochs: number): StagePlan[] {
+  override planStages(maxEpochs: number): StagePlan[] {
     const { lr = DEFAULT_LR, freezeBatchNorm } = this.config;
     const frozenStatistics = freezeBatchNorm ?? (this.isPretrained && this.batchSize < SMALLEST_NORMALISED_BATCH);
-    return [{ name: 'finetune', epochs: maxEpochs, lr, frozenStatistics, warmupEpochs: maxEpochs * WARMUP_SHARE }];
+    const prepare = async (context: StageContext): Promise<void> => this.maskAbsentClasses(context);
+    const warmupEpochs = maxEpochs * WARMUP_SHARE;
+    return [{ name: 'finetune', epochs: maxEpochs, lr, frozenStatistics, warmupEpochs, prepare }];
+  }
+
+  override notices(): Notice[] {
+    if (!('criterion' in this) || this.trainingStep !== ObjectDetector.prototype.trainingStep) return [];
+    return [{ code: 'ignored-option', message: "Ignored the detector's criterion: override its loss method instead." }];
   }
 
   protected buildHead(): void {
@@ -154,7 +162,7 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
     );
   }
 
-  protected defaultMetrics(): MetricOptions[] {
+  protected override defaultMetrics(): MetricOptions[] {
     return [MAP_METRIC];
   }
 
@@ -169,6 +177,19 @@ export class ObjectDetector extends TaskModule<ObjectDetectorConfig, LabelledBox
       this.config.classBalance,
     );
     this.batchSize = data.batchSize;
+  }
+
+  /** Data without a class says nothing about it. Training on it as background would only unlearn the class. */
+  private maskAbsentClasses({ data, knownClasses }: StageContext): void {
+    const counts = countClasses(data.samples('train'), this.classes.length);
+    const mask = counts.map((count, label) => (count === 0 && label < knownClasses ? HIDDEN_LOGIT : 0));
+    this.classMask = mask.includes(HIDDEN_LOGIT) ? mask : undefined;
+  }
+
+  private withoutAbsentClasses(levels: readonly LevelOutput[]): readonly LevelOutput[] {
+    if (!this.training || this.classMask?.length !== this.classes.length) return levels;
+    const mask = tf.tensor1d(this.classMask);
+    return levels.map((level) => ({ ...level, classLogits: ops.add(level.classLogits, mask) }));
   }
 
   private detect(levels: readonly LevelOutput[], sizes: readonly Size[]): Promise<Detection[][]> {

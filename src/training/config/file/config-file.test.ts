@@ -116,7 +116,7 @@ describe('reading', () => {
   });
 
   test.each([
-    ['trainer: { limit_train_batches: 0.5, max_steps: -1 }', 'Ignored trainer.limit_train_batches: not supported.'],
+    ['trainer: { overfit_batches: 0.5, max_steps: -1 }', 'Ignored trainer.overfit_batches: not supported.'],
     ['trainer: { logger: [{ backend: wandb, params: { project: a } }] }', 'Ignored the wandb logger'],
     ['trainer: { precision: bf16-mixed }', 'no precision bf16-mixed, so 16-mixed'],
     ['model: { scheduler_kwargs: { T_max: 5000 } }', 'add "interval: step"'],
@@ -205,7 +205,7 @@ trainer:
   test('YAML reads back as the same config', async () => {
     await fc.assert(
       fc.asyncProperty(configs, async (config) => {
-        expect(await readConfig(await configToYaml(config))).toEqual({ config, notices: [] });
+        expect(await readConfig(await configToYaml(config))).toEqual({ given: expect.anything(), config, notices: [] });
       }),
       { numRuns: 40 },
     );

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { nearestNames } from '../../../common/nearest';
 import { findSpelling, snakeCase } from '../../../common/spelling';
-import { asBoolean, invalid, isMapping, isUnset, type Mapping, type Section } from './section';
+import { asBoolean, invalid, isMapping, isUnset, type Mapping, type Section } from '../../../common/config-section';
 import { alternativesOf, itemShape, mappingShape, propertiesOf, shapeOf, type Shape } from './shape';
 
 const NUMBER = /^[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d+)?$/i;

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { TASKS } from '../../../tasks/registry';
 import { parseRunConfig, type RunConfigInput } from '../schema';
 import { trainerSchema } from '../trainer-schema';
-import { isMapping, type Mapping } from './section';
+import { isMapping, type Mapping } from '../../../common/config-section';
 import { itemShape, mappingShape, propertiesOf, shapeOf, type Shape } from './shape';
 
 /** Worth stating even at their defaults. */

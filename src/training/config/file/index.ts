@@ -2,7 +2,7 @@ import { TabtrainError } from '../../../common/errors';
 import { decodeText } from '../../../data/sources/text';
 import { isDetectron2Config, translateDetectron2, type Detectron2Options } from '../detectron2';
 import { parseRunConfig, type RunConfig, type RunConfigInput } from '../schema';
-import type { Mapping } from './section';
+import type { Mapping } from '../../../common/config-section';
 import { translateConfig } from './translate';
 
 export { configToCode } from './write-code';

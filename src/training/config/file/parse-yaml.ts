@@ -1,7 +1,7 @@
 import { parseDocument, visit } from 'yaml';
 import { messageOf } from '../../../common/errors';
 import { findSpelling } from '../../../common/spelling';
-import { invalid, isMapping, type Mapping } from './section';
+import { invalid, isMapping, type Mapping } from '../../../common/config-section';
 
 /** Unifies line ends, and undoes the no-break spaces that a web page leaves in indentation and around a key's colon. */
 function tidy(text: string): string {

@@ -2,7 +2,7 @@
 // arguments are the user's. So both directions walk a value together with its schema, in JSON Schema's form.
 import { z } from 'zod';
 import { findSpelling } from '../../../common/spelling';
-import { isMapping } from './section';
+import { isMapping } from '../../../common/config-section';
 
 export type Shape = z.core.JSONSchema.JSONSchema;
 

@@ -3,13 +3,13 @@ import { TASK_NAMES, TASKS, type TaskName } from '../../../tasks/registry';
 import { resolveOptimizer } from '../../optimizers';
 import { resolveScheduler } from '../../schedulers';
 import { CONFIG_VERSION, parseRunConfig, withPreset, type RunConfig, type RunConfigInput } from '../schema';
-import { trainerSchema } from '../trainer-schema';
+import { LIMIT_OPTIONS, trainerSchema } from '../trainer-schema';
 import { CLASS_NAMES } from './class-names';
 import { conform, unknownKey } from './conform';
-import { asBoolean, invalid, Section, type Mapping } from './section';
-import { OTHER_DATA_KEYS, translateData } from './translate-data';
-import { OTHER_MODEL_KEYS, translateModel } from './translate-model';
-import { OTHER_TRAINER_KEYS, translateTrainer } from './translate-trainer';
+import { asBoolean, invalid, Section, type Mapping } from '../../../common/config-section';
+import { OTHER_DATA_KEYS, translateData } from '../../../data/ported-options';
+import { OTHER_MODEL_KEYS, translateModel } from '../../../tasks/ported-options';
+import { OTHER_TRAINER_KEYS, translateTrainer } from '../ported-options';
 
 const TOP_KEYS = [
   'model',
@@ -22,6 +22,7 @@ const TOP_KEYS = [
   'optimizer',
   'lr_scheduler',
 ];
+const CLASS_KEYS = ['class_path', 'init_args'];
 
 function taskOfClass(section: Section, kind: 'model' | 'data'): TaskName | undefined {
   const name = section.className?.replace(/^MultiLabel(?=ImageDataModule)/, '');
@@ -40,6 +41,15 @@ function taskOf(named: unknown, model: Section, data: Section): TaskName {
   if (!TASK_NAMES.includes(task)) throw invalid(`task must be ${TASK_NAMES.join(' or ')}, but is "${task}".`);
   if (other) throw invalid(`The model and the data must be for one task, but are for ${task} and ${other}.`);
   return task;
+}
+
+/** Unlike JavaScript, a file tells Lightning's 1, one batch, from its 1.0, all of them. */
+function translateLimits(trainer: Section): void {
+  for (const key of Object.values(LIMIT_OPTIONS)) {
+    const given = trainer.get(key);
+    if (given === 1) trainer.set(key, { batches: 1 });
+    else if (Number(given) === 1) trainer.take(key);
+  }
 }
 
 /** AutoTimm counts a schedule's lengths in batches unless told otherwise, and a file may rely on that. */
@@ -77,15 +87,16 @@ export function translateConfig(document: Mapping, notices: string[]): RunConfig
   if (unknown !== undefined) throw unknownKey(unknown, unknown, TOP_KEYS);
 
   translateModel(model);
-  translateData(data);
+  translateData(data, 'cropMode' in TASKS[task].dataSchema.shape);
+  translateLimits(trainer);
   translateTrainer(trainer);
   const given = withPreset({
     version,
     task,
     preset,
-    model: conform(model, TASKS[task].modelSchema, OTHER_MODEL_KEYS),
-    data: conform(data, TASKS[task].dataSchema, OTHER_DATA_KEYS),
-    trainer: conform(trainer, trainerSchema, OTHER_TRAINER_KEYS),
+    model: conform(model, TASKS[task].modelSchema, [...OTHER_MODEL_KEYS, ...CLASS_KEYS]),
+    data: conform(data, TASKS[task].dataSchema, [...OTHER_DATA_KEYS, ...CLASS_KEYS]),
+    trainer: conform(trainer, trainerSchema, [...OTHER_TRAINER_KEYS, 'callbacks']),
   }) as RunConfigInput;
   const config = parseRunConfig(given);
   resolveOptimizer(config.model.optimizer, config.model.optimizerKwargs);

@@ -1,7 +1,7 @@
 import type { RunConfigInput } from '../schema';
 import { CLASS_NAMES } from './class-names';
 import { essentialsOf } from './essentials';
-import { isMapping, type Mapping } from './section';
+import { isMapping, type Mapping } from '../../../common/config-section';
 
 const LINE_WIDTH = 60;
 

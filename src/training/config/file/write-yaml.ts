@@ -1,9 +1,10 @@
 import { Document, isScalar, visit } from 'yaml';
 import { snakeCase } from '../../../common/spelling';
 import type { RunConfigInput } from '../schema';
+import { LIMIT_OPTIONS } from '../trainer-schema';
 import { CLASS_NAMES } from './class-names';
 import { essentialsOf } from './essentials';
-import { isMapping } from './section';
+import { isMapping } from '../../../common/config-section';
 
 export function writeYaml(config: RunConfigInput): string {
   const { model, data, trainer } = essentialsOf(config, snakeCase);
@@ -13,6 +14,10 @@ export function writeYaml(config: RunConfigInput): string {
     model[key] = Object.fromEntries(
       entries.map(([name, value]) => [name === 'tMax' ? 'T_max' : snakeCase(name), value]),
     );
+  }
+  for (const key of Object.values(LIMIT_OPTIONS).map(snakeCase)) {
+    if (trainer[key] === 1) delete trainer[key];
+    else if (isMapping(trainer[key])) trainer[key] = trainer[key].batches;
   }
   const names = CLASS_NAMES[config.task];
   const document = new Document(

@@ -1,5 +1,4 @@
-import type { TaskName } from '../../tasks/registry';
-
+// Plain data with no imports, so that a page can show it without loading the library. `tasks/registry.ts` checks it.
 const LIGHT_HEAD = { fpnChannels: 64, headNumConvs: 2, lr: 1e-3 } as const;
 /** The generated sample datasets need no download, and train in seconds. */
 const FROM_SCRATCH = { backbone: 'test_resnet', pretrained: false } as const;
@@ -32,16 +31,22 @@ export const PRESETS = {
     data: { imageSize: 96, batchSize: 8 },
     trainer: {},
   },
-} as const satisfies Record<string, { task: TaskName; model: object; data: object; trainer: object }>;
+} as const satisfies Record<string, { task: string; model: object; data: object; trainer: object }>;
 
 export type PresetName = keyof typeof PRESETS;
 
-const SUGGESTED = {
+export const SUGGESTED_PRESETS = {
   classification: { laptop: 'classifier', sample: 'classifier_sample' },
   detection: { laptop: 'detector_light', sample: 'detector_sample' },
-} as const satisfies Record<TaskName, Record<string, PresetName>>;
+} as const satisfies Record<string, Record<string, PresetName>>;
 
 /** Where to start on a laptop. `isSample` is for the generated sample datasets. */
-export function suggestPreset({ task, isSample = false }: { task: TaskName; isSample?: boolean }): PresetName {
-  return SUGGESTED[task][isSample ? 'sample' : 'laptop'];
+export function suggestPreset({
+  task,
+  isSample = false,
+}: {
+  task: keyof typeof SUGGESTED_PRESETS;
+  isSample?: boolean;
+}): PresetName {
+  return SUGGESTED_PRESETS[task][isSample ? 'sample' : 'laptop'];
 }

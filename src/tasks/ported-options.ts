@@ -1,12 +1,13 @@
 // AutoTimm's model options that have another form here, or none.
-import { isMapping, NO_MEANING, NOT_SUPPORTED, type Section, type Mapping } from './section';
+import { isMapping, NO_MEANING, NOT_SUPPORTED, type Section, type Mapping } from '../common/config-section';
+import { snakeCase } from '../common/spelling';
 
-const PYTORCH_ONLY = ['compile_model', 'compile_kwargs', 'deterministic'];
+const PYTORCH_ONLY = ['compileModel', 'compileKwargs', 'deterministic'] as const;
 const OPTIMIZER_INTERNALS = ['foreach', 'fused', 'capturable', 'differentiable'];
 const LOSS_NAMES: Mapping = { ce: 'cross_entropy', CrossEntropyLoss: 'cross_entropy', BCEWithLogitsLoss: 'bce' };
 
 /** The keys that `translateModel` removes. */
-export const OTHER_MODEL_KEYS = [...PYTORCH_ONLY, 'class_path', 'init_args', 'logging_config', 'transform_config'];
+export const OTHER_MODEL_KEYS = [...PYTORCH_ONLY, 'loggingConfig', 'transformConfig'] as const;
 
 /** `BackboneConfig` and `FeatureBackboneConfig`. */
 function translateBackbone(model: Section): void {
@@ -14,9 +15,10 @@ function translateBackbone(model: Section): void {
   const backbone = model.open('backbone');
   model.merge({ backbone: backbone.take('model_name'), pretrained: backbone.take('pretrained') });
   backbone.ignore(['num_classes', 'out_indices'], 'the task decides which features it takes');
-  backbone.merge(backbone.open('extra_kwargs').values);
+  backbone.absorb(backbone.open('extra_kwargs'));
   for (const rate of ['drop_rate', 'drop_path_rate']) if (Number(backbone.get(rate)) === 0) backbone.take(rate);
-  if (Object.keys(backbone.values).length > 0) model.merge({ backbone_args: backbone.values });
+  const args = Object.entries(backbone.values).map(([key, value]) => [snakeCase(key), value]);
+  if (args.length > 0) model.merge({ backbone_args: Object.fromEntries(args) });
 }
 
 /** Opens an optimizer's or a scheduler's options, taking in those of the `{ class, params }` form. */
@@ -26,8 +28,8 @@ function openKwargs(model: Section, key: 'optimizer' | 'scheduler'): Section {
     const given = model.open(key);
     const name = String(given.className ?? given.take('class'));
     model.set(key, name.replace(/^.*\./, '').toLowerCase());
-    kwargs.merge(given.open('params').values);
-    kwargs.merge(given.values);
+    kwargs.absorb(given.open('params'));
+    kwargs.absorb(given);
   }
   return kwargs;
 }

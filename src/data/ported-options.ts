@@ -1,7 +1,8 @@
 // AutoTimm's data options that have another form here, or none.
-import { asBoolean, NO_MEANING, type Mapping, type Section } from './section';
+import { asBoolean, NO_MEANING, type Mapping, type Section } from '../common/config-section';
+import { applyResizing, takeResizing, type PortedResizing } from './ported-resizing';
 
-const LOADER_INTERNALS = ['pin_memory', 'persistent_workers', 'prefetch_factor', 'transform_backend'];
+const LOADER_INTERNALS = ['pinMemory', 'persistentWorkers', 'prefetchFactor', 'transformBackend'] as const;
 const NEAREST_PRESETS: Mapping = { autoaugment: 'trivialaugment', light: 'default' };
 /** torchvision's and Albumentations' steps that the preprocessing already covers. */
 const PREPROCESSING_STEPS = ['Resize', 'CenterCrop', 'ToTensor', 'ToTensorV2', 'ToImage', 'ToDtype', 'Normalize'];
@@ -15,7 +16,7 @@ const TRANSFORM_NAMES: Mapping = {
 };
 
 /** The keys that `translateData` removes. */
-export const OTHER_DATA_KEYS = [...LOADER_INTERNALS, 'class_path', 'init_args', 'transform_config'];
+export const OTHER_DATA_KEYS = [...LOADER_INTERNALS, 'transformConfig', 'backbone'] as const;
 
 function translateTransformConfig(data: Section): void {
   const config = data.open('transform_config');
@@ -25,28 +26,31 @@ function translateTransformConfig(data: Section): void {
   config.ignoreRest();
 }
 
-/** A list of Tabtrain's transforms, or a `Compose` of torchvision's. */
-function translateTransforms(data: Section, key: string): void {
-  if (data.get(key) === undefined) return;
+/** A list of Tabtrain's transforms, or a `Compose` of torchvision's. Gives the sizes that it took out. */
+function translateTransforms(data: Section, key: string): PortedResizing | undefined {
+  if (data.get(key) === undefined) return undefined;
   const given = data.openEach(key);
   const steps = given[0]?.className === 'Compose' ? given[0].openEach('transforms') : given;
+  const resizing = takeResizing(steps);
   const transforms = steps.flatMap((step) => {
     if (step.className === undefined) return [step.values];
     if (step.className === 'Normalize') data.merge({ mean: step.get('mean'), std: step.get('std') });
+    step.ignore(['interpolation', 'antialias', 'max_size'], 'the backbone decides how images are resampled');
     if (PREPROCESSING_STEPS.includes(step.className)) return [];
-    step.ignore(['size', 'interpolation', 'antialias'], 'image_size and the backbone decide how images are resized');
     return [{ name: TRANSFORM_NAMES[step.className] ?? step.className, ...step.values }];
   });
   data.set(key, transforms);
+  return resizing;
 }
 
-export function translateData(data: Section): void {
+/** `canCrop` says whether the data module has the options `cropMode` and `cropPct`. */
+export function translateData(data: Section, canCrop = false): void {
   if (data.className === 'MultiLabelImageDataModule') data.set('multi_label', true);
   data.ignore(LOADER_INTERNALS, NO_MEANING);
   data.ignore(['backbone'], "the model's backbone decides the preprocessing");
   translateTransformConfig(data);
-  translateTransforms(data, 'train_transforms');
-  translateTransforms(data, 'eval_transforms');
+  const [training, evaluation] = ['train_transforms', 'eval_transforms'].map((key) => translateTransforms(data, key));
+  applyResizing(data, [evaluation, training], canCrop);
   const preset = String(data.get('augmentation_preset'));
   if (!Object.hasOwn(NEAREST_PRESETS, preset)) return;
   data.set('augmentation_preset', NEAREST_PRESETS[preset]);

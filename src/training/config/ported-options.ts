@@ -1,34 +1,58 @@
 // AutoTimm's and Lightning's trainer options that have another form here, or none.
-import { asBoolean, isMapping, NO_MEANING, NOT_SUPPORTED, type Mapping, type Section } from './section';
+import {
+  asBoolean,
+  isMapping,
+  NO_MEANING,
+  NOT_SUPPORTED,
+  type Mapping,
+  type Section,
+} from '../../common/config-section';
 
 const PYTORCH_ONLY = [
-  ...'devices strategy num_nodes sync_batchnorm use_distributed_sampler benchmark deterministic'.split(' '),
-  ...'inference_mode detect_anomaly profiler plugins barebones model_registry use_autotimm_seeding'.split(' '),
-  ...'enable_progress_bar enable_model_summary enable_autolog_hparams default_root_dir'.split(' '),
-  ...'num_sanity_val_steps reload_dataloaders_every_n_epochs'.split(' '),
-  ...'json_progress json_progress_every_n_steps json_progress_log_file'.split(' '),
-];
+  'devices',
+  'strategy',
+  'numNodes',
+  'syncBatchnorm',
+  'useDistributedSampler',
+  'benchmark',
+  'deterministic',
+  'inferenceMode',
+  'detectAnomaly',
+  'profiler',
+  'plugins',
+  'barebones',
+  'modelRegistry',
+  'useAutotimmSeeding',
+  'enableProgressBar',
+  'enableModelSummary',
+  'enableAutologHparams',
+  'defaultRootDir',
+  'numSanityValSteps',
+  'reloadDataloadersEveryNEpochs',
+  'jsonProgress',
+  'jsonProgressEveryNSteps',
+  'jsonProgressLogFile',
+] as const;
 
 /** Options that would change a run, with the value at which they do not. */
-const UNSUPPORTED: Mapping = {
-  min_epochs: 0,
-  min_steps: 0,
-  max_steps: -1,
-  max_time: null,
-  limit_train_batches: '1.0',
-  limit_val_batches: '1.0',
-  limit_test_batches: '1.0',
-  limit_predict_batches: '1.0',
-  overfit_batches: '0.0',
-  check_val_every_n_epoch: 1,
-  gradient_clip_algorithm: 'norm',
+const UNSUPPORTED = {
+  minEpochs: 0,
+  minSteps: 0,
+  maxTime: null,
+  overfitBatches: 0,
+  checkValEveryNEpoch: 1,
+  gradientClipAlgorithm: 'norm',
 };
 
 const LOGGER_BACKENDS: Mapping = { csv: 'csv', jsonl: 'jsonl', jsonlines: 'jsonl', tensorboard: 'tensorboard' };
 const SERVICE_LOGGERS = ['wandb', 'mlflow', 'comet', 'neptune'];
 
 /** The keys that `translateTrainer` removes. */
-export const OTHER_TRAINER_KEYS = [...PYTORCH_ONLY, ...Object.keys(UNSUPPORTED), 'callbacks', 'enable_checkpointing'];
+export const OTHER_TRAINER_KEYS = [
+  ...PYTORCH_ONLY,
+  ...(Object.keys(UNSUPPORTED) as (keyof typeof UNSUPPORTED)[]),
+  'enableCheckpointing',
+] as const;
 
 function translateDevice(trainer: Section): void {
   if (/^(gpu|cuda|mps|tpu)$/i.test(String(trainer.get('accelerator')))) trainer.set('accelerator', 'auto');
@@ -48,15 +72,17 @@ function translateLogger(logger: Section): Mapping[] {
     return [];
   }
   const params = logger.open('params');
-  params.merge(logger.values);
-  const place = { save_dir: params.take('save_dir'), name: params.take('name'), version: params.take('version') };
+  params.absorb(logger);
+  const place = Object.fromEntries(['save_dir', 'name', 'version'].map((key) => [params.spell(key), params.take(key)]));
   params.ignoreRest();
   return [{ backend: LOGGER_BACKENDS[name.toLowerCase()] ?? name, params: place }];
 }
 
 /** `true`, `false`, a list of `LoggerConfig` or of Lightning's loggers, or a `LoggerManager`. */
 function translateLoggers(trainer: Section): void {
-  if (asBoolean(trainer.get('logger') ?? false) !== undefined) return void trainer.take('logger');
+  const isWanted = asBoolean(trainer.get('logger') ?? false);
+  if (isWanted === false) return void trainer.take('logger');
+  if (isWanted) return trainer.set('logger', [{ backend: 'csv' }]);
   trainer.set('logger', trainer.openManaged('logger').flatMap(translateLogger));
 }
 
@@ -88,7 +114,10 @@ function translateTuner(trainer: Section): void {
 
 export function translateTrainer(trainer: Section): void {
   trainer.ignore(PYTORCH_ONLY, NO_MEANING);
-  for (const [key, neutral] of Object.entries(UNSUPPORTED)) if (trainer.get(key) === neutral) trainer.take(key);
+  for (const [key, neutral] of Object.entries({ ...UNSUPPORTED, maxSteps: -1 })) {
+    const given = trainer.get(key);
+    if (given === neutral || Number(given) === neutral) trainer.take(key);
+  }
   trainer.ignore(Object.keys(UNSUPPORTED), NOT_SUPPORTED);
   if (asBoolean(trainer.get('enable_checkpointing'))) trainer.take('enable_checkpointing');
   trainer.ignore(['enable_checkpointing'], 'the best and the last weights are always kept');

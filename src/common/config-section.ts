@@ -1,5 +1,5 @@
-import { TabtrainError } from '../../../common/errors';
-import { findSpelling } from '../../../common/spelling';
+import { TabtrainError } from './errors';
+import { findSpelling, snakeCase } from './spelling';
 
 export type Mapping = Record<string, unknown>;
 
@@ -26,7 +26,7 @@ export function asBoolean(value: unknown): boolean | undefined {
   return /^(false|no|off)$/i.test(String(value)) ? false : undefined;
 }
 
-/** A mapping of the file that is being translated. Keys are found in any spelling. */
+/** Options in AutoTimm's form, from a file or from code, that are being translated. Keys are found in any spelling. */
 export class Section {
   readonly values: Mapping;
   /** The last part of its `class_path`. */
@@ -37,6 +37,8 @@ export class Section {
     readonly path: string,
     value: unknown,
     private readonly notices: string[],
+    /** Spells the keys that it adds or names. */
+    readonly spell: (key: string) => string = snakeCase,
   ) {
     const isClassName = typeof value === 'string' && /^[\w.]*[A-Z]\w*$/.test(value);
     if (!isUnset(value) && !isClassName && !isMapping(value)) {
@@ -46,13 +48,13 @@ export class Section {
     const classPath = isClassName && !isUnset(value) ? value : this.take('class_path');
     this.className = classPath === undefined ? undefined : String(classPath).replace(/^.*\./, '');
     for (const key of ['init_args', 'dict_kwargs']) {
-      if (this.get(key) !== undefined) this.merge(this.open(key).values);
+      if (this.get(key) !== undefined) this.absorb(this.open(key));
       this.take(key);
     }
   }
 
   pathOf(key: string): string {
-    return this.path ? `${this.path}.${key}` : key;
+    return this.path ? `${this.path}.${this.spell(key)}` : this.spell(key);
   }
 
   get(key: string): unknown {
@@ -61,7 +63,7 @@ export class Section {
   }
 
   set(key: string, value: unknown): void {
-    if (value !== undefined) this.values[this.spellingOf(key)] = value;
+    if (value !== undefined) this.values[this.spellingOf(key, this.spell(key))] = value;
   }
 
   /** Removes a key and returns its value. */
@@ -76,15 +78,21 @@ export class Section {
     for (const [key, value] of Object.entries(values)) if (this.get(key) === undefined) this.set(key, value);
   }
 
+  /** As `merge`, for the user's own keys, which stay as they are spelt. */
+  absorb({ values }: Section): void {
+    for (const [key, value] of Object.entries(values))
+      if (this.get(key) === undefined && value !== undefined) this.values[this.spellingOf(key)] = value;
+  }
+
   /** Removes a key and opens its value. */
   open(key: string): Section {
-    return new Section(this.pathOf(key), this.take(key), this.notices);
+    return new Section(this.pathOf(key), this.take(key), this.notices, this.spell);
   }
 
   /** Removes a key and opens each item of its list. A lone item counts as a list of one. */
   openEach(key: string): Section[] {
     const items = [this.take(key) ?? []].flat();
-    return items.map((item, index) => new Section(`${this.pathOf(key)}[${index}]`, item, this.notices));
+    return items.map((item, index) => new Section(`${this.pathOf(key)}[${index}]`, item, this.notices, this.spell));
   }
 
   /** As `openEach`, for a list that a `MetricManager` or `LoggerManager` may hold as its `configs`. */
@@ -108,7 +116,7 @@ export class Section {
     this.ignore(Object.keys(this.values), NOT_SUPPORTED);
   }
 
-  private spellingOf(key: string): string {
-    return findSpelling(key, Object.keys(this.values)) ?? key;
+  private spellingOf(key: string, fallback = key): string {
+    return findSpelling(key, Object.keys(this.values)) ?? fallback;
   }
 }
