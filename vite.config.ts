@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import react from '@vitejs/plugin-react';
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
+import { gzippedOnnxRuntime } from './scripts/build/onnx-runtime.mjs';
 
 // The page may contact no other host. Only the worker reaches the hub, whose downloads redirect to changing hosts.
 const POLICY = [
@@ -44,7 +45,7 @@ const offline = VitePWA({
     ],
   },
   workbox: {
-    globPatterns: ['**/*.{html,js,mjs,css,json,wasm,woff2}'],
+    globPatterns: ['**/*.{html,js,mjs,css,json,bin,woff2}'],
     maximumFileSizeToCacheInBytes: 64 * 2 ** 20,
     navigateFallback: null,
     ignoreURLParametersMatching: [/./],
@@ -55,8 +56,8 @@ const offline = VitePWA({
 export default defineConfig({
   base: './',
   cacheDir: process.env.VITE_CACHE_DIR,
-  plugins: [react(), contentSecurityPolicy, offline],
-  worker: { format: 'es' },
+  plugins: [react(), contentSecurityPolicy, offline, gzippedOnnxRuntime()],
+  worker: { format: 'es', plugins: () => [gzippedOnnxRuntime()] },
   optimizeDeps: { entries: ['*.html', 'src/**/*.worker.ts', 'src/studio/**/*.service.ts'] },
   build: {
     outDir: process.env.STUDIO_DIR ?? 'dist/studio',

@@ -1,10 +1,12 @@
-// Builds the package: `node scripts/build.mjs [studio] [lib] [types] [cli] [--out DIR]`. With no part named, all.
+// Builds the package: `node scripts/build.mjs [studio] [lib] [browser] [types] [cli] [--out DIR]`. With no part named, all.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from 'vite';
+import { gzippedOnnxRuntime } from './build/onnx-runtime.mjs';
+import { crossOriginWorkers, plainWorkerUrls } from './build/workers.mjs';
 
 const { values, positionals } = parseArgs({ allowPositionals: true, options: { out: { type: 'string' } } });
 const out = (folder) => path.resolve(values.out ?? 'dist', folder);
@@ -29,15 +31,44 @@ function studio() {
   return build({ logLevel: 'warn', build: { outDir: out('studio') } });
 }
 
-function lib() {
+/** The two builds of the library lie in one folder, to share its large assets. */
+function library({ plugins = [], external, ...options }) {
   return bundle('lib', {
+    plugins: [gzippedOnnxRuntime(), ...plugins],
     // An app's bundler copies a worker as one file, and would leave its chunks behind.
     worker: { format: 'es', rolldownOptions: { output: { codeSplitting: false, minify: true } } },
     build: {
-      lib: { entry: 'src/index.ts', formats: ['es'], fileName: 'index' },
-      minify: false,
-      rolldownOptions: { external: isDependency },
+      ...options,
+      rolldownOptions: {
+        external,
+        checks: { bundlerTimings: false },
+        output: { assetFileNames: 'assets/[name]-[hash][extname]', minify: options.minify },
+      },
     },
+  });
+}
+
+/** For bundlers and Node. It holds every package but those in `dependencies`. */
+function lib() {
+  const entry = { index: 'src/index.ts' };
+  return library({
+    plugins: [plainWorkerUrls],
+    external: isDependency,
+    lib: { entry, formats: ['es'] },
+    minify: false,
+  });
+}
+
+/** For a script tag, with TF.js inside. The command line's page runs on it too. */
+function browser() {
+  const entry = { browser: 'scripts/build/browser-entry.js', 'cli-page': 'src/cli/page/main.ts' };
+  const license = { fileName: 'THIRD-PARTY-LICENSES.md' };
+  return library({
+    plugins: [crossOriginWorkers],
+    lib: { entry, formats: ['es'] },
+    minify: true,
+    emptyOutDir: false,
+    license,
   });
 }
 
@@ -67,6 +98,7 @@ const builtLibrary = {
 async function cli() {
   await bundle('cli', {
     plugins: [builtLibrary],
+    ssr: { noExternal: true },
     build: {
       ssr: 'src/cli/main.ts',
       rolldownOptions: {
@@ -77,11 +109,13 @@ async function cli() {
     },
   });
   chmodSync(out('cli/main.js'), 0o755);
-  await bundle('cli/page', { root: 'src/cli/page' });
 }
 
-const parts = { studio, lib, types, cli };
-const wanted = positionals.length > 0 ? positionals : Object.keys(parts);
+const parts = { studio, lib, browser, types, cli };
+const named = positionals.includes('cli') ? [...positionals, 'lib', 'browser'] : positionals;
+const unknown = named.find((name) => !(name in parts));
+if (unknown) throw new Error(`Expected one of ${Object.keys(parts).join(', ')}, but received ${unknown}.`);
+const wanted = Object.keys(parts).filter((name) => named.length === 0 || named.includes(name));
 // npx runs `prepare` the first time it is used in a checkout, which needs no second build.
 const isNpx = process.env.npm_lifecycle_event === 'prepare' && process.env.npm_command === 'exec';
-if (!isNpx || !existsSync(out('cli/page'))) for (const name of wanted) await parts[name]();
+if (!isNpx || !existsSync(out('cli/main.js'))) for (const name of wanted) await parts[name]();

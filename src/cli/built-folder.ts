@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { TabtrainError } from '../common/errors';
 
-/** A folder of the build. This code runs from its `cli` folder. */
-export function builtFolder(name: 'studio' | 'cli/page'): string {
-  const folder = path.join(import.meta.dirname, '..', name);
-  if (existsSync(folder)) return folder;
-  throw new TabtrainError('not-built', `${folder} is missing: run "npm run build".`);
+/** The folder that holds a file of the build. This code runs from the build's `cli` folder. */
+export function builtFolder(name: 'studio/index.html' | 'lib/cli-page.js'): string {
+  const file = path.join(import.meta.dirname, '..', name);
+  if (existsSync(file)) return path.dirname(file);
+  throw new TabtrainError('not-built', `${file} is missing: run "npm run build".`);
 }

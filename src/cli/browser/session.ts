@@ -1,14 +1,13 @@
 import type { Browser, Page } from 'playwright-core';
-import sirv from 'sirv';
 import type { RemoteFile } from '../../common/data-source';
 import { TabtrainError } from '../../common/errors';
 import type { DeviceInfo } from '../../index';
-import { builtFolder } from '../built-folder';
 import type { DiskFile } from '../files/list-disk-files';
 import type { DiskDataset } from '../files/locate-dataset';
 import type { Jobs } from '../page/jobs';
 import type { Bridge, Failure, HostCalls, Outcome, SharedDataset } from '../page/protocol';
 import { HubProxy } from '../server/hub-proxy';
+import { pageRoute } from '../server/page-route';
 import { startPrivateServer, type PrivateServer, type Routes } from '../server/private-server';
 import { SharedFiles } from '../server/shared-files';
 import { interruption } from '../terminal/interrupts';
@@ -39,7 +38,7 @@ export class Session {
   /** Runs `work` in a new session, and closes it however that ends. */
   static async run<Result>(options: SessionOptions, work: (session: Session) => Promise<Result>): Promise<Result> {
     const session = new Session(options);
-    const routes = { page: sirv(builtFolder('cli/page')), files: session.files.handler, hub: session.hub.handler };
+    const routes = { page: pageRoute(), files: session.files.handler, hub: session.hub.handler };
     session.server = await startPrivateServer({ ...routes, ...options.routes });
     const stop = (): void => session.stopJob();
     try {

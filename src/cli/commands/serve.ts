@@ -12,7 +12,7 @@ const USUAL_PORT = 4735;
 const PORTS_TO_TRY = 20;
 
 function studioHandler(): Handler {
-  const folder = builtFolder('studio');
+  const folder = builtFolder('studio/index.html');
   const files = sirv(folder, { etag: true, setHeaders: (response) => response.setHeader('Cache-Control', 'no-cache') });
   const endpoint = endpointFrom(process.env);
   if (!endpoint) return files;
