@@ -1,7 +1,8 @@
 import { TabtrainError } from '../common/errors';
-import type { TaskModel } from '../tasks/registry';
-import { jsonFile, textFile, type ExportedFile, type ExportSettings } from './exporter';
-import { listExportFormats, loadExporter, type ExportFormat, type ExportFormatName } from './formats';
+import type { TaskModule } from '../tasks/task-module';
+import { jsonFile, textFile, type ExportedFile, type ExportFormatName, type ExportSettings } from './exporter';
+import { listExportFormats, loadExporter, type ExportFormat } from './formats';
+import { inferenceSettings, taskExportOf } from './tasks/table';
 
 export interface ExportOptions extends ExportSettings {
   format: ExportFormatName;
@@ -15,8 +16,8 @@ export interface ExportedModel {
   warnings: string[];
 }
 
-function checkOptions(model: TaskModel, { format: name, data, halfPrecision }: ExportOptions): ExportFormat {
-  const formats = listExportFormats(model.task);
+function checkOptions(model: TaskModule, { format: name, data, halfPrecision }: ExportOptions): ExportFormat {
+  const formats = listExportFormats().filter((format) => taskExportOf(model).formats.includes(format.name));
   const format = formats.find((candidate) => candidate.name === name);
   if (!format) {
     const names = formats.map((candidate) => candidate.name).join(', ');
@@ -34,7 +35,7 @@ function checkOptions(model: TaskModel, { format: name, data, halfPrecision }: E
   return format;
 }
 
-function warningsFor({ evalTransforms: { builtIn, functions } }: TaskModel): string[] {
+function transformWarnings({ evalTransforms: { builtIn, functions } }: TaskModule): string[] {
   const names = [...builtIn.map(({ name }) => name), ...functions.map(({ name }) => name || 'a function')];
   if (names.length === 0) return [];
   return [
@@ -42,22 +43,26 @@ function warningsFor({ evalTransforms: { builtIn, functions } }: TaskModel): str
   ];
 }
 
-/** Writes a model in another format, with its labels, a model card and programs that preprocess as Tabtrain does. */
-export async function exportModel(model: TaskModel, options: ExportOptions): Promise<ExportedModel> {
+/**
+ * Writes a model in another format, with its labels, a model card and programs that preprocess as Tabtrain does.
+ *
+ * @example
+ * const { files } = await exportModel(model, { format: 'onnx' });
+ */
+export async function exportModel(model: TaskModule, options: ExportOptions): Promise<ExportedModel> {
   const { name, title } = checkOptions(model, options);
   const { data, signal, onProgress, halfPrecision = false } = options;
   await data?.setup({ classes: model.classes, signal, onProgress });
   signal?.throwIfAborted();
   onProgress?.({ label: `Writing the ${title} files`, done: 0 });
-  const [exporter, { modelCard }, { inferenceSettings }, { programFile }] = await Promise.all([
+  const [exporter, { modelCard }, { programFile }] = await Promise.all([
     loadExporter(name),
     import('./model-card'),
-    import('./task-outputs'),
     import('./programs'),
   ]);
   const { files, usage } = await exporter.write(model, options);
   signal?.throwIfAborted();
-  const warnings = warningsFor(model);
+  const warnings = [...transformWarnings(model), ...(taskExportOf(model).warnings?.(model, name) ?? [])];
   const shared = [
     textFile('README.md', modelCard(model, { format: name, usage, data, warnings })),
     jsonFile('labels.json', model.classes),

@@ -1,7 +1,9 @@
 import type { JobOptions } from '../common/progress';
 import type { DataModule } from '../data/modules/data-module';
 import type { HostTensor } from '../common/host-tensor';
-import type { TaskModel } from '../tasks/registry';
+import type { TaskModule } from '../tasks/task-module';
+
+export type ExportFormatName = 'onnx' | 'tfjs' | 'timm' | 'pytorch';
 
 /** `path` is relative, with forward slashes. */
 export interface ExportedFile {
@@ -10,7 +12,7 @@ export interface ExportedFile {
 }
 
 export interface ExportSettings extends JobOptions {
-  /** The data that the model was trained on. `pytorch` needs it; the other formats count it in the model card. */
+  /** The data that the model was trained on. `pytorch` needs it. The model card counts it only if the model has no record. */
   data?: DataModule;
   /** For `onnx` and `tfjs`: stores filters and matrices in 16 bits. Arithmetic stays 32-bit. */
   halfPrecision?: boolean;
@@ -21,7 +23,7 @@ export interface ExportSettings extends JobOptions {
 /** What one format adds to the labels, model card and preprocessing programs that every export has. */
 export interface Exporter {
   /** `usage` is the model card's section on using the files, in Markdown. */
-  write(model: TaskModel, settings: ExportSettings): Promise<{ files: ExportedFile[]; usage: string }>;
+  write(model: TaskModule, settings: ExportSettings): Promise<{ files: ExportedFile[]; usage: string }>;
   /** Runs the files in their own runtime, on NHWC values between 0 and 255. */
   run?(files: readonly ExportedFile[], images: HostTensor): Promise<Record<string, Float32Array>>;
 }

@@ -1,10 +1,10 @@
-import type { TaskName } from '../tasks/registry';
-import type { Exporter } from './exporter';
+import { TASK_NAMES, type TaskName } from '../tasks/registry';
+import type { Exporter, ExportFormatName } from './exporter';
+import { TASK_EXPORTS } from './tasks/table';
 
 interface FormatFacts {
   title: string;
   description: string;
-  tasks: TaskName[];
   /** Whether the option `data` is required. */
   needsData: boolean;
   /** Whether the option `halfPrecision` applies. */
@@ -18,7 +18,6 @@ const FORMATS = {
   onnx: {
     title: 'ONNX',
     description: 'One file for ONNX Runtime and other engines, on servers, phones and pages.',
-    tasks: ['classification', 'detection'],
     needsData: false,
     halfPrecision: true,
     runtime: 'onnxruntime-web',
@@ -26,7 +25,6 @@ const FORMATS = {
   tfjs: {
     title: 'TensorFlow.js',
     description: 'A graph model that a web page loads with tf.loadGraphModel.',
-    tasks: ['classification', 'detection'],
     needsData: false,
     halfPrecision: true,
     runtime: 'TensorFlow.js',
@@ -34,31 +32,31 @@ const FORMATS = {
   timm: {
     title: 'timm',
     description: 'A Hugging Face repository that timm.create_model loads in Python.',
-    tasks: ['classification'],
     needsData: false,
     halfPrecision: false,
   },
   pytorch: {
     title: 'PyTorch project',
     description: 'The weights, the exact split and a config, to go on training on more GPUs or machines.',
-    tasks: ['classification', 'detection'],
     needsData: true,
     halfPrecision: false,
   },
-} satisfies Record<string, FormatFacts>;
+} satisfies Record<ExportFormatName, FormatFacts>;
 
 const EXPORTERS = import.meta.glob<Exporter>('./*/exporter.ts', { import: 'exporter' });
 
-export type ExportFormatName = keyof typeof FORMATS;
-
 export interface ExportFormat extends FormatFacts {
   name: ExportFormatName;
+  /** The built-in tasks that have it. A user's own task has `onnx` and `tfjs`. */
+  tasks: TaskName[];
 }
 
 /** The formats that `exportModel` writes, for one task or for any. */
 export function listExportFormats(task?: TaskName): ExportFormat[] {
-  return Object.entries(FORMATS)
-    .map(([name, facts]): ExportFormat => ({ name: name as ExportFormatName, ...facts }))
+  const tasksOf = (name: ExportFormatName): TaskName[] =>
+    TASK_NAMES.filter((one) => TASK_EXPORTS[one].formats.includes(name));
+  return (Object.keys(FORMATS) as ExportFormatName[])
+    .map((name): ExportFormat => ({ name, ...FORMATS[name], tasks: tasksOf(name) }))
     .filter(({ tasks }) => task === undefined || tasks.includes(task));
 }
 

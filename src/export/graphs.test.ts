@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { describe, expect, it } from 'vitest';
 import { pattern } from '../data/images/testing/images';
 import { exportModel, verifyExport } from './index';
-import { modelGraph } from './task-outputs';
+import { modelGraph } from './model-graph';
 import { textOf } from './testing/folders';
 import { classifier, detector, FAMILIES } from './testing/models';
 import './testing/onnx-runtime';

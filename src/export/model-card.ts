@@ -1,14 +1,17 @@
+import { counted } from '../common/counted';
 import { isNonCommercial } from '../common/licence';
 import type { DataModule } from '../data/modules/data-module';
-import { countClasses, SPLIT_NAMES } from '../data/dataset';
+import { SPLIT_NAMES } from '../data/dataset';
+import { TARGETS } from '../data/targets/registry';
+import { recordTraining } from '../data/training-record';
 import type { Preprocessing } from '../data/transforms/preprocessing';
-import type { TaskModel } from '../tasks/registry';
+import { isBuiltIn } from '../tasks/registry';
+import type { TaskModule } from '../tasks/task-module';
 import { checkpointInfo } from '../training/checkpoint';
-import type { ExportFormatName } from './formats';
+import type { ExportFormatName } from './exporter';
 import { escapeMarkdown, paragraphs, table } from './markdown';
 import { licenceOf } from './starting-weights';
-
-const PIPELINES = { classification: 'image-classification', detection: 'object-detection' };
+import { taskExportOf } from './tasks/table';
 
 /** The resize rule in one sentence. */
 export function describeResizing({ imageSize, cropPct, cropMode, interpolation }: Preprocessing): string {
@@ -24,37 +27,37 @@ export function describeResizing({ imageSize, cropPct, cropMode, interpolation }
 }
 
 /** What goes into an ONNX or TF.js graph, and what comes out. */
-export function describeGraph(model: TaskModel, layout: 'channels-first' | 'channels-last'): string {
+export function describeGraph(model: TaskModule, layout: 'channels-first' | 'channels-last'): string {
   const { imageSize: size } = model.preprocessing;
   const shape = layout === 'channels-first' ? `3, ${size}, ${size}` : `${size}, ${size}, 3`;
-  const count = model.classes.length;
-  const outputs =
-    model.task === 'detection'
-      ? `The outputs are \`boxes\` [batch, points, 4], as x1, y1, x2, y2 in the input's pixels, and \`scores\` [batch, points, ${count}], both before non-maximum suppression.`
-      : `The output is \`logits\` [batch, ${count}]; a ${model.isBinary ? 'sigmoid' : 'softmax'} makes them probabilities.`;
+  const outputs = taskExportOf(model).describeOutputs(model);
   return `The input is \`images\`, float32 [batch, ${shape}], RGB from 0 to 255. The graph normalises it. ${outputs}`;
 }
 
-function dataSection({ task, classes }: TaskModel, data?: DataModule): string {
-  const splits = data ? SPLIT_NAMES.filter((split) => data.samples(split).length > 0) : [];
-  const counts = splits.map((split) => countClasses(data!.samples(split), classes.length));
-  const sizes = splits.map((split) => `${data!.samples(split).length} in ${split}`).join(', ');
+function dataSection(model: TaskModule, data?: DataModule): string {
+  const { classes, trainedOn } = model;
+  const record = trainedOn ?? (data && recordTraining(data.dataset));
+  const splits = SPLIT_NAMES.filter((split) => record?.splits[split].images);
+  const countsOf = (name: string): number[] =>
+    splits.map((split) => record!.splits[split].classCounts[record!.classes.indexOf(name)] ?? 0);
+  const sizes = splits.map((split) => `${record!.splits[split].images} in ${split}`).join(', ');
+  const unit = isBuiltIn(model) ? TARGETS[model.task].noun[1] : 'labels';
   return paragraphs(
-    data ? `Images: ${sizes}. The table counts ${task === 'detection' ? 'boxes' : 'images'}.` : undefined,
-    table([
-      ['Index', 'Class', ...splits],
-      ...classes.map((name, index) => [index, name, ...counts.map((perClass) => perClass[index])]),
-    ]),
+    !trainedOn &&
+      `The model has no record of what it trained on.${data ? ' These counts are of the data given at export.' : ''}`,
+    record && `Images: ${sizes}. The table counts ${unit}.`,
+    trainedOn?.earlierHashes && 'That is the latest run. The model had been trained before it.',
+    table([['Index', 'Class', ...splits], ...classes.map((name, index) => [index, name, ...countsOf(name)])]),
   );
 }
 
-function recipeSection(model: TaskModel): string {
+function recipeSection(model: TaskModule): string {
   const { data, trainer } = checkpointInfo(model).config;
   const { backbone, optimizer, weightDecay, scheduler, freezeBackbone, seed } = model.config;
   const stages = model.planStages(trainer.maxEpochs).map(({ name, epochs, lr }) => {
-    return `${name}, up to ${epochs} ${epochs === 1 ? 'epoch' : 'epochs'} at rate ${Number(lr.toPrecision(3))}`;
+    return `${name}, up to ${epochs} ${epochs === 1 ? 'epoch' : 'epochs'} at learning rate ${Number(lr.toPrecision(3))}`;
   });
-  return table([
+  const settings = table([
     ['Setting', 'Value'],
     ['Backbone', freezeBackbone ? `${backbone}, frozen` : backbone],
     ['Stages', stages.join('; then ')],
@@ -64,16 +67,24 @@ function recipeSection(model: TaskModel): string {
     ['Augmentation', data.trainTransforms?.map(({ name }) => name).join(', ') ?? data.augmentationPreset],
     ['Seed', trainer.seed ?? seed],
   ]);
+  return paragraphs(settings, ...Object.values(model.choices).map(({ summary }) => escapeMarkdown(summary)));
 }
 
-function metricsSection(model: TaskModel): string {
+function metricsSection(model: TaskModule): string {
   const { result } = checkpointInfo(model);
   const rows = Object.entries(result?.metrics ?? {}).map(([name, value]) => [name, Number(value.toPrecision(4))]);
   if (!result || rows.length === 0) return 'These weights have not been validated.';
-  return paragraphs(`Measured on these weights, after epoch ${result.epoch}.`, table([['Metric', 'Value'], ...rows]));
+  const images = model.trainedOn?.splits.val.images;
+  const caution = images
+    ? ` Its ${counted(images, 'validation image')} also chose the best epoch, so they flatter the model a little.`
+    : '';
+  return paragraphs(
+    `Measured on these weights, after epoch ${result.epoch}.${caution}`,
+    table([['Metric', 'Value'], ...rows]),
+  );
 }
 
-function licenceSection(model: TaskModel): string {
+function licenceSection(model: TaskModule): string {
   const { backbone, weightsFile } = model.config;
   if (!model.isPretrained) return 'Training started from random weights, so no licence of pretrained weights applies.';
   const licence = licenceOf(model);
@@ -91,18 +102,18 @@ interface CardContents {
 }
 
 /** README.md, with the front matter that the Hugging Face hub reads. */
-export function modelCard(model: TaskModel, { format, usage, warnings, data }: CardContents): string {
+export function modelCard(model: TaskModule, { format, usage, warnings, data }: CardContents): string {
   const { mean, std } = model.preprocessing;
   const licence = licenceOf(model);
+  const { pipelineTag, noun } = taskExportOf(model);
   const frontMatter = [
-    `pipeline_tag: ${PIPELINES[model.task]}`,
+    ...(pipelineTag ? [`pipeline_tag: ${pipelineTag}`] : []),
     ...(format === 'timm' ? ['library_name: timm'] : []),
     ...(licence ? [`license: ${JSON.stringify(licence)}`] : []),
   ];
-  const kind = model.task === 'detection' ? 'FCOS detector' : 'classifier';
   const card = paragraphs(
-    ['---', ...frontMatter, '---'].join('\n'),
-    `# ${escapeMarkdown(model.backbone.spec.architecture)} ${kind}`,
+    frontMatter.length > 0 && ['---', ...frontMatter, '---'].join('\n'),
+    `# ${escapeMarkdown(model.backbone.spec.architecture)} ${noun}`,
     `Trained with Tabtrain. It has ${model.parameterCount().toLocaleString('en')} parameters. labels.json lists its classes in the order of its outputs.`,
     ...warnings.map((warning) => `**Warning:** ${escapeMarkdown(warning)}`),
     '## Use',

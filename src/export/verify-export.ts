@@ -5,7 +5,7 @@ import type { JobOptions } from '../common/progress';
 import { Random } from '../common/random';
 import { preprocessImages, type ImageInput } from '../data/loading/preprocess';
 import { synchronize } from '../gpu';
-import type { TaskModel } from '../tasks/registry';
+import type { TaskModule } from '../tasks/task-module';
 import type { ExportedModel } from './export-model';
 import { listExportFormats, loadExporter } from './formats';
 
@@ -45,18 +45,18 @@ function noiseImage(side: number): ImageInput {
 }
 
 /** Normalised images as the pixel values that the exported programs give to the graph. */
-async function graphInput({ preprocessing: { mean, std } }: TaskModel, images: tf.Tensor): Promise<HostTensor> {
+async function graphInput({ preprocessing: { mean, std } }: TaskModule, images: tf.Tensor): Promise<HostTensor> {
   const values = await images.data<'float32'>();
   return { shape: images.shape, data: values.map((value, index) => (value * std[index % 3] + mean[index % 3]) * 255) };
 }
 
 /** The graph's input for these images, and the outputs that `predict` would rest on. */
 async function sampleRun(
-  model: TaskModel,
+  model: TaskModule,
   pictures: readonly ImageInput[],
   signal?: AbortSignal,
 ): Promise<{ input: HostTensor; outputs: (readonly [name: string, values: Float32Array])[] }> {
-  const { outputsOf } = await import('./task-outputs');
+  const { outputsOf } = await import('./model-graph');
   const { preprocessing, evalTransforms: transforms } = model;
   const { images: plain } = await preprocessImages(pictures, preprocessing, { signal });
   let [images, tensors] = [plain, {} as Record<string, tf.Tensor>];
@@ -64,7 +64,7 @@ async function sampleRun(
     // Exports leave these transforms out, and the check must show what that changes.
     if (transforms.builtIn.length + transforms.functions.length > 0)
       ({ images } = await preprocessImages(pictures, preprocessing, { transforms, signal }));
-    tensors = tf.tidy(() => outputsOf(model).compute(images));
+    tensors = tf.tidy(() => outputsOf(model, images));
     const outputs = await Promise.all(
       Object.entries(tensors).map(async ([name, tensor]) => [name, await tensor.data<'float32'>()] as const),
     );
@@ -76,7 +76,7 @@ async function sampleRun(
 
 /** Runs an ONNX or TF.js export in its own runtime and compares its outputs with the model's. */
 export async function verifyExport(
-  model: TaskModel,
+  model: TaskModule,
   { format, files, halfPrecision }: ExportedModel,
   { images = [], signal, onProgress }: VerifyOptions = {},
 ): Promise<ExportCheck> {

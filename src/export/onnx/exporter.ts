@@ -1,8 +1,9 @@
 import { fileAt, type Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
 import { describeGraph, describeResizing } from '../model-card';
+import { modelGraph } from '../model-graph';
 import { JAVASCRIPT_COMMAND, javascriptProgram, PYTHON_COMMAND, pythonProgram } from '../programs';
-import { inferenceSettings, modelGraph } from '../task-outputs';
+import { inferenceSettings } from '../tasks/table';
 import { runOnnx } from './run-onnx';
 import { writeOnnx } from './write-onnx';
 
@@ -17,8 +18,8 @@ export const exporter: Exporter = {
     return {
       files: [
         { path: 'model.onnx', data: writeOnnx(await modelGraph(model), { halfPrecision, metadata }) },
-        ...pythonProgram('onnx', ['onnxruntime']),
-        ...javascriptProgram('onnx', { 'onnxruntime-web': '^1.30.0' }),
+        ...pythonProgram(model, 'onnx', ['onnxruntime']),
+        ...javascriptProgram(model, 'onnx', { 'onnxruntime-web': '^1.30.0' }),
       ],
       usage: paragraphs(codeBlock('sh', PYTHON_COMMAND, JAVASCRIPT_COMMAND), `model.onnx uses opset 17. ${ports}`),
     };

@@ -1,8 +1,9 @@
 import type { Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
 import { describeGraph } from '../model-card';
+import { modelGraph } from '../model-graph';
 import { JAVASCRIPT_COMMAND, javascriptProgram } from '../programs';
-import { inferenceSettings, modelGraph } from '../task-outputs';
+import { inferenceSettings } from '../tasks/table';
 import { runTfjs } from './run-tfjs';
 import { writeTfjs } from './write-tfjs';
 
@@ -13,7 +14,7 @@ export const exporter: Exporter = {
     return {
       files: [
         ...writeTfjs(await modelGraph(model), { halfPrecision, metadata }),
-        ...javascriptProgram('tfjs', { '@tensorflow/tfjs': '^4.22.0' }),
+        ...javascriptProgram(model, 'tfjs', { '@tensorflow/tfjs': '^4.22.0' }),
       ],
       usage: paragraphs(
         codeBlock('sh', JAVASCRIPT_COMMAND),

@@ -1,13 +1,14 @@
 import type { StateDict } from '../../common/host-tensor';
-import type { TaskModel } from '../../tasks/registry';
+import type { TaskModule } from '../../tasks/task-module';
 import { writeSafetensors } from '../../weights';
 import { jsonFile, type Exporter } from '../exporter';
 import { codeBlock, paragraphs } from '../markdown';
 import { PYTHON_COMMAND, pythonProgram } from '../programs';
 import { licenceOf } from '../starting-weights';
+import { taskExportOf } from '../tasks/table';
 
 /** The backbone's keys as they are, and the head wherever timm keeps its classifier. */
-async function timmStateDict(model: TaskModel): Promise<StateDict> {
+async function timmStateDict(model: TaskModule): Promise<StateDict> {
   const renamed = (key: string): string[] =>
     key.startsWith('backbone.')
       ? [key.slice('backbone.'.length)]
@@ -15,7 +16,7 @@ async function timmStateDict(model: TaskModel): Promise<StateDict> {
   return new Map([...(await model.stateDict())].flatMap(([key, tensor]) => renamed(key).map((name) => [name, tensor])));
 }
 
-function timmConfig(model: TaskModel): object {
+function timmConfig(model: TaskModule): object {
   const { classes, backbone } = model;
   const { imageSize, interpolation, cropPct, cropMode, mean, std } = model.preprocessing;
   const { spec, classifierKeys } = backbone;
@@ -24,6 +25,7 @@ function timmConfig(model: TaskModel): object {
     num_classes: classes.length,
     num_features: backbone.numFeatures,
     label_names: classes,
+    ...taskExportOf(model).timmConfig?.(model),
     model_args: spec.args,
     pretrained_cfg: {
       custom_load: false,
@@ -46,7 +48,7 @@ export const exporter: Exporter = {
     files: [
       { path: 'model.safetensors', data: writeSafetensors(await timmStateDict(model)) },
       jsonFile('config.json', timmConfig(model)),
-      ...pythonProgram('timm', ['timm>=1.0.16']),
+      ...pythonProgram(model, 'timm', ['timm>=1.0.16']),
     ],
     usage: paragraphs(
       codeBlock('sh', PYTHON_COMMAND),

@@ -52,10 +52,16 @@ class Images(Dataset):
         return normalize(pixels, PREPROCESSING), target.float()
 
 
+def turn(image):
+    """By a random number of quarter turns."""
+    return image.rotate(90 * int(torch.randint(4, ())))
+
+
 def build_augmentation():
     interpolation = transforms.InterpolationMode(PREPROCESSING["interpolation"])
     crop = transforms.RandomResizedCrop(PREPROCESSING["imageSize"], (0.35, 1), interpolation=interpolation)
-    return transforms.Compose([crop, transforms.RandomHorizontalFlip()]) if TRAINING["augment"] else None
+    turns = {"horizontalFlip": transforms.RandomHorizontalFlip(), "verticalFlip": transforms.RandomVerticalFlip(), "quarterTurns": turn}
+    return transforms.Compose([crop, *(step for name, step in turns.items() if TRAINING[name])]) if TRAINING["augment"] else None
 
 
 def build_optimizer(model, lr):
@@ -85,7 +91,8 @@ def validate(model, loader):
     model.eval()
     totals = torch.zeros(3, dtype=torch.float64, device=DEVICE)
     for images, targets in loader:
-        logits, targets = model(images.to(DEVICE)), targets.to(DEVICE)
+        images, targets = images.to(DEVICE), targets.to(DEVICE)
+        logits = (model(images) + model(images.flip(3))) / 2 if INFERENCE["testTimeFlip"] else model(images)
         if INFERENCE["multiLabel"]:
             correct = (logits.sigmoid() > INFERENCE["threshold"]) == targets.bool()
         else:
@@ -166,6 +173,10 @@ def main():
             continue
         print(json.dumps({"epoch": epoch, **metrics}), flush=True)
         metadata["result"] = json.dumps({"epoch": earlier_epochs + epoch, "metrics": metrics})
+        if epoch:
+            # From here on the weights know this project's images, and all of its classes.
+            metadata["trained_on"] = (FOLDER / "trained-on.json").read_text("utf-8")
+            metadata.pop("known_classes", None)
         arguments.out.mkdir(parents=True, exist_ok=True)
         write_checkpoint(arguments.out / "last.safetensors", model.state_dict(), metadata)
         # With several labels, accuracy mostly counts absent ones. With no validation split, the latest is best.

@@ -1,23 +1,14 @@
 // The run's recipe, as far as train.py can follow it.
-import type { DataModule } from '../../data/modules/data-module';
-import { resolveClassWeights } from '../../tasks/classification/classification-loss';
-import type { ImageClassifier } from '../../tasks/classification/image-classifier';
-import type { TaskModel } from '../../tasks/registry';
-import type { StagePlan } from '../../tasks/task-module';
-import { checkpointInfo } from '../../training/checkpoint';
-import { resolveOptimizer } from '../../training/optimizers/options';
-
-/** The probe's own rate is for cached features, so a head that goes on alone gets AutoTimm's. */
-const HEAD_ONLY_LR = 1e-3;
-
-/** The stage that the project goes on with. */
-export function finalStage(model: TaskModel): StagePlan {
-  const stage = model.planStages(2).at(-1)!;
-  return stage.name === 'probe' ? { ...stage, lr: HEAD_ONLY_LR } : stage;
-}
+import type { DataModule } from '../../../data/modules/data-module';
+import { presetTransforms } from '../../../data/transforms/presets';
+import { resolveClassWeights } from '../../../tasks/classification/classification-loss';
+import type { ImageClassifier } from '../../../tasks/classification/image-classifier';
+import { checkpointInfo } from '../../../training/checkpoint';
+import { resolveOptimizer } from '../../../training/optimizers/options';
+import { finalStage } from '../../pytorch/final-stage';
 
 /** The optimizer as PyTorch's constructor takes it. PyTorch has no LAMB. */
-function optimizerSettings({ config }: TaskModel): object {
+function optimizerSettings({ config }: ImageClassifier): object {
   const given = { weightDecay: config.weightDecay, ...config.optimizerKwargs };
   const { rule, weightDecay, hyper } = resolveOptimizer(config.optimizer, given);
   const { momentum, smoothing, eps, dampening, nesterov } = hyper;
@@ -37,10 +28,25 @@ function optimizerSettings({ config }: TaskModel): object {
   };
 }
 
+/** Whether the run augmented its images, and which of their orientations it took to keep their labels. */
+export type Augmentation = Record<'augment' | 'horizontalFlip' | 'verticalFlip' | 'quarterTurns', boolean>;
+
+export function augmentationOf(model: ImageClassifier): Augmentation {
+  const { trainTransforms, augmentationPreset } = checkpointInfo(model).config.data;
+  const chosen = model.batchOptions({ choices: model.choices, knownClasses: 0, legacy: false }).trainTransforms;
+  const names = (chosen ?? trainTransforms ?? presetTransforms(model.task, augmentationPreset)).map(({ name }) => name);
+  return {
+    augment: names.length > 0,
+    horizontalFlip: names.includes('horizontalFlip'),
+    verticalFlip: names.includes('verticalFlip'),
+    quarterTurns: names.includes('rotate90'),
+  };
+}
+
 /** The content of training.json. */
 export function trainingSettings(model: ImageClassifier, data: DataModule): object {
   const { config, classes, isBinary } = model;
-  const { trainer, data: dataConfig } = checkpointInfo(model).config;
+  const { trainer } = checkpointInfo(model).config;
   const { name, lr, frozenStatistics } = finalStage(model);
   const samples = data.samples('train');
   return {
@@ -55,9 +61,7 @@ export function trainingSettings(model: ImageClassifier, data: DataModule): obje
     headDropout: config.headDropout,
     freezeBackbone: config.freezeBackbone || name === 'probe',
     freezeStatistics: frozenStatistics,
-    augment: dataConfig.trainTransforms
-      ? dataConfig.trainTransforms.length > 0
-      : dataConfig.augmentationPreset !== 'none',
+    ...augmentationOf(model),
     seed: trainer.seed ?? config.seed,
   };
 }
