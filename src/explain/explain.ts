@@ -1,10 +1,11 @@
 import type * as tf from '@tensorflow/tfjs';
 import { TabtrainError } from '../common/errors';
 import { nearestNames } from '../common/nearest';
+import type { Size } from '../data/images/pixels';
 import { type ImageInput, preprocessImages } from '../data/loading/preprocess';
 import { layOut } from '../data/transforms/layout';
-import { ImageClassifier } from '../tasks/classification/image-classifier';
-import type { ImageSize } from '../tasks/task-module';
+import type { ImageClassifier } from '../tasks/classification/image-classifier';
+import { isBuiltIn, type TaskName } from '../tasks/registry';
 import { attentionRollout } from './attention-rollout';
 import { gradCam } from './grad-cam';
 
@@ -27,11 +28,13 @@ export interface Explanation {
   values: Float32Array;
   /** What the grid covers, as `[x, y, width, height]` in the upright image's pixels. Padding makes it overhang. */
   bbox: [number, number, number, number];
-  imageSize: ImageSize;
+  imageSize: Size;
 }
 
+const EXPLAINABLE = { classification: true, detection: false } satisfies Record<TaskName, boolean>;
+
 function checkRequest(model: ImageClassifier, label?: string): void {
-  if (!(model instanceof ImageClassifier)) {
+  if (!isBuiltIn(model) || !EXPLAINABLE[model.task]) {
     throw new TabtrainError('task-mismatch', 'Only the predictions of an ImageClassifier can be explained.');
   }
   if (label === undefined || model.classes.includes(label)) return;
@@ -46,7 +49,7 @@ function computeMap(model: ImageClassifier, image: tf.Tensor, label: string): tf
 }
 
 /** The part of the original image under the grid: the model's input, less any pixels beyond the last whole patch. */
-function coveredBox({ preprocessing, backbone }: ImageClassifier, original: ImageSize): Explanation['bbox'] {
+function coveredBox({ preprocessing, backbone }: ImageClassifier, original: Size): Explanation['bbox'] {
   const { left, top, width, height } = layOut(original, preprocessing);
   const side = preprocessing.imageSize - (preprocessing.imageSize % (backbone.tokenLayout?.patchSize ?? 1));
   const [across, down] = [original.width / width, original.height / height];

@@ -62,7 +62,7 @@ describe('the PyTorch project', () => {
     const held = data
       .samples('val')
       .map(({ file, labels: [label] }) => [`images/${file.path}`, `${label}_${CLASSES[label]}`]);
-    expect(held).toHaveLength(3);
+    expect(new Set(held.map(([, label]) => label)).size).toBe(3);
     expect(await rowsOf(exported, 'val.csv')).toEqual([['image_path', 'label'], ...held]);
     expect(pathsOf(exported).filter((path) => path.startsWith('images/'))).toHaveLength(30);
     const restored = await tabtrain.loadFromCheckpoint(fileAt(exported.files, 'checkpoint.safetensors'));
@@ -73,6 +73,31 @@ describe('the PyTorch project', () => {
       config: { model: { backbone: 'test_resnet', numClasses: 4 }, data: { valCsv: 'val.csv', imageSize: 32 } },
       notices: [],
     });
+  });
+
+  it("gives AutoTimm the model's own preprocessing, and no mirror that the run did not use", async () => {
+    const rule = { cropPct: 0.8, interpolation: 'bicubic', mean: [0.5], std: [0.25] };
+    const model = await classifier({ rule });
+    const info = tabtrain.checkpointInfo(model);
+    const data = { ...info.config.data, trainTransforms: [{ name: 'verticalFlip', p: 0.5 }] };
+    setCheckpointInfo(model, { ...info, config: { ...info.config, data } });
+    const exported = await exportModel(model, { format: 'pytorch', data: imageData(), includeImages: false });
+    const options = parse(await textOf(exported, 'config.yaml')).data.init_args;
+    const stepsOf = ({ init_args }) =>
+      init_args.transforms.map((step) => [step.class_path.split('.')[2], step.init_args]);
+    expect(stepsOf(options.eval_transforms)).toEqual([
+      ['Resize', { size: 40, interpolation: 'BICUBIC' }],
+      ['CenterCrop', { size: 32 }],
+      ['ToTensor', undefined],
+      ['Normalize', { mean: [0.5, 0.5, 0.5], std: [0.25, 0.25, 0.25] }],
+    ]);
+    expect(stepsOf(options.train_transforms).map(([name]) => name)).toEqual([
+      'RandomResizedCrop',
+      'RandomVerticalFlip',
+      'ToTensor',
+      'Normalize',
+    ]);
+    expect(await jsonOf(exported, 'training.json')).toMatchObject({ horizontalFlip: false, verticalFlip: true });
   });
 
   it.each([

@@ -1,6 +1,6 @@
 import { counted } from '../common/counted';
-import { hasCode, messageOf, TabtrainError } from '../common/errors';
-import { allSamples, type Dataset } from '../data/dataset';
+import { hasCode, messageOf } from '../common/errors';
+import type { Dataset } from '../data/dataset';
 import type { SourceFile } from '../data/sources/source-file';
 import { exportModel, listExportFormats, verifyExport } from '../export';
 import type { ExportCheck, ExportedModel, ExportOptions } from '../export';
@@ -39,20 +39,6 @@ async function imagesToCheck(
   }
 }
 
-/** The split for a project that trains on: no image that the model has trained on may become a validation image. */
-async function projectSplit(model: TaskModel, given: Dataset, options: MatchOptions): Promise<Dataset> {
-  const { dataset, roleOf } = await matchData(model, given, options);
-  if (!roleOf) return splitAsInRun(model, dataset);
-  const { train, val, test } = dataset.splits;
-  const heldOut = new Set(val.length > 0 ? val : train.filter((sample) => roleOf(sample) === 'val'));
-  const splits =
-    heldOut.size > 0
-      ? { train: train.filter((sample) => !heldOut.has(sample)), val: [...heldOut], test }
-      : splitAsInRun(model, dataset).splits;
-  if (allSamples(dataset).length === 0) throw new TabtrainError('empty-split', 'The data has no labelled images.');
-  return { ...dataset, splits };
-}
-
 function summaryOf({ runtime, images, largestDifference, tolerance, passed }: ExportCheck, isReal: boolean): string {
   const on = isReal ? `${counted(images, 'image')} of the dataset` : 'a generated image';
   const difference = Number.isFinite(largestDifference) ? largestDifference.toExponential(1) : 'more than any share';
@@ -72,7 +58,8 @@ function summaryOf({ runtime, images, largestDifference, tolerance, passed }: Ex
 export async function exportAndVerify(model: TaskModel, options: VerifiedExportOptions): Promise<VerifiedExport> {
   const { dataset, signal, onProgress } = options;
   const format = listExportFormats().find(({ name }) => name === options.format);
-  const split = dataset && format?.needsData ? await projectSplit(model, dataset, options) : undefined;
+  const split =
+    dataset && format?.needsData ? splitAsInRun(model, (await matchData(model, dataset, options)).dataset) : undefined;
   const exported = await exportModel(model, { ...options, data: split && dataModuleFor(model, split) });
   if (!format?.runtime) return exported;
   try {

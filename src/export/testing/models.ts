@@ -2,7 +2,7 @@ import { createBackbone } from '../../backbones';
 import { fillByFormula } from '../../backbones/testing/formula';
 import { createPreprocessing } from '../../data/transforms/preprocessing';
 import { ImageClassifier } from '../../tasks/classification/image-classifier';
-import { ObjectDetector } from '../../tasks/detection/object-detector';
+import { ObjectDetector } from '../../tasks/detection/fcos/object-detector';
 
 export const CLASSES = ['say "hi", it\'s', '<script>alert(1)</script>', '=SUM(A1)', '猫 | قطة\n🐈'];
 

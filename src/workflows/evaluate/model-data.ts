@@ -1,12 +1,13 @@
 // Brings a dataset into a trained model's terms: its edits, its class order and its memory of each image.
 import type { DatasetEdits } from '../../common/dataset-edits';
 import { TabtrainError } from '../../common/errors';
-import { allSamples, type Dataset, type Sample } from '../../data/dataset';
+import { allSamples, type Dataset } from '../../data/dataset';
 import { applyEdits } from '../../data/edits/apply-edits';
 import { withClasses } from '../../data/edits/remap-classes';
 import { fingerprintOf } from '../../data/fingerprint';
 import type { DataModule } from '../../data/modules/data-module';
 import { withValidationSplit } from '../../data/split';
+import { findOverlap, recordTraining, type TrainingRecord } from '../../data/training-record';
 import { TASKS, type TaskModel } from '../../tasks/registry';
 import { checkpointInfo } from '../../training/checkpoint';
 
@@ -20,29 +21,30 @@ export interface MatchOptions {
 export interface MatchedData {
   /** Edited and in the model's class order, with the splits that its files give. */
   dataset: Dataset;
-  /** What an image was to the model's training. Absent if the model has no record of that. */
-  roleOf?: (sample: Sample) => 'train' | 'val' | undefined;
+  /** What the model trained on, if that is known. */
+  record?: TrainingRecord;
 }
 
 /** The automatic split that the model's run would make of this data. */
 export function splitAsInRun(model: TaskModel, dataset: Dataset): Dataset {
   const { valSplit, splitSeed } = checkpointInfo(model).config.data;
-  return withValidationSplit(dataset, { valSplit, seed: splitSeed });
-}
-
-function rolesIn({ splits }: Dataset): MatchedData['roleOf'] {
-  const keysOf = (samples: readonly Sample[]): Set<string> => new Set(samples.map(({ contentKey }) => contentKey));
-  const [train, val] = [keysOf(splits.train), keysOf(splits.val)];
-  return ({ contentKey }) => (train.has(contentKey) ? 'train' : val.has(contentKey) ? 'val' : undefined);
+  return withValidationSplit(dataset, { valSplit, seed: splitSeed, splitOf: model.splitOf });
 }
 
 async function edited(dataset: Dataset, edits?: DatasetEdits): Promise<Dataset> {
   return edits ? applyEdits(dataset, edits) : dataset;
 }
 
-/** Images that were added by hand belong to the run's own data, and must not turn up in other data. */
-function withoutAddedImages(edits?: DatasetEdits): DatasetEdits | undefined {
-  return edits && { ...edits, edits: edits.edits.filter(({ kind }) => kind !== 'add-image') };
+/** Edits of single images belong to the run's own data. In other data they would add images, or hit a namesake. */
+function classEdits(edits?: DatasetEdits): DatasetEdits | undefined {
+  return edits && { ...edits, edits: edits.edits.filter((edit) => !('file' in edit)) };
+}
+
+/** For a model that kept no record: if this is the very data of its run, the record can be made now. */
+function recordByFingerprint(model: TaskModel, dataset: Dataset, fingerprint?: string): TrainingRecord | undefined {
+  if (fingerprint === undefined) return undefined;
+  const asInRun = withClasses(splitAsInRun(model, dataset), model.classes);
+  return fingerprintOf(asInRun) === fingerprint ? recordTraining(asInRun) : undefined;
 }
 
 export async function matchData(model: TaskModel, given: Dataset, options: MatchOptions = {}): Promise<MatchedData> {
@@ -51,12 +53,13 @@ export async function matchData(model: TaskModel, given: Dataset, options: Match
   }
   const edits = options.edits ?? checkpointInfo(model).config.data.edits;
   const whole = await edited(given, edits);
-  const asRun = options.fingerprint ? withClasses(splitAsInRun(model, whole), model.classes) : undefined;
-  const roleOf = asRun && fingerprintOf(asRun) === options.fingerprint ? rolesIn(asRun) : undefined;
+  const record = model.trainedOn ?? recordByFingerprint(model, whole, options.fingerprint);
   const samples = allSamples(given);
-  const isOwn = options.edits !== undefined || samples.length === 0 || (roleOf !== undefined && samples.some(roleOf));
-  const dataset = isOwn ? whole : await edited(given, withoutAddedImages(edits));
-  return { dataset: withClasses(dataset, model.classes), roleOf };
+  const mayBeOwn = (): boolean =>
+    record ? findOverlap(record, samples).length > 0 : options.fingerprint === undefined;
+  const takesAllEdits = !edits || options.edits !== undefined || samples.length === 0 || mayBeOwn();
+  const dataset = takesAllEdits ? whole : await edited(given, classEdits(edits));
+  return { dataset: withClasses(dataset, model.classes), record };
 }
 
 /** A data module that serves these splits as they are, prepared as in the model's run. */

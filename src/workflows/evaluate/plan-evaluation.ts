@@ -3,9 +3,10 @@ import { counted } from '../../common/counted';
 import { TabtrainError } from '../../common/errors';
 import { allSamples, type Dataset, type Sample } from '../../data/dataset';
 import { listOf } from '../../data/list-of';
+import { findOverlap, type Overlap, type SeenSplit, type TrainingRecord } from '../../data/training-record';
 import type { TaskModel } from '../../tasks/registry';
 import { checkpointInfo } from '../../training/checkpoint';
-import { matchData, splitAsInRun, type MatchedData, type MatchOptions } from './model-data';
+import { matchData, splitAsInRun, type MatchOptions } from './model-data';
 
 /** `new` holds images that the model has never seen, and `all` those of which it cannot be known. */
 export type PartName = 'val' | 'test' | 'new' | 'all' | 'train';
@@ -62,20 +63,34 @@ const NO_RECORD =
   'This model has no record of the images that it trained on, so they cannot be told from new ones. ' +
   'Trust a score only if you know that the model has not seen these images.';
 
-function overlapWarning(paths: readonly string[], total: number): string {
-  if (paths.length === total) return 'The model trained on every one of these images, so their score flatters it.';
+function overlapWarning(overlap: readonly Overlap[], total: number): string {
+  const alike = overlap.filter(({ match }) => match === 'near-duplicate').length;
+  const how = alike > 0 ? ` (${alike.toLocaleString('en')} of them as near-duplicates)` : '';
+  if (overlap.length === total)
+    return `The model trained on every one of these images${how}, so their score flatters it.`;
+  const paths = listOf(overlap.map(({ sample }) => sample.file.path));
   return (
-    `The model trained on ${paths.length.toLocaleString('en')} of these ${counted(total, 'image')}: ${listOf(paths)}. ` +
+    `The model trained on ${overlap.length.toLocaleString('en')} of these ${counted(total, 'image')}${how}: ${paths}. ` +
     'Training images are kept out of the score.'
   );
 }
 
-function sortByRecord(dataset: Dataset, roleOf: NonNullable<MatchedData['roleOf']>): Sorted {
-  const samples = allSamples(dataset);
-  const roles = new Map(samples.map((sample) => [sample, roleOf(sample)]));
-  const withRole = (role: 'train' | 'val' | undefined, among: readonly Sample[] = samples): Sample[] =>
-    among.filter((sample) => roles.get(sample) === role);
+function rolesOf(seen: readonly Overlap[], test: readonly Sample[]): Map<Sample, SeenSplit> {
+  const inTest = new Set(test);
+  // Only the very images chose the best epoch, and a copy among the test images must not count twice.
+  const chose = seen.filter(({ split, match }) => split === 'val' && match === 'exact');
+  const outsideTest = chose.filter(({ sample }) => !inTest.has(sample));
+  const kept = [...seen.filter(({ split }) => split === 'train'), ...(outsideTest.length > 0 ? outsideTest : chose)];
+  return new Map(kept.map(({ sample, split }) => [sample, split]));
+}
+
+function sortByRecord(dataset: Dataset, record: TrainingRecord): Sorted {
   const { train, val, test } = dataset.splits;
+  const samples = allSamples(dataset);
+  const seen = findOverlap(record, samples);
+  const roles = rolesOf(seen, test);
+  const withRole = (role: SeenSplit | undefined, among: readonly Sample[] = samples): Sample[] =>
+    among.filter((sample) => roles.get(sample) === role);
   const [trained, chosen, unseenTest] = [withRole('train'), withRole('val'), withRole(undefined, test)];
   const added = withRole(undefined, [...train, ...val]);
 
@@ -89,11 +104,12 @@ function sortByRecord(dataset: Dataset, roleOf: NonNullable<MatchedData['roleOf'
 
   // Training images are no news where the data is just what the model was given.
   const isAsTrained = added.length === 0 && chosen.length + unseenTest.length > 0;
-  const overlap = (isAsTrained ? withRole('train', [...val, ...test]) : trained).map(({ file }) => file.path);
+  const named = new Set(isAsTrained ? withRole('train', [...val, ...test]) : trained);
+  const overlap = seen.filter(({ sample }) => named.has(sample));
   return {
     drafts: [...first, ['test', unseenTest, NOTES.test], ['train', trained, NOTES.train]],
     trained,
-    overlap,
+    overlap: overlap.map(({ sample }) => sample.file.path),
     warnings: overlap.length > 0 ? [overlapWarning(overlap, samples.length)] : [],
   };
 }
@@ -122,9 +138,9 @@ export async function planEvaluation(
   given: Dataset,
   options: MatchOptions = {},
 ): Promise<EvaluationPlan> {
-  const { dataset, roleOf } = await matchData(model, given, options);
-  const { drafts, trained, ...findings } = roleOf
-    ? sortByRecord(dataset, roleOf)
+  const { dataset, record } = await matchData(model, given, options);
+  const { drafts, trained, ...findings } = record
+    ? sortByRecord(dataset, record)
     : sortByGuess(model, dataset, options);
   const parts = drafts
     .filter(([, samples]) => samples.length > 0)

@@ -1,11 +1,9 @@
 import { hasCode } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
 import type { SourceFile } from '../../data/sources/source-file';
-import type { TaskModel } from '../../tasks/registry';
+import type { Prediction as AnyPrediction } from '../../tasks/prediction';
 import type { TaskModule } from '../../tasks/task-module';
 import type { TaskConfig } from '../../tasks/task-schema';
-
-type AnyPrediction = Awaited<ReturnType<TaskModel['predictBatch']>>[number];
 
 /** What became of one file: a prediction, or the reason why there is none. */
 export interface FileResult<Prediction = AnyPrediction> {

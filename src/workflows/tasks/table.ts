@@ -1,4 +1,4 @@
-import type { TaskModel, TaskName } from '../../tasks/registry';
+import type { ModelOf, TaskModel, TaskName } from '../../tasks/registry';
 import { classificationWorkflows } from './classification';
 import { detectionWorkflows } from './detection';
 import type { TaskWorkflows, Wording } from './task-workflows';
@@ -6,7 +6,7 @@ import type { TaskWorkflows, Wording } from './task-workflows';
 const WORKFLOWS = {
   classification: classificationWorkflows,
   detection: detectionWorkflows,
-} satisfies Record<TaskName, TaskWorkflows<TaskModel, unknown, Wording>>;
+} satisfies { [Task in TaskName]: TaskWorkflows<ModelOf<Task>, unknown, Wording & { task: Task }> };
 
 export type TaskEvaluation = ReturnType<(typeof WORKFLOWS)[TaskName]['evaluate']>;
 

@@ -1,7 +1,8 @@
 import type { Sample } from '../../../data/dataset';
 import type { DetectionScores } from '../../../metrics';
 import { cocoResultsJson } from '../../../tasks/detection/coco-results';
-import type { DetectorPrediction, ObjectDetector } from '../../../tasks/detection/object-detector';
+import type { ObjectDetector } from '../../../tasks/detection/fcos/object-detector';
+import type { DetectorPrediction } from '../../../tasks/detection/prediction';
 import { scoreDetections } from '../../../tasks/detection/score-detections';
 import type { SamplePrediction } from '../../../training/evaluate';
 import { rounded, type TaskWorkflows, type Wording } from '../task-workflows';
