@@ -71,7 +71,7 @@ describe('the PyTorch project', () => {
     expect(yaml).toContain('lr: 1.0e-7');
     expect(await tabtrain.readConfig(yaml)).toMatchObject({
       config: { model: { backbone: 'test_resnet', numClasses: 4 }, data: { valCsv: 'val.csv', imageSize: 32 } },
-      notices: [],
+      notices: [expect.stringMatching(/^Ignored data.train_transforms.*size/)],
     });
   });
 
@@ -144,6 +144,9 @@ it('says what an export needs', async () => {
   await expect(exportModel(model, { format: 'timm' })).rejects.toThrow(/one of onnx, tfjs, pytorch/);
   await expect(exportModel(model, { format: 'pytorch' })).rejects.toMatchObject({ code: 'data-needed' });
   await expect(exportModel(model, { format: 'onnx', signal: AbortSignal.abort() })).rejects.toThrow(/abort/);
+  const deepHead = await classifier();
+  deepHead.backbone.spec.neck = [];
+  await expect(exportModel(deepHead, { format: 'timm' })).rejects.toThrow(/hidden layers/);
 });
 
 it('zips files under their paths', async () => {

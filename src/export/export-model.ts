@@ -26,6 +26,12 @@ function checkOptions(model: TaskModule, { format: name, data, halfPrecision }: 
       `A ${model.task} model exports as one of ${names}, but not as "${name}".`,
     );
   }
+  if (format.builtByTimm && model.backbone.spec.neck) {
+    throw new TabtrainError(
+      'not-exportable',
+      `This model has hidden layers in its head, which timm cannot build. Export it as onnx or tfjs, not as ${name}.`,
+    );
+  }
   if (format.needsData && !data) {
     throw new TabtrainError('data-needed', `The ${name} export holds the split, so it needs the run's data.`);
   }

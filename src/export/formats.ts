@@ -9,6 +9,8 @@ interface FormatFacts {
   needsData: boolean;
   /** Whether the option `halfPrecision` applies. */
   halfPrecision: boolean;
+  /** Whether timm builds the model, so that it can have no layers that timm's lacks. */
+  builtByTimm?: boolean;
   /** What `verifyExport` runs the files in. Absent where that would take Python. */
   runtime?: string;
 }
@@ -34,12 +36,14 @@ const FORMATS = {
     description: 'A Hugging Face repository that timm.create_model loads in Python.',
     needsData: false,
     halfPrecision: false,
+    builtByTimm: true,
   },
   pytorch: {
     title: 'PyTorch project',
     description: 'The weights, the exact split and a config, to go on training on more GPUs or machines.',
     needsData: true,
     halfPrecision: false,
+    builtByTimm: true,
   },
 } satisfies Record<ExportFormatName, FormatFacts>;
 

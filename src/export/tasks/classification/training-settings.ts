@@ -13,7 +13,7 @@ function optimizerSettings({ config }: ImageClassifier): object {
   const { rule, weightDecay, hyper } = resolveOptimizer(config.optimizer, given);
   const { momentum, smoothing, eps, dampening, nesterov } = hyper;
   const adam = { betas: [momentum, smoothing], eps };
-  const kwargs = {
+  const kwargs: Record<string, object> = {
     adam,
     adamw: adam,
     lamb: adam,
@@ -21,8 +21,8 @@ function optimizerSettings({ config }: ImageClassifier): object {
     rmsprop: { alpha: smoothing, eps, momentum },
   };
   return {
-    optimizer: rule === 'lamb' ? 'adamw' : rule,
-    optimizerKwargs: kwargs[rule],
+    optimizer: rule === 'lamb' || !kwargs[rule] ? 'adamw' : rule,
+    optimizerKwargs: kwargs[rule] ?? {},
     weightDecay,
     noDecayOnNormsAndBiases: config.noDecayOnNormsAndBiases,
   };
