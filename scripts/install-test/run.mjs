@@ -67,11 +67,11 @@ async function withPage(cwd, args, use) {
 }
 
 /** Lends the address of a static server, which lets other origins load its files as a CDN does. */
-async function withFolder(folder, use) {
+async function withFolder(folder, work) {
   const setHeaders = (response) => response.setHeader('Access-Control-Allow-Origin', '*');
   const server = createServer(sirv(folder, { dev: true, setHeaders })).listen(0, '127.0.0.1');
   await once(server, 'listening');
-  await use(`http://127.0.0.1:${server.address().port}`).finally(() => server.close());
+  await work(`http://127.0.0.1:${server.address().port}`).finally(() => server.close());
 }
 
 async function expectTraining(page) {
