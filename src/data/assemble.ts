@@ -69,6 +69,7 @@ export async function assembleDataset(annotations: Annotations, context: ReadCon
           labels,
           boxes,
           contentKey,
+          ...(facts.appearance && { appearance: facts.appearance }),
           ...(coco && { coco }),
         });
       }

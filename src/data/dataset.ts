@@ -1,3 +1,4 @@
+import type { Appearance } from './images/appearance';
 import type { DatasetReading } from './reading/dataset-reading';
 import type { Shape } from './shape';
 import type { SourceFile } from './sources/source-file';
@@ -39,6 +40,7 @@ export interface Sample {
   boxes: readonly Box[];
   /** Equal for files with the same bytes. */
   contentKey: string;
+  appearance?: Appearance;
   /** Equal for frames of one video or webcam recording. */
   recording?: string;
   /** Image files that hold its segmentation masks. */
@@ -58,6 +60,12 @@ export type ProblemKind =
   | 'duplicate'
   | 'duplicate-across-classes'
   | 'duplicate-across-splits'
+  | 'near-duplicate'
+  | 'near-duplicate-across-classes'
+  | 'near-duplicate-across-splits'
+  | 'near-duplicates-unchecked'
+  | 'small-validation'
+  | 'single-recording'
   | 'tiny-class'
   | 'imbalance'
   | 'similar-classes'

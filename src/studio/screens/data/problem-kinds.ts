@@ -20,6 +20,20 @@ export const PROBLEM_KINDS: Record<ProblemKind, KindText> = {
     advice: 'A model is scored on images that it trained on.',
     hasSpareCopies: true,
   },
+  'near-duplicate-across-splits': {
+    title: 'Nearly the same in several splits',
+    advice: 'A model is scored on images much like those that it trained on.',
+    hasSpareCopies: true,
+  },
+  'near-duplicate-across-classes': {
+    title: 'Nearly the same in several classes',
+    advice: 'They may teach opposite answers. Check their labels.',
+  },
+  'small-validation': {
+    title: 'Few validation images',
+    advice: 'The score will be rough. More images make it firmer.',
+  },
+  'single-recording': { title: 'From one recording', advice: 'Record again, in another place or light.' },
   'unreadable-image': { title: 'Unreadable images', advice: 'Skipped. Replace the files to use them.' },
   'missing-image': { title: 'Missing images', advice: 'Annotations name them. Drop them on this page to add them.' },
   'bad-annotation': { title: 'Faulty annotations', advice: 'The rest of each file is used.' },
@@ -39,6 +53,17 @@ export const PROBLEM_KINDS: Record<ProblemKind, KindText> = {
     advice: 'An automatic split keeps copies on one side.',
     isMinor: true,
     hasSpareCopies: true,
+  },
+  'near-duplicate': {
+    title: 'Near-duplicates',
+    advice: 'An automatic split keeps them on one side.',
+    isMinor: true,
+    hasSpareCopies: true,
+  },
+  'near-duplicates-unchecked': {
+    title: 'Near-duplicates not looked for',
+    advice: 'Only identical files were compared.',
+    isMinor: true,
   },
   'ignored-file': { title: 'Files not used', advice: 'They lie beside the dataset.', isMinor: true },
 };
