@@ -22,6 +22,8 @@ export const browser = {
 export default defineConfig({
   plugins: [testData],
   cacheDir: process.env.VITE_CACHE_DIR,
+  // Kept programs import the package by its name.
+  resolve: { alias: { tabtrain: `${import.meta.dirname}/src/index.ts` } },
   worker: { format: 'es' },
   optimizeDeps: { entries: ['src/**/*.browser.test.ts', 'src/**/*.worker.ts'] },
   test: {
