@@ -11,8 +11,10 @@ import {
   goTo,
   heading,
   openDataset,
+  openStudio,
   test,
   trainQuickly,
+  trainTinyModel,
 } from './helpers/studio';
 
 const HEIC = JSON.parse(readFileSync('src/data/images/fixtures/generated.json', 'utf8'))['plain.heic'].file;
@@ -115,7 +117,8 @@ test('evaluates a classifier and tries it on files, a folder and the camera', as
   });
 });
 
-test('the confusion matrix stays usable with 100 classes', async ({ warmPage: page }) => {
+test('the confusion matrix stays usable with 100 classes', async ({ page }) => {
+  await openStudio(page);
   const classes = Object.fromEntries(
     Array.from({ length: 100 }, (_, index) => [
       `shade ${index}`,
@@ -123,7 +126,7 @@ test('the confusion matrix stays usable with 100 classes', async ({ warmPage: pa
     ]),
   );
   await openDataset(page, writeClassFolders({ perClass: { train: 1, val: 1 }, classes }));
-  await trainQuickly(page, { epochs: 1 });
+  await trainTinyModel(page, { model: { freeze_backbone: true }, data: { batch_size: 50 } });
   await goTo(page, 'Evaluate');
   const matrix = page.getByRole('table', { name: 'Confusion matrix' });
   await expect(matrix.getByRole('rowheader')).toHaveCount(14);

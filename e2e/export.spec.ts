@@ -1,18 +1,21 @@
 import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import type { Page } from '@playwright/test';
 import { unzipSync } from 'fflate';
 import { COLOURS, writeClassFolders, zipFolder } from './helpers/datasets';
 import {
   button,
   downloadWith,
+  drop,
   expect,
   expectAccessible,
   goTo,
   heading,
   moveCheckpoint,
   openDataset,
+  openStudio,
   test,
-  trainQuickly,
+  trainTinyModel,
 } from './helpers/studio';
 
 async function exportAs(page: Page, title: string) {
@@ -28,14 +31,12 @@ async function differenceIn(page: Page, runtime: string, images = '3 validation 
   return Number(/studio is (\S+) of/.exec((await notice.textContent())!)![1]);
 }
 
-test('a classifier downloads in every format, checked where a browser can run it', async ({
-  warmPage: page,
-  page: fresh,
-}) => {
+test('a classifier downloads in every format, checked where a browser can run it', async ({ page, context }) => {
   const classes = { '=red, "hot"': COLOURS.red, '<script>': COLOURS.green, 青: COLOURS.blue };
   const labels = Object.keys(classes).sort();
+  await openStudio(page);
   await openDataset(page, zipFolder(writeClassFolders({ classes, perClass: { train: 4, val: 2 } })));
-  await trainQuickly(page, { epochs: 1, batchSize: 12 });
+  await trainTinyModel(page, { model: { backbone_args: {}, freeze_backbone: true } });
   await goTo(page, 'Export');
 
   const onnx = await exportAs(page, 'ONNX');
@@ -53,6 +54,7 @@ test('a classifier downloads in every format, checked where a browser can run it
   expect(project.filter((name) => name.startsWith('images/'))).toHaveLength(18);
 
   await test.step('a checkpoint exports without its dataset, except as a project', async () => {
+    const fresh = await context.newPage();
     await moveCheckpoint(page, fresh);
     await goTo(fresh, 'Export');
     await fresh.getByText('Half-precision weights').click();
@@ -64,11 +66,11 @@ test('a classifier downloads in every format, checked where a browser can run it
   });
 });
 
-test('an export that cannot be checked waits for the user', async ({ warmPage, page, context }) => {
-  await openDataset(warmPage, writeClassFolders({ perClass: { train: 2, val: 1 } }));
-  await trainQuickly(warmPage, { epochs: 1, batchSize: 6 });
+test('an export that cannot be checked waits for the user', async ({ page, context }) => {
   await context.route('**/ort-*.wasm', (route) => route.abort());
-  await moveCheckpoint(warmPage, page);
+  await openStudio(page);
+  await drop(page, path.resolve('e2e/fixtures/b78dd07/run/best.safetensors'));
+  await expect(heading(page, 'Try it')).toBeVisible();
   await goTo(page, 'Export');
   await button(page, 'Download ONNX').click();
   await expect(heading(page, 'Not downloaded')).toBeVisible();

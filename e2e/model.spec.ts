@@ -4,6 +4,7 @@ import { serve, serveHub } from './helpers/servers';
 import {
   button,
   chooseBackbone,
+  chooseHub,
   configureRun,
   downloadWith,
   drop,
@@ -28,14 +29,6 @@ function weightsOf(checkpoint: Buffer, ...omitted: string[]) {
     Buffer.from(JSON.stringify(header).padEnd(length)),
     checkpoint.subarray(8 + length),
   ]);
-}
-
-async function chooseHub(page, endpoint: string, token = '') {
-  await button(page, 'Settings').click();
-  await page.getByLabel('Hub endpoint').fill(endpoint);
-  await page.getByLabel('Access token').fill(token);
-  await button(page, 'Save').click();
-  await expect(page.getByRole('dialog')).toBeHidden();
 }
 
 test('the picker, the estimate, the options and the learning-rate finder', async ({ warmPage: page }) => {

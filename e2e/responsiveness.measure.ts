@@ -1,10 +1,24 @@
 // Times the page's main thread while a run trains: `npm run measure:studio`.
 import type { Page } from '@playwright/test';
+import { useRecordingGpu } from '../src/testing/recording-gpu.mjs';
 import { watchLongTasks } from './helpers/long-tasks';
-import { button, configureRun, expect, figure, goTo, heading, openStudio, test } from './helpers/studio';
+import {
+  button,
+  configureRun,
+  ENDLESS_EPOCHS,
+  expect,
+  figure,
+  goTo,
+  heading,
+  openStudio,
+  test,
+} from './helpers/studio';
 
 const WATCH_MS = 30_000;
 const LIMIT_MS = 100;
+
+// A software adapter takes every core, and so stretches the page's tasks as no GPU does.
+test.beforeEach(({ context }) => useRecordingGpu(context));
 
 /** Checks the longest task while `act` runs and for a time after. */
 async function watchTasks(page: Page, title: string, act: () => Promise<unknown>) {
@@ -47,7 +61,7 @@ test('no main-thread task takes over 100 ms while a classifier trains', async ({
   await openStudio(page);
   await button(page, /Classify shapes/).click();
   await expect(button(page, 'Start training')).toBeVisible();
-  await configureRun(page, { epochs: 200 });
+  await configureRun(page, { epochs: ENDLESS_EPOCHS });
   await watchTasks(page, 'A new run, from the click on Start', () => start(page));
   await watchTasks(page, 'Opening each other screen', async () => {
     for (const screen of ['Data', 'Model', 'Try it', 'Export', 'Queue', 'Runs', 'Train'] as const) {

@@ -1,4 +1,6 @@
 // Drives the studio as a user does. Specs import `test` and `expect` from here.
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
 import AxeBuilder from '@axe-core/playwright';
 import { test as base, expect, type BrowserContext, type Page } from '@playwright/test';
 
@@ -104,6 +106,22 @@ export async function openDataset(page: Page, ...paths: string[]) {
   await expect(button(page, 'Start training')).toBeVisible();
 }
 
+/** Opens a dataset in place of one that the user gave. */
+export async function replaceDataset(page: Page, folder: string) {
+  await goTo(page, 'Data');
+  await drop(page, folder);
+  await button(page, 'Replace it').click();
+  await expect(heading(page, path.basename(folder))).toBeVisible();
+}
+
+export async function chooseHub(page: Page, endpoint: string, token = '') {
+  await button(page, 'Settings').click();
+  await page.getByLabel('Hub endpoint').fill(endpoint);
+  await page.getByLabel('Access token').fill(token);
+  await button(page, 'Save').click();
+  await expect(page.getByRole('dialog')).toBeHidden();
+}
+
 export async function chooseBackbone(page: Page, name: string) {
   await page.getByRole('searchbox', { name: 'Search backbones' }).fill(name);
   await page.getByRole('listbox', { name: 'Backbones' }).getByText(name, { exact: true }).click();
@@ -151,12 +169,56 @@ export async function trainQuickly(page: Page, options: Parameters<typeof config
   await expectFinished(page);
 }
 
+/** Trains a network of 4,000 parameters on the CPU, which compiles no kernels: for tests that are not about training. */
+export async function trainTinyModel(page: Page, { model = {}, data = {}, trainer = {} } = {}) {
+  const file = test.info().outputPath('tiny.yaml');
+  const sections = {
+    model: {
+      backbone: 'test_resnet',
+      pretrained: false,
+      backbone_args: { channels: [4, 4, 4, 8], stem_width: 4 },
+      ...model,
+    },
+    data: { image_size: 16, batch_size: 8, ...data },
+    trainer: { accelerator: 'cpu', max_epochs: 1, ...trainer },
+  };
+  writeFileSync(
+    file,
+    Object.entries(sections)
+      .map(([name, options]) => `${name}: ${JSON.stringify(options)}\n`)
+      .join(''),
+  );
+  await drop(page, file);
+  await expect(page.getByText('These options come from tiny.yaml')).toBeVisible();
+  await button(page, 'Start training').click();
+  await expectFinished(page);
+}
+
+/** The paths of the images that a classifier's Evaluate screen scores, if they fit its first page of tiles. */
+export async function scoredImages(page: Page) {
+  const note = page.getByText(/^of \d+ images$/);
+  await expect(note).toBeVisible();
+  const mistakes = Number(await figure(page, 'Mistakes').innerText());
+  const counts = {
+    'Worst mistakes': mistakes,
+    'Close calls': Number((await note.innerText()).split(' ')[1]) - mistakes,
+  };
+  const paths: string[] = [];
+  for (const [name, count] of Object.entries(counts)) {
+    await page.getByRole('tab', { name }).click();
+    const images = page.getByRole('tabpanel', { name }).locator('img');
+    await expect(images).toHaveCount(count);
+    paths.push(...(await images.evaluateAll((elements: HTMLImageElement[]) => elements.map(({ alt }) => alt))));
+  }
+  return paths.sort();
+}
+
 /** Presses a button that downloads, and returns the path of the file, which keeps its name. */
 export async function downloadWith(page: Page, name: string | RegExp) {
   const [download] = await Promise.all([page.waitForEvent('download'), button(page, name).click()]);
-  const path = test.info().outputPath(download.suggestedFilename());
-  await download.saveAs(path);
-  return path;
+  const file = test.info().outputPath(download.suggestedFilename());
+  await download.saveAs(file);
+  return file;
 }
 
 /** Downloads the model of one tab, and opens it in another. */

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { useDevice } from '../state/device';
 import { applyUpdate, useOffline } from '../state/offline';
 import { dismissOffer, resumeRun, useResume } from '../state/resume';
 import { reportError } from '../state/toasts';
@@ -38,13 +39,29 @@ function UpdateBanner(): ReactNode {
   return <Notice actions={update}>A new version of Tabtrain is ready. Your runs are kept.</Notice>;
 }
 
-/** Offers that apply on every screen. They wait while a run trains. */
+function DeviceBanner(): ReactNode {
+  const { device, isDismissed } = useDevice();
+  if (!device?.notices.length || isDismissed) return null;
+  const dismiss = (
+    <Button size="small" onPress={() => useDevice.setState({ isDismissed: true })}>
+      Dismiss
+    </Button>
+  );
+  return (
+    <Notice tone="warning" actions={dismiss}>
+      {device.notices.map(({ message }) => message).join('\n')}
+    </Notice>
+  );
+}
+
+/** What applies on every screen. Offers wait while a run trains. */
 export function Banners(): ReactNode {
-  if (useTraining(isActive)) return null;
+  const isTraining = useTraining(isActive);
   return (
     <>
-      <ResumeBanner />
-      <UpdateBanner />
+      <DeviceBanner />
+      {!isTraining && <ResumeBanner />}
+      {!isTraining && <UpdateBanner />}
     </>
   );
 }

@@ -51,6 +51,12 @@ export default function DeviceDialog(): ReactNode {
             <Stat label="Backend" value={deviceName({ ...device, software: false })} note={device.description} />
             {launches !== undefined && <Stat label="Own kernels launched" value={formatCount(launches)} />}
           </Stats>
+          {device.selfCheck && <p className="muted small">{device.selfCheck.summary}</p>}
+          {device.notices.map(({ code, message }) => (
+            <Notice key={code} tone="warning">
+              {message}
+            </Notice>
+          ))}
           <Advice device={device} />
         </>
       )}

@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 
 /** The dialogs that any screen can open. */
-export type DialogName = 'settings' | 'device';
+export type DialogName = 'settings' | 'device' | 'open-model';
 
 export const useDialogs = create<{ open?: DialogName }>(() => ({}));
 

@@ -2,19 +2,18 @@
 import { useEffect, useEffectEvent } from 'react';
 import { create } from 'zustand';
 import type { SourceItem } from '../../common/data-source';
-import { hasCode } from '../../common/errors';
+import { hasCode, messageOf } from '../../common/errors';
 import type { DatasetOptions, Progress } from '../../index';
 import { worker } from '../worker/client';
 import { openSource, useDataset, type Source } from './dataset';
 import { adoptConfig, startFrom, useDraft } from './draft';
 import { splitConfig } from './draft-config';
-import { openCheckpoint, useModel } from './model';
-import { goTo } from './navigation';
+import { useModel } from './model';
+import { goTo, useNavigation } from './navigation';
+import { openTrainedModel } from './open-model';
 import { resumeWith, useResume } from './resume';
-import { isActive } from './run-view';
 import { areAnnotations, areLooseImages, datasetName, sortFiles } from './sort-files';
 import { reportError, showToast } from './toasts';
-import { useTraining } from './training';
 
 interface IntakeState {
   dragging: boolean;
@@ -44,16 +43,22 @@ export function useDropHandler(handler: DropHandler): void {
   }, []);
 }
 
+/** `why` says what kept the file from opening as a whole model. */
+export function startFromBackboneOf(file: File, why = ''): void {
+  startFrom(file);
+  showToast(`The backbone will start from ${file.name}. ${why}`.trim());
+  if (useDataset.getState().summary) goTo('model');
+}
+
 async function receiveModel(file: File): Promise<void> {
-  if (isActive(useTraining.getState())) throw new Error(`${file.name} can be opened once the run has ended.`);
+  // On the Model screen, another library's file is meant as starting weights.
+  const isChoosing = useNavigation.getState().screen === 'model' && useDataset.getState().summary;
+  if (isChoosing && !(await worker.model.isCheckpointFile(file))) return startFromBackboneOf(file);
   try {
-    await openCheckpoint(file, file.name);
-    goTo('try');
+    await openTrainedModel({ name: file.name, source: file });
   } catch (error) {
-    if (!hasCode(error, 'not-a-checkpoint')) throw error;
-    startFrom(file);
-    showToast(`The backbone will start from ${file.name}.`);
-    if (useDataset.getState().summary) goTo('model');
+    if (!hasCode(error, 'no-head', 'unsupported-head', 'weights-wrong-model', 'weights-mismatch')) throw error;
+    startFromBackboneOf(file, `It does not open as a whole model: ${messageOf(error)}`);
   }
 }
 
@@ -61,20 +66,17 @@ async function receiveModel(file: File): Promise<void> {
 let waitingConfigs: File[] | undefined;
 
 useDataset.subscribe(({ summary }) => {
-  if (waitingConfigs && summary?.task === 'detection') receiveConfig(waitingConfigs).catch(reportError);
+  if (waitingConfigs && summary) receiveConfig(waitingConfigs).catch(reportError);
 });
 
 async function receiveConfig(files: File[]): Promise<void> {
   waitingConfigs = undefined;
-  const { file, read } = await worker.config.readConfigFiles(
-    files,
-    useDataset.getState().summary?.task === 'detection',
-  );
+  const { file, read } = await worker.config.readConfigFiles(files);
   if (!read) {
     waitingConfigs = files;
     return showToast(`${file.name} is a Detectron2 config. It will apply once you add a dataset with boxes.`);
   }
-  const { config, notices } = read;
+  const { given: config, notices } = read;
   adoptConfig(config);
   useDraft.setState({ imported: { name: file.name, notices } });
   showToast(`The next run will use ${file.name}.`);
@@ -141,16 +143,14 @@ async function receiveData(items: SourceItem[]): Promise<unknown> {
 }
 
 async function receive(items: readonly SourceItem[]): Promise<void> {
+  if (await worker.model.isModelFolder(items)) return openTrainedModel({ name: datasetName(items), source: items });
   const { models, configs, data } = await sortFiles(items);
   if (models.length > 1) throw new Error('Drop one checkpoint or weights file at a time.');
-  try {
-    for (const file of [...configs.slice(0, 1), ...models]) {
-      useIntake.setState({ progress: { label: `Reading ${file.name}`, done: 0 } });
-      await (configs.includes(file) ? receiveConfig(configs) : receiveModel(file));
-    }
-  } finally {
-    useIntake.setState({ progress: undefined });
+  if (configs.length > 0) {
+    useIntake.setState({ progress: { label: `Reading ${configs[0].name}`, done: 0 } });
+    await receiveConfig(configs).finally(() => useIntake.setState({ progress: undefined }));
   }
+  if (models.length > 0) await receiveModel(models[0]);
   if (data.length > 0) await receiveData(data);
 }
 

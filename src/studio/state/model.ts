@@ -20,10 +20,6 @@ export function showModel(model: Omit<CurrentModel, 'revision'> | undefined): vo
   useModel.setState({ model: model && { ...model, revision: ++revision } });
 }
 
-export async function openCheckpoint(file: Blob, fileName: string): Promise<void> {
-  showModel({ ...(await worker.model.loadCheckpoint(file)), name: fileName.replace(/\.[^.]+$/, '') });
-}
-
 export async function openRunModel({ id, name }: { id: string; name: string }): Promise<void> {
   showModel({ ...(await worker.model.loadRun(id)), name, runId: id });
 }

@@ -1,5 +1,5 @@
 // What the page shows of a run, as a pure function of the run's events.
-import type { EpochResult, FitStart, Notice, PhaseProgress, RunConfigInput, WeightsReport } from '../../index';
+import type { Choices, EpochResult, FitStart, Notice, PhaseProgress, RunConfigInput, WeightsReport } from '../../index';
 import type { SamplePredictions } from '../screens/train/sample-predictions';
 import type { RunEvent } from '../screens/train/train.service';
 import { NO_STEPS, withStep, type StepCurves } from './step-curves';
@@ -9,6 +9,8 @@ export type RunStatus = 'idle' | 'running' | 'paused' | 'stopping' | 'finished' 
 export interface RunView {
   status: RunStatus;
   name?: string;
+  /** The model that it trains further. */
+  baseName?: string;
   config?: RunConfigInput;
   /** Known once the model is built. */
   plan?: Omit<FitStart, 'history' | 'steps'>;
@@ -19,12 +21,20 @@ export interface RunView {
   steps: StepCurves;
   history: EpochResult[];
   notices: Notice[];
+  choices: Choices;
   samples?: SamplePredictions;
   weightsReport?: WeightsReport;
   error?: unknown;
 }
 
-export const IDLE_RUN: RunView = { status: 'idle', clock: { seconds: 0 }, steps: NO_STEPS, history: [], notices: [] };
+export const IDLE_RUN: RunView = {
+  status: 'idle',
+  clock: { seconds: 0 },
+  steps: NO_STEPS,
+  history: [],
+  notices: [],
+  choices: {},
+};
 
 /** The fields of the view that an event changes. */
 export function applyEvent(view: RunView, event: RunEvent, now = Date.now()): Partial<RunView> {
@@ -33,7 +43,13 @@ export function applyEvent(view: RunView, event: RunEvent, now = Date.now()): Pa
       return { progress: event.phase === 'training' ? undefined : event };
     case 'fit-start': {
       const { history, steps, ...plan } = event;
-      return { plan, history, steps, clock: { ...view.clock, since: now } };
+      return {
+        plan,
+        history,
+        steps,
+        choices: { ...view.choices, ...plan.choices },
+        clock: { ...view.clock, since: now },
+      };
     }
     case 'step':
       return { steps: withStep(view.steps, event), progress: undefined };
@@ -45,6 +61,8 @@ export function applyEvent(view: RunView, event: RunEvent, now = Date.now()): Pa
       };
     case 'notice':
       return { notices: [...view.notices.filter(({ code }) => code !== event.code), event] };
+    case 'choice':
+      return { choices: { ...view.choices, [event.name]: event } };
     case 'samples':
       return { samples: event };
     case 'weights':

@@ -5,9 +5,10 @@ import type { RunConfigInput } from '../../index';
 import type { RunEvent, SavedRun } from '../screens/train/train.service';
 import { download } from '../utilities/download';
 import { worker } from '../worker/client';
+import type { StartFiles } from '../worker/run-of';
 import { useDataset } from './dataset';
 import { useDevice } from './device';
-import { nextConfig, setOptions, weightsFor } from './draft';
+import { nextConfig, setOptions, startFilesFor, useDraft } from './draft';
 import { showModel } from './model';
 import { goTo } from './navigation';
 import { withoutUpdates } from './offline';
@@ -24,6 +25,7 @@ export function useIsTraining(): boolean {
 }
 
 const REDRAW_INTERVAL_MS = 400;
+let latestFiles: StartFiles = {};
 let stopper: AbortController | undefined;
 /** Changes that are not drawn yet. */
 let unseen: Partial<RunView> = {};
@@ -72,14 +74,19 @@ function defaultName({ model }: RunConfigInput): string {
 }
 
 /** Trains a new run, or goes on with a saved one. It resolves, also after a failure, with the run's final state. */
-export async function runTraining(config = nextConfig(), saved?: SavedRun): Promise<RunView> {
+export async function runTraining(
+  config = nextConfig(),
+  saved?: SavedRun,
+  files: StartFiles = saved ? { weights: startFilesFor(config).weights } : startFilesFor(config),
+): Promise<RunView> {
   if (isActive(useTraining.getState())) throw new Error('Another run is training. Stop it first.');
   const { signal } = (stopper = new AbortController());
-  const weights = weightsFor(config);
+  const baseName = files.base && useDraft.getState().base?.name;
+  latestFiles = files;
   const progress = { phase: 'data', label: 'Getting ready', done: 0 } as const;
   const clock = { seconds: saved?.seconds ?? 0 };
-  const wanted = saved?.name ?? defaultName(config);
-  useTraining.setState({ ...IDLE_RUN, status: 'running', name: wanted, config, progress, clock }, true);
+  const wanted = saved?.name ?? baseName ?? defaultName(config);
+  useTraining.setState({ ...IDLE_RUN, status: 'running', name: wanted, baseName, config, progress, clock }, true);
   await undisturbed(async () => {
     // Where storage fails, the run itself says so.
     const name = saved?.name ?? (await worker.train.unusedName(wanted).catch(() => wanted));
@@ -90,7 +97,7 @@ export async function runTraining(config = nextConfig(), saved?: SavedRun): Prom
       receive(event);
     };
     const details = await worker.train
-      .train({ config, name, weights, resumeId: saved?.id, signal, onEvent })
+      .train({ config, name, ...files, resumeId: saved?.id, signal, onEvent })
       .catch((error: unknown) => {
         if (!signal.aborted || useTraining.getState().plan) ending = { status: 'failed', error };
         return worker.train.recoverModel().catch(() => undefined);
@@ -114,7 +121,9 @@ export function retryTraining(failed: RunConfigInput, model: Record<string, unkn
     setOptions('model', model);
     return startTraining();
   }
-  runTraining({ ...failed, model: { ...failed.model, ...model } } as RunConfigInput).catch(reportError);
+  runTraining({ ...failed, model: { ...failed.model, ...model } } as RunConfigInput, undefined, latestFiles).catch(
+    reportError,
+  );
 }
 
 export function stopTraining(): void {

@@ -1,5 +1,5 @@
 import type { CsvCell } from '../../common/csv';
-import type { PredictionOf, Sample, TaskName } from '../../index';
+import type { PredictionOf, RunConfigInput, Sample, TaskName } from '../../index';
 
 /** The part of a prediction that a table of results needs. The rest stays in the worker. */
 export interface Briefs {
@@ -7,8 +7,14 @@ export interface Briefs {
   detection: { scores: number[] };
 }
 
-/** What the worker does differently for one task. */
+type ModelOptions<Task extends TaskName> = NonNullable<RunConfigInput<Task>['model']>;
+
+/** What the studio does differently for one task, apart from showing it. */
 export interface TaskData<Task extends TaskName> {
+  /** The form's options as the library must get them, so that setting one does not change the recipe. */
+  keepRecipe(model: ModelOptions<Task>): ModelOptions<Task>;
+  /** The other way: a config's options as the form must hold them, to train as the library would. */
+  pinRecipe(model: ModelOptions<Task>): ModelOptions<Task>;
   brief(prediction: PredictionOf<Task>): Briefs[Task];
   /** The size of the original image, if the prediction is in its pixels. */
   frame(prediction: PredictionOf<Task>): { width: number; height: number } | undefined;

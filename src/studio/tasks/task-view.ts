@@ -1,5 +1,5 @@
 import type { ComponentType } from 'react';
-import type { EvaluationPart, PredictionOf, Sample, TaskName } from '../../index';
+import type { EvaluationPart, PredictionOf, RunConfigInput, Sample, TaskName } from '../../index';
 import type { CurrentModel } from '../state/model';
 import type { DrawnBox } from '../ui/media/image';
 import type { Inspection } from '../worker/inspection';
@@ -51,6 +51,9 @@ export interface TaskView<Task extends TaskName> {
   /** Labels a whole image. A task without one says in `unlabelledNote` what becomes of added images. */
   ClassPicker?: ComponentType<ClassPickerProps>;
   unlabelledNote?: string;
+
+  /** Above the basic options of a new model. */
+  PresetPicker?: ComponentType<RunConfigInput<Task>>;
 
   /** Drawn over an image that was predicted for. */
   predictionOverlay(prediction: PredictionOf<Task>, threshold: number): DrawnBox[];

@@ -8,7 +8,7 @@ import { Dialog } from '../../ui/dialog';
 import { FileButton } from '../../ui/forms/file-button';
 import { ErrorNotice } from '../../ui/feedback/notice';
 import { Webcam } from '../../ui/media/webcam';
-import { addImages, type NewImage } from './editing';
+import { addImages, recordingOf, type NewImage } from './editing';
 import { viewOf } from '../../tasks/views';
 import { RecordButton } from './record-button';
 
@@ -61,8 +61,7 @@ export function AddImagesDialog({ dataset, waiting, onTaken, onClose }: AddImage
       setError(failure);
     }
   };
-  const addFrames = (frames: Promise<Blob[]>): Promise<void> =>
-    add(frames.then((blobs) => blobs.map((blob) => ({ blob, name: 'webcam' }))));
+  const addFrames = (frames: Promise<Blob[]>): Promise<void> => add(frames.then(recordingOf));
   const size =
     labels.length === 1 ? ` ${labels[0]} has ${counted(classCounts[classes.indexOf(labels[0])] ?? 0, 'image')}.` : '';
   const actions =

@@ -16,10 +16,23 @@ export interface NewImage {
   name: string;
 }
 
+const newMark = (): string => crypto.getRandomValues(new Uint32Array(1))[0].toString();
+
+/** In a folder of their own, which tells the automatic split to keep them on one side. */
+export function recordingOf(frames: readonly Blob[]): NewImage[] {
+  const folder = frames.length > 1 ? `recording-${newMark()}/` : '';
+  return frames.map((blob) => ({ blob, name: `${folder}webcam` }));
+}
+
 async function additionOf({ blob, name }: NewImage, labels: string[]): Promise<DatasetEdit> {
   const data = await worker.data.encodeImage(blob, name);
-  const mark = crypto.getRandomValues(new Uint32Array(1))[0].toString(36);
-  return { kind: 'add-image', file: `added/${name.replace(/\.\w+$/, '')}-${mark}.jpg`, labels, split: 'train', data };
+  return {
+    kind: 'add-image',
+    file: `added/${name.replace(/\.\w+$/, '')}-${newMark()}.jpg`,
+    labels,
+    split: 'train',
+    data,
+  };
 }
 
 /** Adds the images that can be read, and gives the errors of the others. */

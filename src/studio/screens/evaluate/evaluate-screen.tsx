@@ -21,6 +21,7 @@ import { identityOf } from '../../utilities/identity';
 import { formatMetric, metricTitle } from '../../utilities/metric-names';
 import { useQuery } from '../../utilities/use-query';
 import { worker } from '../../worker/client';
+import { TrainMoreButton } from '../train/train-more-button';
 import type { PlanSummary } from './evaluate.service';
 import './evaluate.css';
 
@@ -108,6 +109,7 @@ export default function EvaluateScreen(): ReactNode {
   const source = useDataset((state) => state.source);
   const next = (
     <>
+      <TrainMoreButton />
       <Button onPress={() => goTo('try')}>Try it on an image</Button>
       <Button variant="primary" onPress={() => goTo('export')}>
         Export the model

@@ -32,7 +32,7 @@ export function HomeScreen(): ReactNode {
           <>
             <OpeningStatus />
             <DropZone icon={FolderInput} title="Drop a folder or a zip">
-              One subfolder per class, or images with COCO, VOC, YOLO or CSV labels. A saved checkpoint works too.
+              One subfolder per class, or images with COCO, VOC, YOLO or CSV labels. A trained model works too.
             </DropZone>
           </>
         )}

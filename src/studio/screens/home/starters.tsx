@@ -1,8 +1,9 @@
-import { Camera } from 'lucide-react';
+import { Box, Camera } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
 import type { DatasetOptions } from '../../../index';
 import type { SampleName } from '../../state/dataset';
+import { openDialog } from '../../state/dialogs';
 import { openNew } from '../../state/intake';
 import { Button } from '../../ui/button';
 
@@ -50,6 +51,11 @@ export function Starters(): ReactNode {
         >
           Start with the webcam
         </Button>
+        <Button variant="quiet" size="small" icon={Box} onPress={() => openDialog('open-model')}>
+          Open a trained model
+        </Button>
+      </div>
+      <div className="row built-in">
         <span className="muted small">From the hub:</span>
         {BUILT_IN.map((datasetName) => (
           <Button

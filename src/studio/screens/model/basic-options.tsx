@@ -1,39 +1,14 @@
 import { ChartSpline } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { RunConfigInput } from '../../../index';
-import { setOptions } from '../../state/draft';
-import { DETECTOR_PRESETS } from '../../state/draft-config';
+import { useDraft } from '../../state/draft';
 import { useIsTraining } from '../../state/training';
+import { viewOf } from '../../tasks/views';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
-import type { Choice } from '../../ui/forms/field';
-import { Segmented } from '../../ui/forms/segmented';
 import { LrFinder } from './lr-finder';
 import { BASIC_OPTIONS } from './option-catalogue';
 import { OptionField } from './option-field';
-
-type Preset = keyof typeof DETECTOR_PRESETS;
-
-const PRESETS: Choice<Preset>[] = [
-  { value: 'light', label: 'Light' },
-  { value: 'full', label: 'Full' },
-];
-
-function DetectorPreset({ model = {} }: RunConfigInput<'detection'>): ReactNode {
-  const current = PRESETS.find(({ value }) => {
-    const { fpnChannels, headNumConvs } = DETECTOR_PRESETS[value];
-    return model.fpnChannels === fpnChannels && model.headNumConvs === headNumConvs;
-  });
-  return (
-    <Segmented
-      label="Detector"
-      description="Light suits a laptop. Full is the paper’s FCOS, with 256 channels, and several times slower."
-      choices={PRESETS}
-      value={current?.value}
-      onChange={(preset) => setOptions('model', DETECTOR_PRESETS[preset])}
-    />
-  );
-}
 
 function FindRateButton({ config }: { config: RunConfigInput }): ReactNode {
   const [finding, setFinding] = useState(false);
@@ -49,9 +24,11 @@ function FindRateButton({ config }: { config: RunConfigInput }): ReactNode {
 
 /** The few options that most runs change. */
 export function BasicOptions({ config, resolved }: { config: RunConfigInput; resolved: object }): ReactNode {
+  const { PresetPicker } = viewOf(config.task);
+  const isNew = useDraft((state) => !state.base);
   return (
     <Card title="Training">
-      {config.task === 'detection' && <DetectorPreset {...config} />}
+      {PresetPicker && isNew && <PresetPicker {...config} />}
       <div className="basic-options">
         {BASIC_OPTIONS.map((option) => (
           <OptionField key={option.path} option={option} resolved={resolved} />

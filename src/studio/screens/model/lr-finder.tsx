@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { LrSweep, RunConfigInput } from '../../../index';
-import { setOptions, useDraft } from '../../state/draft';
+import { setOptions, startFilesFor } from '../../state/draft';
 import { seriesColor } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
 import { Dialog } from '../../ui/dialog';
@@ -23,7 +23,7 @@ function SweepChart({ points, suggestion }: LrSweep): ReactNode {
         markers={suggestion ? [{ x: suggestion, label: 'Suggested' }] : []}
       />
       {!suggestion && (
-        <Notice tone="warning">The sweep shows no rate that is clearly better. Leave the rate as it is.</Notice>
+        <Notice tone="warning">The sweep shows no learning rate that is clearly better. Leave it as it is.</Notice>
       )}
     </>
   );
@@ -31,8 +31,7 @@ function SweepChart({ points, suggestion }: LrSweep): ReactNode {
 
 /** Sweeps the learning rate as soon as it opens, and offers the result. */
 export function LrFinder({ config, onClose }: { config: RunConfigInput; onClose: () => void }): ReactNode {
-  const weights = useDraft((state) => state.weights);
-  const query = useQuery((job) => worker.planning.findLearningRate(config, { ...job, weights }), []);
+  const query = useQuery((job) => worker.planning.findLearningRate(config, { ...job, ...startFilesFor(config) }), []);
   const lr = query.value?.suggestion && Number(query.value.suggestion.toPrecision(2));
   const accept = (): void => {
     setOptions('model', { lr });
@@ -51,7 +50,8 @@ export function LrFinder({ config, onClose }: { config: RunConfigInput; onClose:
   return (
     <Dialog title="Find a learning rate" actions={actions} onClose={onClose}>
       <p className="muted">
-        A short trial trains the whole network while the rate rises. A good rate lies where the loss falls fastest.
+        A short trial trains the whole network while the learning rate rises. A good one lies where the loss falls
+        fastest.
       </p>
       <QueryView query={query} label="Getting ready">
         {(sweep) => <SweepChart {...sweep} />}

@@ -1,5 +1,5 @@
 import { ListOrdered } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode } from 'react';
 import { messageOf } from '../../../common/errors';
 import type { RunConfigInput } from '../../../index';
 import { setOptions, useDraft, useNextConfig } from '../../state/draft';
@@ -17,6 +17,7 @@ import { StartButton } from '../train/start-button';
 import { AdvancedOptions } from './advanced-options';
 import { BackbonePicker } from './backbone-picker';
 import { describeBackbone } from './backbone-search';
+import { BaseModelCard } from './base-model';
 import { BasicOptions } from './basic-options';
 import { RunEstimateCard } from './run-estimate';
 import { StartingWeights } from './starting-weights';
@@ -46,8 +47,10 @@ function TrainingNotice(): ReactNode {
 function useResolved(config: RunConfigInput): { resolved: object; problem?: string } {
   const withoutEdits = { ...config, data: { ...config.data, edits: undefined } };
   const query = useQuery(() => worker.config.parseRunConfig(withoutEdits), withoutEdits);
+  const latest = useLatest(query) ?? config;
   return {
-    resolved: useLatest(query) ?? config,
+    // Unless the config gives them, a run chooses its epochs from the data.
+    resolved: { ...latest, trainer: { ...latest.trainer, maxEpochs: config.trainer?.maxEpochs } },
     problem: query.status === 'failed' ? messageOf(query.error) : undefined,
   };
 }
@@ -57,8 +60,13 @@ function ModelForm(): ReactNode {
   const { resolved, problem } = useResolved(config);
   const catalogue = useQuery(() => worker.planning.listBackbones(), []);
   const backbone = config.model!.backbone!;
+  const base = useDraft((state) => state.base);
   return (
-    <Screen title="Model" lead={describeRun(config)} actions={<StartButton isDisabled={problem !== undefined} />}>
+    <Screen
+      title="Model"
+      lead={describeRun(config, base?.name)}
+      actions={<StartButton isDisabled={problem !== undefined} />}
+    >
       <ImportedConfig />
       {problem && (
         <div className="config-problem">
@@ -68,28 +76,32 @@ function ModelForm(): ReactNode {
       <TrainingNotice />
       <div className="model-layout">
         <div className="stack">
-          <Card
-            title="Backbone"
-            description="The network that looks at the images. Larger ones are more accurate and slower."
-            actions={
-              <Button size="small" variant="quiet" icon={ListOrdered} onPress={() => goTo('queue')}>
-                Try several
-              </Button>
-            }
-          >
-            <QueryView query={catalogue} label="Loading the catalogue">
-              {(entries) => (
-                <BackbonePicker
-                  catalogue={entries}
-                  value={backbone}
-                  onChange={(name) => setOptions('model', { backbone: name })}
-                />
-              )}
-            </QueryView>
-          </Card>
+          {base ? (
+            <BaseModelCard base={base} />
+          ) : (
+            <Card
+              title="Backbone"
+              description="The network that looks at the images. Larger ones are more accurate and slower."
+              actions={
+                <Button size="small" variant="quiet" icon={ListOrdered} onPress={() => goTo('queue')}>
+                  Try several
+                </Button>
+              }
+            >
+              <QueryView query={catalogue} label="Loading the catalogue">
+                {(entries) => (
+                  <BackbonePicker
+                    catalogue={entries}
+                    value={backbone}
+                    onChange={(name) => setOptions('model', { backbone: name })}
+                  />
+                )}
+              </QueryView>
+            </Card>
+          )}
         </div>
         <div className="stack model-aside">
-          <StartingWeights config={config} info={describeBackbone(catalogue.value ?? [], backbone)} />
+          {!base && <StartingWeights config={config} info={describeBackbone(catalogue.value ?? [], backbone)} />}
           <BasicOptions config={config} resolved={resolved} />
           {!problem && <RunEstimateCard config={config} />}
         </div>

@@ -3,6 +3,7 @@ import { datasetOptionsSchema } from '../../../data/dataset-options';
 import { TASKS } from '../../../tasks/registry';
 import { parseRunConfig } from '../../../training/config/schema';
 import { trainerSchema } from '../../../training/config/trainer-schema';
+import { suggestPreset } from '../../../common/presets';
 import { composeConfig, EMPTY_DRAFT, splitConfig } from '../../state/draft-config';
 import { BASIC_OPTIONS, optionGroupsOf, PICKED_OPTIONS } from './option-catalogue';
 
@@ -37,7 +38,9 @@ for (const [task, { modelSchema, dataSchema }] of Object.entries(TASKS)) {
       }
     }
     for (const isSample of [true, false]) {
-      expect(parseRunConfig(composeConfig(EMPTY_DRAFT, { task, isSample, typicalSide: 500 }, {})).task).toBe(task);
+      expect(
+        parseRunConfig(composeConfig(EMPTY_DRAFT, { task, preset: suggestPreset({ task, isSample }) }, {})).task,
+      ).toBe(task);
     }
   });
 

@@ -9,7 +9,7 @@ import type { Option, OptionGroup, OptionsByGroup } from '../../tasks/option-typ
 const direction = choice([undefined, 'Automatic'], ['max', 'Higher is better'], ['min', 'Lower is better']);
 
 export const BASIC_OPTIONS: Option[] = [
-  option('trainer.maxEpochs', 'Epochs', count(), 'Passes over the data. The best one is kept.'),
+  option('trainer.maxEpochs', 'Epochs', count(), 'Passes over the data. The best one is kept.', 'Automatic'),
   option('data.imageSize', 'Image size', count(8), 'In pixels. Larger sees more and takes longer.', 'Automatic'),
   option('data.batchSize', 'Batch size', count(), 'Images per step. Lower it to save memory.', 'Automatic'),
   option('model.lr', 'Learning rate', amount, 'How far each step moves the weights.', 'Automatic'),

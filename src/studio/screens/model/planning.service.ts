@@ -1,19 +1,20 @@
 // What the Model screen finds out before a run: the catalogue, the cost, how weights fit and a learning rate.
 import { TabtrainError } from '../../../common/errors';
-import { createBackbone, createRun, estimateRun, initDevice, parseRunConfig } from '../../../index';
+import { createBackbone, estimateRun, initDevice, parseRunConfig } from '../../../index';
 import type { Callback, JobOptions, LrSweep, Run, RunConfigInput, RunEstimate, WeightsReport } from '../../../index';
-import { uneditedDataset, withDevice } from '../../worker/session';
+import { runOf, type StartFiles } from '../../worker/run-of';
+import { withDevice } from '../../worker/session';
 
-export { listBackbones } from '../../../index';
+export { initDevice, listBackbones } from '../../../index';
 
 /** Lends a run that is never saved, and frees it afterwards. */
 function withTrialRun<Result>(
   config: RunConfigInput,
-  inputs: { weights?: Blob; callbacks?: Callback[] },
+  inputs: StartFiles & { callbacks?: Callback[] },
   work: (run: Run) => Promise<Result>,
 ): Promise<Result> {
   return withDevice(async () => {
-    const run = createRun(config, { ...inputs, source: uneditedDataset() });
+    const run = await runOf(config, inputs);
     try {
       return await work(run);
     } finally {
@@ -23,8 +24,11 @@ function withTrialRun<Result>(
   });
 }
 
-export function estimate(config: RunConfigInput, job: JobOptions): Promise<RunEstimate | undefined> {
-  return withTrialRun(config, {}, (run) => estimateRun(run, job));
+export function estimate(
+  config: RunConfigInput,
+  { base, ...job }: JobOptions & StartFiles,
+): Promise<RunEstimate | undefined> {
+  return withTrialRun(config, { base }, (run) => estimateRun(run, job));
 }
 
 /** How a local file's tensors fit the chosen backbone. */
@@ -42,16 +46,16 @@ export async function checkWeights(config: RunConfigInput, weights: File, job: J
   return backbone.weightsReport!;
 }
 
-/** Runs the tuner's sweep as a fine-tuning run would, and stops before the first epoch. */
+/** Runs the recipe up to its fine-tuning, sweeps the learning rate there, and stops. */
 export async function findLearningRate(
   input: RunConfigInput,
-  { weights, signal, onProgress }: JobOptions & { weights?: Blob },
+  { signal, onProgress, ...files }: JobOptions & StartFiles,
 ): Promise<LrSweep> {
-  const { model, trainer, ...rest } = parseRunConfig(input);
+  const { model, trainer = {}, ...rest } = input;
   const tuner = { numTraining: 60, minLr: 1e-6, ...(typeof trainer.tunerConfig === 'object' && trainer.tunerConfig) };
   const config = {
     ...rest,
-    model: { ...model, lr: undefined, ...(rest.task === 'classification' && { recipe: 'finetune' }) },
+    model: { ...model, lr: undefined },
     trainer: { ...trainer, fastDevRun: false, tunerConfig: { ...tuner, autoLr: true, autoBatchSize: false } },
   } as RunConfigInput;
   const swept = new AbortController();
@@ -59,13 +63,13 @@ export async function findLearningRate(
   const listener: Callback = {
     onProgress,
     onEvent(event) {
-      if (event.type !== 'lr-sweep' && event.type !== 'step') return;
+      if (event.type !== 'lr-sweep' && !(event.type === 'step' && event.stage === 'finetune')) return;
       if (event.type === 'lr-sweep') sweep = event;
       swept.abort();
     },
   };
   const stop = AbortSignal.any(signal ? [signal, swept.signal] : [swept.signal]);
-  await withTrialRun(config, { weights, callbacks: [listener] }, (run) =>
+  await withTrialRun(config, { ...files, callbacks: [listener] }, (run) =>
     run.trainer.fit(run.model, run.data, { signal: stop }),
   );
   signal?.throwIfAborted();

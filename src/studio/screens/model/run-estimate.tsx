@@ -2,6 +2,8 @@ import type { ReactNode } from 'react';
 import { messageOf } from '../../../common/errors';
 import type { JobOptions, RunConfigInput, RunEstimate } from '../../../index';
 import { useDataset } from '../../state/dataset';
+import { useDevice } from '../../state/device';
+import { startFilesFor } from '../../state/draft';
 import { useIsTraining } from '../../state/training';
 import { Card } from '../../ui/card';
 import { Notice } from '../../ui/feedback/notice';
@@ -17,7 +19,8 @@ const SETTLE_MS = 700;
 
 async function estimateSoon(config: RunConfigInput, job: JobOptions): Promise<RunEstimate | undefined> {
   await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
-  return worker.planning.estimate(config, job);
+  useDevice.setState({ device: await worker.planning.initDevice({ accelerator: config.trainer?.accelerator }) });
+  return worker.planning.estimate(config, { ...job, base: startFilesFor(config).base });
 }
 
 function EstimateCard({ config }: { config: RunConfigInput }): ReactNode {

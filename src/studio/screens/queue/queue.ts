@@ -3,7 +3,7 @@ import { persist } from 'zustand/middleware';
 import { messageOf } from '../../../common/errors';
 import type { Monitor, RunConfigInput } from '../../../index';
 import { useDataset } from '../../state/dataset';
-import { nextConfig } from '../../state/draft';
+import { nextConfig, startFilesFor } from '../../state/draft';
 import { withoutUpdates } from '../../state/offline';
 import { bestResult, isActive } from '../../state/run-view';
 import { runTraining, stopTraining, useTraining } from '../../state/training';
@@ -65,7 +65,8 @@ function withBackbone(config: RunConfigInput, backbone: string): RunConfigInput 
 
 async function runTrial(config: RunConfigInput, backbone: string): Promise<void> {
   record(backbone, { state: 'training' });
-  const run = await runTraining(withBackbone(config, backbone));
+  const trial = withBackbone(config, backbone);
+  const run = await runTraining(trial, undefined, { weights: startFilesFor(trial).weights });
   const { monitor, runId } = run.plan ?? {};
   const score = monitor && bestResult(run)?.metrics[monitor.name];
   if (run.status === 'failed') return record(backbone, { state: 'failed', runId, error: messageOf(run.error) });

@@ -1,4 +1,4 @@
-import { Copy, Download, FileCode, FolderOpen, Pencil, Play, Trash2 } from 'lucide-react';
+import { Copy, Download, FileCode, FolderOpen, Pencil, Play, StepForward, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { adoptConfig } from '../../state/draft';
 import { openRunModel } from '../../state/model';
@@ -6,6 +6,7 @@ import { goTo } from '../../state/navigation';
 import { resumeRun } from '../../state/resume';
 import { isActive } from '../../state/run-view';
 import { reportError, showToast } from '../../state/toasts';
+import { trainMore } from '../../state/train-more';
 import { useTraining } from '../../state/training';
 import { Menu, type MenuAction } from '../../ui/menu';
 import { ConfigDialog, DeleteDialog, DownloadDialog, RenameDialog } from './run-dialogs';
@@ -37,6 +38,12 @@ export function RunMenu({ run }: { run: RunSummary }): ReactNode {
   };
   const actions: MenuAction[] = [
     { label: 'Open the model', icon: FolderOpen, isDisabled: isBusy || !run.hasWeights, onAction: open },
+    {
+      label: 'Train more',
+      icon: StepForward,
+      isDisabled: isBusy || !run.hasWeights,
+      onAction: () => void openRunModel(run).then(trainMore).catch(reportError),
+    },
     ...(run.state === 'finished' ? [] : [resume]),
     { label: 'Clone', icon: Copy, onAction: () => clone(run) },
     { label: 'Show the config', icon: FileCode, onAction: () => setDialog('config') },

@@ -2,7 +2,9 @@ import { History } from 'lucide-react';
 import { memo, useDeferredValue, useEffect, type ReactNode } from 'react';
 import { counted } from '../../../common/counted';
 import type { StorageUsage } from '../../../index';
+import { openDialog } from '../../state/dialogs';
 import { useTraining } from '../../state/training';
+import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { EmptyState } from '../../ui/feedback/empty-state';
 import { ErrorNotice } from '../../ui/feedback/notice';
@@ -68,6 +70,7 @@ export default function RunsScreen(): ReactNode {
   return (
     <Screen
       title="Runs"
+      actions={<Button onPress={() => openDialog('open-model')}>Open a trained model</Button>}
       lead={count ? `${counted(count, 'run')} in this browser. Tick the ones to compare.` : undefined}
     >
       <SavedRuns {...{ history, error, chosenIds }} />

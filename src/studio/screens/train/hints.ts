@@ -60,7 +60,7 @@ export function hintFor({ steps, history }: Curves): Hint | undefined {
     return {
       title: `The model has been overfitting since epoch ${since}`,
       advice:
-        'It gets better on the training images and worse on new ones. The best epoch is kept. More images or stronger augmentation would help.',
+        'It gets better on the training images and worse on new ones. The best epoch is kept. More images would help most. Check too that augmentation keeps their labels: a mirror turns a left arrow into a right one.',
     };
   }
   if (isStuck(results)) {

@@ -126,8 +126,8 @@ export function RunCharts(): ReactNode {
       </div>
       {hasBothStages && (
         <p className="muted small">
-          The head trained first, on unchanged images. Augmented ones are harder, so the training figures may look worse
-          from then on. Go by validation.
+          A linear probe came first: the head alone, on unchanged images. Augmented ones are harder, so the training
+          figures may look worse from then on. Go by validation.
         </p>
       )}
     </>

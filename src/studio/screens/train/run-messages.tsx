@@ -13,7 +13,7 @@ import { formatNumber } from '../../utilities/format';
 import { HubFailure, isHubFailure } from './hub-failure';
 import { hintFor } from './hints';
 
-const CALM_NOTICES: RunNotice['code'][] = ['early-stopping', 'tuner', 'probe-subset'];
+const CALM_NOTICES: RunNotice['code'][] = ['early-stopping', 'tuner', 'probe-subset', 'new-classes', 'kept-start'];
 
 function Failure({ config, error, plan }: { config: RunConfigInput } & Pick<RunView, 'error' | 'plan'>): ReactNode {
   if (isHubFailure(error)) return <HubFailure config={config} error={error} />;
@@ -61,9 +61,11 @@ export function RunMessages(): ReactNode {
       {view.status === 'stopped' && view.history.length === 0 && (
         <Notice>The run stopped before its first validation, so it has no model to keep yet.</Notice>
       )}
-      {view.notices.map((notice) => (
-        <TrainerNotice key={notice.code} {...notice} />
-      ))}
+      {view.notices
+        .filter(({ code }) => code !== 'recipe')
+        .map((notice) => (
+          <TrainerNotice key={notice.code} {...notice} />
+        ))}
       {hint && (
         <Notice tone="warning" title={hint.title}>
           {hint.advice}

@@ -24,7 +24,9 @@ function LearningRate({ view }: { view: RunView }): ReactNode {
   const stage = view.plan?.stages.find(({ name }) => name === step?.stage);
   const active = isActive(view);
   const note =
-    step?.stage === 'probe' ? 'head only' : stage && (active ? `base rate ${formatNumber(stage.lr)}` : 'base rate');
+    step?.stage === 'probe'
+      ? 'linear probe'
+      : stage && (active ? `at most ${formatNumber(stage.lr)}` : 'at its highest');
   return <Stat label="Learning rate" value={formatNumber(active ? step?.lr : stage?.lr)} note={note} />;
 }
 
@@ -61,7 +63,9 @@ export function RunProgress(): ReactNode {
         <Stat
           label={monitor ? metricTitle(monitor) : 'Best result'}
           value={formatMetric(monitor ?? '', best?.metrics[monitor!])}
-          note={best ? `best, at epoch ${best.epoch}` : 'after the first epoch'}
+          note={
+            best ? (best.epoch > 0 ? `best, at epoch ${best.epoch}` : 'best, before this run') : 'after the first epoch'
+          }
         />
         <Stat
           label="Training loss"

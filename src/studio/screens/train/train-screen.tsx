@@ -1,7 +1,7 @@
 import { ArrowRight, Pause, Play, Square } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
-import { useNextConfig } from '../../state/draft';
+import { useDraft, useNextConfig } from '../../state/draft';
 import { useModel } from '../../state/model';
 import { goTo } from '../../state/navigation';
 import { resumeRun, useResume } from '../../state/resume';
@@ -17,10 +17,12 @@ import { describeRun } from '../../utilities/describe-run';
 import { LoadReport } from '../model/load-report';
 import { ResumePrompt } from './resume-prompt';
 import { RunCharts, ScheduleCharts } from './run-charts';
+import { RunChoices } from './run-choices';
 import { RunMessages } from './run-messages';
 import { RunProgress } from './run-progress';
 import { SampleTiles } from './sample-tiles';
 import { StartButton } from './start-button';
+import { TrainMoreButton } from './train-more-button';
 import './train.css';
 
 const TITLES: Record<RunStatus, string> = {
@@ -44,7 +46,10 @@ function ReadyToTrain(): ReactNode {
     <Screen title="Train">
       <Card>
         <EmptyState icon={Play} title="Ready to train" actions={actions}>
-          {describeRun(useNextConfig())}
+          {describeRun(
+            useNextConfig(),
+            useDraft((state) => state.base?.name),
+          )}
         </EmptyState>
       </Card>
     </Screen>
@@ -79,6 +84,7 @@ function RunActions({ status, runId }: { status: RunStatus; runId?: string }): R
           Resume
         </Button>
       )}
+      {hasModel && status === 'finished' && <TrainMoreButton />}
       {hasModel ? (
         <Button variant="primary" icon={ArrowRight} onPress={() => goTo('evaluate')}>
           Evaluate the model
@@ -91,8 +97,8 @@ function RunActions({ status, runId }: { status: RunStatus; runId?: string }): R
 }
 
 export default function TrainScreen(): ReactNode {
-  const { status, name, config, plan } = useTraining(
-    useShallow(({ status, name, config, plan }) => ({ status, name, config, plan })),
+  const { status, name, baseName, config, plan } = useTraining(
+    useShallow(({ status, name, baseName, config, plan }) => ({ status, name, baseName, config, plan })),
   );
   const weightsReport = useTraining((state) => state.weightsReport);
   const waiting = useResume((state) => state.waiting);
@@ -101,7 +107,7 @@ export default function TrainScreen(): ReactNode {
   return (
     <Screen
       title={TITLES[status]}
-      lead={`${name} (${describeRun(config)})`}
+      lead={`${name} (${describeRun(config, baseName)})`}
       actions={<RunActions status={status} runId={plan?.runId} />}
     >
       <RunMessages />
@@ -110,6 +116,7 @@ export default function TrainScreen(): ReactNode {
           <RunProgress />
           <RunCharts />
           <SampleTiles />
+          <RunChoices />
           <Card>
             <Disclosure title="Learning rate and speed">
               <ScheduleCharts />

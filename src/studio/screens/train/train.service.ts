@@ -4,6 +4,7 @@ import type {
   Callback,
   DeviceInfo,
   FitStart,
+  Run,
   RunConfig,
   RunConfigInput,
   TrainerEvent,
@@ -11,6 +12,7 @@ import type {
 } from '../../../index';
 import { NO_STEPS, withStep, type StepCurves } from '../../state/step-curves';
 import { describeModel, forDownload, loadCheckpoint, type ModelDetails } from '../../worker/model.service';
+import { runOf, type StartFiles } from '../../worker/run-of';
 import { setModel, uneditedDataset, withDevice } from '../../worker/session';
 import { previewPredictions, type SamplePredictions } from './sample-predictions';
 
@@ -22,10 +24,9 @@ export type RunEvent =
   | { type: 'weights'; report?: WeightsReport }
   | ({ type: 'samples' } & SamplePredictions);
 
-export interface TrainRequest {
+export interface TrainRequest extends StartFiles {
   config: RunConfigInput;
   name: string;
-  weights?: Blob;
   /** The saved run to go on with. */
   resumeId?: string;
   /** Stops the run, which saves itself first. */
@@ -56,6 +57,7 @@ export function train({
   config,
   name,
   weights,
+  base,
   resumeId,
   signal,
   onEvent,
@@ -80,12 +82,11 @@ export function train({
       () => ({ model, data }),
       (samples) => onEvent({ type: 'samples', ...samples }),
     );
-    const { model, data, trainer } = createRun(config, {
-      source: uneditedDataset(),
-      weights,
-      store: new BrowserRunStore(),
-      callbacks: [reporter, previews],
-    });
+    const inputs = { weights, store: new BrowserRunStore(), callbacks: [reporter, previews] };
+    const { model, data, trainer }: Run =
+      resumeId === undefined
+        ? await runOf(config, { ...inputs, base })
+        : createRun(config, { ...inputs, source: uneditedDataset() });
     latestTrainer = trainer;
     let kept = false;
     try {
@@ -132,9 +133,10 @@ export async function recoverModel(): Promise<ModelDetails | undefined> {
 
 /** The name itself, or with the first number that no saved run has: `pets-resnet18-2`. */
 export async function unusedName(name: string): Promise<string> {
+  const stem = name.replace(/-\d+$/, '');
   const taken = new Set((await new BrowserRunStore().list()).map((run) => run.name));
   let candidate = name;
-  for (let number = 2; taken.has(candidate); number++) candidate = `${name}-${number}`;
+  for (let number = 2; taken.has(candidate); number++) candidate = `${stem}-${number}`;
   return candidate;
 }
 

@@ -5,9 +5,11 @@ import type { CurrentModel } from '../../state/model';
 import { Button } from '../../ui/button';
 import { DropZone } from '../../ui/forms/drop-zone';
 import { FileButton } from '../../ui/forms/file-button';
+import { Notice } from '../../ui/feedback/notice';
 import { NeedsModel } from '../../ui/feedback/prerequisites';
 import { Screen } from '../../ui/screen';
 import { identityOf } from '../../utilities/identity';
+import { TrainMoreButton } from '../train/train-more-button';
 import { FileResults } from './file-results';
 import { LiveCamera } from './live-camera';
 
@@ -37,7 +39,10 @@ function TryModel({ model }: { model: CurrentModel }): ReactNode {
   );
   const id = items && `${model.revision}/${identityOf(items)}`;
   return (
-    <Screen title="Try it" lead={model.name} actions={(isLive || items) && choosers}>
+    <Screen title="Try it" lead={model.name} actions={isLive || items ? choosers : <TrainMoreButton />}>
+      {model.notices?.map((notice) => (
+        <Notice key={notice}>{notice}</Notice>
+      ))}
       {isLive && <LiveCamera key={model.revision} model={model} onClose={() => setLive(false)} />}
       {!isLive && id && <FileResults key={id} id={id} items={items} model={model} />}
       {!isLive && !items && (

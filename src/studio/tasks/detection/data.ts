@@ -1,6 +1,8 @@
 import type { TaskData } from '../task-data';
 
 export const detectionData: TaskData<'detection'> = {
+  keepRecipe: (model) => model,
+  pinRecipe: (model) => model,
   brief: ({ boxes }) => ({ scores: boxes.map(({ score }) => score) }),
   frame: ({ width, height }) => ({ width, height }),
   labelColumns: ['x_min', 'y_min', 'x_max', 'y_max', 'label'],

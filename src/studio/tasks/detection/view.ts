@@ -3,6 +3,7 @@ import { counted } from '../../../common/counted';
 import type { TaskView } from '../task-view';
 import { labelledBoxes, predictedBoxes } from './overlay';
 import { InspectionView, PredictionPanel } from './prediction-panel';
+import { PresetPicker } from './preset-picker';
 import { SampleTile } from './sample-tile';
 
 export const detectionView: TaskView<'detection'> = {
@@ -13,6 +14,7 @@ export const detectionView: TaskView<'detection'> = {
   overlay: labelledBoxes,
   caption: ({ boxes }) => counted(boxes.length, 'box', 'boxes'),
   unlabelledNote: 'They get no boxes, and so teach the detector what an empty scene looks like.',
+  PresetPicker,
   predictionOverlay: predictedBoxes,
   resultRow: ({ scores }, threshold) => ({
     text: counted(scores.filter((score) => score >= threshold).length, 'object'),

@@ -1,7 +1,7 @@
 import { Box, Hourglass, Images } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useDataset, type OpenDataset } from '../../state/dataset';
-import { receiveFiles } from '../../state/intake';
+import { openDialog } from '../../state/dialogs';
 import { useModel, type CurrentModel } from '../../state/model';
 import { goTo } from '../../state/navigation';
 import { isActive } from '../../state/run-view';
@@ -9,7 +9,6 @@ import { useTraining } from '../../state/training';
 import { Button } from '../button';
 import { Card } from '../card';
 import { EmptyState } from './empty-state';
-import { FileButton } from '../forms/file-button';
 import { Screen } from '../screen';
 
 /** Renders `children` once a dataset is open, and until then a screen with this title that says how to open one. */
@@ -58,9 +57,7 @@ export function NeedsModel({
       {!training && (
         <>
           <Button onPress={() => goTo('runs')}>Open a saved run</Button>
-          <FileButton pick="file" onPick={receiveFiles}>
-            Open a checkpoint
-          </FileButton>
+          <Button onPress={() => openDialog('open-model')}>Open a trained model</Button>
         </>
       )}
     </>
@@ -75,7 +72,7 @@ export function NeedsModel({
         >
           {training
             ? 'Let the run finish, or stop it and keep its best epoch.'
-            : 'Train one, open one from Runs, or drop a checkpoint on this page.'}
+            : 'Train one, open one from Runs, or drop a trained model on this page.'}
         </EmptyState>
       </Card>
     </Screen>
