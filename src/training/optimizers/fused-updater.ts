@@ -3,6 +3,8 @@
 import * as tf from '@tensorflow/tfjs';
 import {
   applyRule,
+  type ChannelTables,
+  channelTables,
   BLOCK,
   CONTROL,
   type FlatState,
@@ -11,11 +13,13 @@ import {
   scaledSeed,
   type Slot,
   swapContents,
+  updateAverage,
+  usesChannels,
 } from '../../gpu/kernels/optimizer';
-import { type Binding, isRehearsing, trimMemory } from '../../gpu';
+import { type Binding, isDryRun, trimMemory } from '../../gpu';
 import { allocate, clear, overwrite, viewOf, writeInto } from '../../gpu/tensors';
 import type { ResolvedOptimizer } from './options';
-import type { Member, Updater } from './updater';
+import { channelsAreLast, type Member, type Updater } from './updater';
 
 /** One flat buffer stays within the binding size that every device has. */
 const MOST_BLOCKS = 2 ** 27 / 4 / BLOCK;
@@ -35,6 +39,7 @@ interface Flat {
   places: Place[];
   owners: tf.Tensor;
   settings?: { tensor: tf.Tensor; pattern: string };
+  channels?: ChannelTables;
 }
 
 const blocksOf = ({ parameter }: Member): number => Math.ceil(parameter.size / BLOCK);
@@ -57,8 +62,8 @@ function createFlat(members: Member[], slots: Slot[]): Flat {
   const owners = new Int32Array(members.reduce((blocks, member) => blocks + blocksOf(member), 0));
   const zeros = (): tf.Tensor => tf.keep(clear(allocate([owners.length * BLOCK])));
   const gradients = zeros();
-  // In a rehearsal the weights stay where they are, and must not count twice.
-  const state: FlatState = { gradients, weights: isRehearsing() ? gradients : zeros() };
+  // In a dry run the weights stay where they are, and must not count twice.
+  const state: FlatState = { gradients, weights: isDryRun() ? gradients : zeros() };
   for (const slot of slots) state[slot] = zeros();
   const flat: Flat = { state, places: [], owners: tf.keep(tf.tensor1d(owners, 'int32')) };
   for (const [index, member] of members.entries()) {
@@ -96,25 +101,43 @@ function settingsOf(flat: Flat): tf.Tensor {
   return flat.settings.tensor;
 }
 
+function channelsOf(flat: Flat): ChannelTables {
+  return (flat.channels ??= channelTables(
+    flat.places.map(({ parameter, firstBlock }) => ({
+      start: firstBlock * BLOCK,
+      shape: parameter.shape,
+      channelsAreLast: channelsAreLast(parameter),
+    })),
+  ));
+}
+
 export class FusedUpdater implements Updater {
   readonly control: tf.Variable;
   private readonly flats: Flat[];
+  /** Batch-norm statistics, for the EMA. A kernel reads weights while it writes these, so they cannot share a buffer. */
+  private readonly statistics: Flat[];
   private readonly places: Place[];
   private readonly placeById: Map<number, Place>;
 
   constructor(
     members: Member[],
+    buffers: Member[],
     private readonly resolved: ResolvedOptimizer,
   ) {
     const ids = members.map(({ parameter }) => parameter.value.id);
     this.flats = splitByBindingSize(members).map((group) => createFlat(group, resolved.slots));
-    this.places = this.flats.flatMap(({ places }) => places);
+    this.statistics = splitByBindingSize(buffers).map((group) => createFlat(group, ['average']));
+    this.places = this.allFlats.flatMap(({ places }) => places);
     this.placeById = new Map(ids.map((id, index) => [id, this.places[index]]));
     const control = new Float32Array(Object.keys(CONTROL).length);
     control[CONTROL.lossScale] = resolved.scalesLoss ? FIRST_LOSS_SCALE : 1;
     this.control = tf.tidy(() => tf.variable(tf.tensor1d(control), false));
     this.adoptWeights();
-    for (const { state } of this.flats) if (state.average) overwrite(state.average, state.weights);
+    for (const { state } of this.allFlats) if (state.average) overwrite(state.average, state.weights);
+  }
+
+  private get allFlats(): Flat[] {
+    return [...this.flats, ...this.statistics];
   }
 
   begin(weight: number): tf.Tensor {
@@ -136,15 +159,18 @@ export class FusedUpdater implements Updater {
   step(hyper: Hyperparameters): void {
     this.adoptWeights();
     const { control, flats, resolved } = this;
-    for (const { hasGradient, gradient } of this.places) if (!hasGradient) clear(gradient);
+    for (const { hasGradient, gradient } of flats.flatMap(({ places }) => places)) if (!hasGradient) clear(gradient);
     judgeStep(
       control,
       flats.map(({ state }) => state.gradients),
       hyper,
       resolved.scalesLoss,
     );
-    for (const flat of flats)
-      applyRule(resolved.rule, flat.state, { owners: flat.owners, settings: settingsOf(flat), control }, hyper);
+    for (const flat of flats) {
+      const tables = { owners: flat.owners, settings: settingsOf(flat), control };
+      applyRule(resolved.rule, flat.state, tables, hyper, usesChannels(resolved.rule) ? channelsOf(flat) : undefined);
+    }
+    for (const { state } of this.statistics) updateAverage(state, control, hyper);
     for (const place of this.places) place.hasGradient = false;
   }
 
@@ -163,16 +189,17 @@ export class FusedUpdater implements Updater {
 
   swapAverage(): void {
     this.adoptWeights();
-    for (const { state } of this.flats) swapContents(state.weights, state.average!);
+    for (const { state } of this.allFlats) swapContents(state.weights, state.average!);
   }
 
   /** The variables keep the weights' buffer alive. */
   dispose(): void {
-    for (const { state, owners, settings, places } of this.flats) {
+    for (const { state, owners, settings, channels, places } of this.allFlats) {
       tf.dispose([
         Object.values(state),
         owners,
         settings?.tensor,
+        { ...channels },
         places.map(({ weight, gradient }) => [weight, gradient]),
       ]);
     }
@@ -186,7 +213,7 @@ export class FusedUpdater implements Updater {
 
   /** Moves variables into the flat buffer: all at first, and later those that were assigned to or loaded. */
   private adoptWeights(): void {
-    if (isRehearsing()) return;
+    if (isDryRun()) return;
     const strays = this.places.filter(({ parameter, weight }) => parameter.value.dataId !== weight.dataId);
     for (const { parameter, weight } of strays) {
       overwrite(weight, parameter.value);

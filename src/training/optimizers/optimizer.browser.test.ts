@@ -1,11 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { createOptimizer } from '.';
-import { initDevice, kernelStats, rehearse, withPrecision } from '../../gpu';
+import { compileStep, initDevice, kernelStats, withPrecision } from '../../gpu';
 import { forceArchitecture } from '../../gpu/architecture';
-import { Linear } from '../../nn';
+import { BatchNorm2d, init, Linear, Parameter } from '../../nn';
 import * as ops from '../../ops';
 import { expectClose } from '../../ops/testing/check-op';
+import projections from './fixtures/projections.json';
 import trajectories from './fixtures/trajectories.json';
 
 const wave = (size, step) => Float32Array.from({ length: size }, (_, index) => Math.sin(index * step + 1));
@@ -41,42 +42,102 @@ describe.each([
     forceArchitecture(architecture);
   });
 
-  test.each(trajectories)('$name with $options follows PyTorch', async ({ name, options, final }) => {
+  test.each(trajectories)('$name with $options follows PyTorch or timm', async ({ name, options, final }) => {
     const { train, values } = setUp(name, options);
     train(0, 12);
     expectClose(await values(), final, 2e-5);
     if (accelerator === 'webgpu') expect(kernelStats()[name]).toBeGreaterThan(0);
   });
 
-  test('accumulated parts equal the whole batch, whatever is rehearsed between them', async () => {
+  test('accumulated parts equal the whole batch, whatever dry run comes between them', async () => {
     const { name, options, final } = trajectories[4];
     const { optimizer, loss, train, values } = setUp(name, options);
     for (let step = 0; step < 12; step++) {
       optimizer.backward(() => loss(step, 0, 2), { weight: 1 / 3 });
-      if (step === 3) await rehearse(() => train(0, 1));
+      if (step === 3) await compileStep(() => train(0, 1));
       optimizer.backward(() => loss(step, 2, 4), { weight: 2 / 3 });
       optimizer.step({ lr: 0.01 });
     }
     expectClose(await values(), final, 2e-5);
   });
 
-  test('a saved state continues bit for bit, and steps leak nothing', async () => {
-    const [unbroken, resumed] = [0, 1].map(() => setUp('adamw', { emaDecay: 0.9 }));
-    unbroken.train(0, 5);
-    resumed.optimizer.loadStateDict(await unbroken.optimizer.stateDict());
-    resumed.layer.loadStateDict(await unbroken.layer.stateDict());
-    resumed.train(5, 9);
-    const { numTensors } = tf.memory();
-    unbroken.train(5, 9);
-    expect(tf.memory().numTensors).toBe(numTensors);
-    expect(await resumed.values()).toEqual(await unbroken.values());
-    expect(await resumed.optimizer.withAveragedWeights(resumed.values)).toEqual(
-      await unbroken.optimizer.withAveragedWeights(unbroken.values),
+  test.each(projections)('$name projects by channel, as a whole or not at all, as timm does', async (reference) => {
+    const scopes = ['channel', 'whole', 'none', 'channel', 'whole'];
+    const parameters = scopes.map((_, index) => {
+      const parameter =
+        index < 3 ? new Parameter([3, 2, 2, 2], init.zeros, { layout: 'conv' }) : new Parameter([5, 70], init.zeros);
+      parameter.write(wave(parameter.size, 0.7 + index));
+      return parameter;
+    });
+    const optimizer = createOptimizer(reference.name, [{ parameters }], reference.options);
+    // Gradients come from the host, which spares compiling a dozen stock kernels.
+    const gradientOf = ({ shape, data }, scope, step) => {
+      const length = scope === 'channel' ? data.length / shape[0] : data.length;
+      const target = wave(data.length, 0.37 + step);
+      return data.map((value, at) => {
+        if (scope === 'none') return 2 * (value - target[at]);
+        const [row, goal] = [data, target].map((all) => all.subarray(at - (at % length)).subarray(0, length));
+        const norm = Math.hypot(...row);
+        const overlap = row.reduce((sum, item, column) => sum + item * goal[column], 0);
+        return (2 * (overlap * value - target[at] * norm ** 2)) / norm ** 3;
+      });
+    };
+    for (let step = 0; step < 4; step++) {
+      for (const [index, parameter] of parameters.entries()) {
+        const gradient = parameter.toDeviceLayout(gradientOf(await parameter.read(), scopes[index], step));
+        optimizer.backward(() => parameter.value.mul(tf.tensor(gradient, parameter.deviceShape)).sum());
+      }
+      optimizer.step({ lr: 0.05 });
+    }
+    const values = await Promise.all(parameters.map((parameter) => parameter.read()));
+    expectClose(
+      values.flatMap(({ data }) => [...data]),
+      reference.final,
+      2e-5,
     );
   });
 
-  test('the running average warms up, and the weights return after use', async () => {
-    const { optimizer, train, values } = setUp('sgd', { emaDecay: 0.3 });
+  test('the EMA covers batch-norm statistics, and a state saved without theirs still loads', async () => {
+    const norm = new BatchNorm2d(4, { momentum: 0.5 }).train();
+    const buffers = [...norm.namedState().values()].filter(({ isBuffer }) => isBuffer);
+    const groups = [{ parameters: [...norm.namedParameters().values()] }];
+    const [optimizer, later] = [0, 1].map(() => createOptimizer('sgd', groups, { emaDecay: 0.1, buffers }));
+    const mean = async () => (await norm.stateDict()).get('running_mean').data[0];
+    for (let step = 0; step < 2; step++) {
+      optimizer.backward(() => norm.call(tf.fill([2, 1, 1, 4], 8)).sum());
+      optimizer.step({ lr: 0.01 });
+    }
+    // The running mean goes from 0 to 4 and 6, and its EMA to 3.6 and 5.76.
+    expect(await optimizer.withAveragedWeights(mean)).toBeCloseTo(5.76, 5);
+    expect(await mean()).toBe(6);
+    const state = await optimizer.stateDict();
+    later.loadStateDict(new Map([...state].filter(([key]) => !/^[23]\./.test(key))));
+    expect(await later.withAveragedWeights(mean)).toBe(6);
+    later.loadStateDict(state);
+    expect(await later.withAveragedWeights(mean)).toBeCloseTo(5.76, 5);
+  });
+
+  // One rule of each kind: with the EMA in its sweep, in a pass of its own, and after a projection.
+  test.each(['adamw', 'madgrad', 'novograd', 'sgdp'])(
+    'a saved %s continues bit for bit, and leaks nothing',
+    async (name) => {
+      const [unbroken, resumed] = [0, 1].map(() => setUp(name, { emaDecay: 0.9 }));
+      unbroken.train(0, 5);
+      resumed.optimizer.loadStateDict(await unbroken.optimizer.stateDict());
+      resumed.layer.loadStateDict(await unbroken.layer.stateDict());
+      resumed.train(5, 9);
+      const { numTensors } = tf.memory();
+      unbroken.train(5, 9);
+      expect(tf.memory().numTensors).toBe(numTensors);
+      expect(await resumed.values()).toEqual(await unbroken.values());
+      expect(await resumed.optimizer.withAveragedWeights(resumed.values)).toEqual(
+        await unbroken.optimizer.withAveragedWeights(unbroken.values),
+      );
+    },
+  );
+
+  test.each(['sgd', 'madgrad'])('the EMA of %s warms up, and the weights return after use', async (name) => {
+    const { optimizer, train, values } = setUp(name, { emaDecay: 0.3 });
     let [expected, current] = [await values(), []];
     for (const [step, decay] of [2 / 11, 3 / 12, 0.3, 0.3].entries()) {
       train(step, step + 1);

@@ -1,9 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { TabtrainError } from '../../common/errors';
 import { sameShape, type StateDict } from '../../common/host-tensor';
-import { isRehearsing, usesFusedKernels } from '../../gpu';
+import { afterDryRun, isDryRun, usesFusedKernels } from '../../gpu';
 import { CONTROL, type Slot } from '../../gpu/kernels/optimizer';
-import { afterRehearsal } from '../../gpu/backend/rehearsal';
 import { backpropagate } from '../../gpu/tape';
 import type { Parameter } from '../../nn';
 import { FusedUpdater } from './fused-updater';
@@ -13,7 +12,7 @@ import type { Member, Updater } from './updater';
 
 export interface ParameterGroup {
   parameters: Iterable<Parameter>;
-  /** Multiplies the rate of each step. */
+  /** Multiplies the learning rate of each step. */
   lrScale?: number;
   weightDecay?: number;
 }
@@ -30,10 +29,11 @@ const CONTROL_KEY = 'control';
 /** Computes and applies gradients without ever waiting for the GPU. It takes no memory until its first real use. */
 export class Optimizer {
   private real?: Updater;
-  private rehearsed?: Updater;
+  private forDryRun?: Updater;
 
   constructor(
     private readonly members: Member[],
+    private readonly buffers: Member[],
     private readonly resolved: ResolvedOptimizer,
   ) {}
 
@@ -61,7 +61,7 @@ export class Optimizer {
     };
   }
 
-  /** Runs `work` with the running average in the weights' place. Needs `emaDecay`. */
+  /** Runs `work` with the EMA in the weights' place. Needs `emaDecay`. */
   async withAveragedWeights<T>(work: () => Promise<T>): Promise<T> {
     if (!this.resolved.slots.includes('average'))
       throw new Error('This optimizer keeps no average: give it an emaDecay.');
@@ -73,15 +73,16 @@ export class Optimizer {
     }
   }
 
-  /** The counters, and `<parameter's index>.<first|second|average>` in PyTorch's layouts. */
+  /** The counters, and `<parameter's index>.<first|second|origin|average>` in PyTorch's layouts. */
   async stateDict(): Promise<StateDict> {
     const updater = this.updater();
     const counters = (await updater.control.data<'float32'>()).slice(0, CONTROL.factor);
     const state: StateDict = new Map([[CONTROL_KEY, { shape: [counters.length], data: counters }]]);
-    // A slot at a time, which bounds the memory for reading back.
+    // Reads that start together share one mapping. A slot at a time bounds the memory for that.
     for (const slot of this.resolved.slots) {
-      const values = await Promise.all(this.members.map((_, index) => updater.readSlot(slot, index)));
-      this.members.forEach(({ parameter }, index) =>
+      const holders = this.holdersOf(slot);
+      const values = await Promise.all(holders.map((_, index) => updater.readSlot(slot, index)));
+      holders.forEach(({ parameter }, index) =>
         state.set(keyOf(slot, index), parameter.fromDeviceLayout(values[index])),
       );
     }
@@ -102,9 +103,11 @@ export class Optimizer {
     control.set(valuesOf(CONTROL_KEY, [CONTROL.factor]));
     tf.tidy(() => updater.control.assign(tf.tensor1d(control)));
     for (const slot of this.resolved.slots) {
-      this.members.forEach(({ parameter }, index) =>
-        updater.writeSlot(slot, index, parameter.toDeviceLayout(valuesOf(keyOf(slot, index), parameter.shape))),
-      );
+      this.holdersOf(slot).forEach(({ parameter }, index) => {
+        // Runs stored before the EMA covered statistics lack theirs, which then starts from their present values.
+        if (parameter.isBuffer && !state.has(keyOf(slot, index))) return;
+        updater.writeSlot(slot, index, parameter.toDeviceLayout(valuesOf(keyOf(slot, index), parameter.shape)));
+      });
     }
   }
 
@@ -114,17 +117,22 @@ export class Optimizer {
     this.real = undefined;
   }
 
+  private holdersOf(slot: Slot): Member[] {
+    return slot === 'average' ? [...this.members, ...this.buffers] : this.members;
+  }
+
   private updater(): Updater {
-    const create = (): Updater => new (usesFusedKernels() ? FusedUpdater : PlainUpdater)(this.members, this.resolved);
-    if (!isRehearsing()) return (this.real ??= create());
-    if (!this.rehearsed) {
-      this.rehearsed = create();
-      afterRehearsal(() => {
-        this.rehearsed!.dispose();
-        this.rehearsed = undefined;
+    const create = (): Updater =>
+      new (usesFusedKernels() ? FusedUpdater : PlainUpdater)(this.members, this.buffers, this.resolved);
+    if (!isDryRun()) return (this.real ??= create());
+    if (!this.forDryRun) {
+      this.forDryRun = create();
+      afterDryRun(() => {
+        this.forDryRun!.dispose();
+        this.forDryRun = undefined;
       });
     }
-    return this.rehearsed;
+    return this.forDryRun;
   }
 }
 
@@ -132,11 +140,20 @@ function keyOf(slot: Slot, index: number): string {
   return `${index}.${slot}`;
 }
 
-/** `adamw`, `adam`, `sgd`, `rmsprop` or `lamb`, with PyTorch's options and defaults, and no weight decay unless given. */
-export function createOptimizer(name: string, groups: ParameterGroup[], options: OptimizerOptions = {}): Optimizer {
+/** An optimizer by name, with the options and defaults of its class in PyTorch or timm, and no weight decay unless given. */
+export function createOptimizer(
+  name: string,
+  groups: ParameterGroup[],
+  { buffers = [], ...options }: OptimizerOptions = {},
+): Optimizer {
   const resolved = resolveOptimizer(name, options);
   const members = groups.flatMap(({ parameters, lrScale = 1, weightDecay = resolved.weightDecay }) =>
     [...parameters].map((parameter) => ({ parameter, lrScale, weightDecay })),
   );
-  return new Optimizer(members, resolved);
+  const averaged = options.emaDecay === undefined ? [] : buffers;
+  return new Optimizer(
+    members,
+    averaged.map((parameter) => ({ parameter, lrScale: 0, weightDecay: 0 })),
+    resolved,
+  );
 }

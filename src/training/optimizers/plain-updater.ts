@@ -2,6 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { CONTROL, type Hyperparameters, type Slot } from '../../gpu/kernels/optimizer';
 import type { ResolvedOptimizer } from './options';
+import { PLAIN_RULES, type PlainStep } from './plain-rules';
 import type { Member, Updater } from './updater';
 
 type Slots = { [Name in Slot]?: tf.Variable };
@@ -14,24 +15,25 @@ interface Verdict {
   set(variable: tf.Variable, value: tf.Tensor): tf.Tensor;
 }
 
-const normOf = (tensor: tf.Tensor): tf.Tensor => tensor.square().sum().sqrt();
-
 export class PlainUpdater implements Updater {
   readonly control: tf.Variable;
+  private readonly members: Member[];
   private readonly slots: Slots[];
   private readonly gradients = new Map<number, tf.Tensor>();
 
   constructor(
-    private readonly members: Member[],
+    learning: Member[],
+    buffers: Member[],
     private readonly resolved: ResolvedOptimizer,
   ) {
     const variable = (make: () => tf.Tensor): tf.Variable => tf.tidy(() => tf.variable(make(), false));
     this.control = variable(() =>
       tf.tensor1d(Object.values(CONTROL).map((entry) => Number(entry === CONTROL.lossScale))),
     );
-    this.slots = members.map(({ parameter: { value } }) =>
+    this.members = [...learning, ...buffers];
+    this.slots = this.members.map(({ parameter: { value } }, index) =>
       Object.fromEntries(
-        resolved.slots.map((slot) => [
+        (index < learning.length ? resolved.slots : ['average']).map((slot) => [
           slot,
           variable(() => (slot === 'average' ? value.clone() : tf.zerosLike(value))),
         ]),
@@ -100,52 +102,18 @@ export class PlainUpdater implements Updater {
     this.gradients.clear();
   }
 
-  private update(
-    { parameter, lrScale, weightDecay }: Member,
-    slots: Slots,
-    hyper: Hyperparameters,
-    verdict: Verdict,
-  ): void {
+  private update(member: Member, slots: Slots, hyper: Hyperparameters, { factor, steps, set }: Verdict): void {
+    const { parameter, lrScale, weightDecay: decay } = member;
     const weight = parameter.value;
-    const gradient = this.gradients.get(weight.id)?.mul(verdict.factor);
-    if (!gradient) return;
-    const { rule } = this.resolved;
-    const decay = weight.mul(weightDecay);
-    const decoupled = rule === 'adamw' || rule === 'lamb';
-    let change = decoupled
-      ? this.direction(gradient, slots, hyper, verdict).add(decay)
-      : this.direction(gradient.add(decay), slots, hyper, verdict);
-    if (rule === 'lamb' && weightDecay !== 0) {
-      const [weightNorm, changeNorm] = [normOf(weight), normOf(change)];
-      change = change.mul(tf.where(weightNorm.minimum(changeNorm).greater(0), weightNorm.div(changeNorm), 1));
+    const gradient = this.gradients.get(weight.id)?.mul(factor);
+    if (gradient) {
+      const store = (slot: Slot, value: tf.Tensor): tf.Tensor => set(slots[slot]!, value);
+      const step = { ...hyper, ...slots, parameter, weight, gradient, decay, rate: hyper.lr * lrScale, steps, store };
+      set(weight, PLAIN_RULES[this.resolved.rule](step as PlainStep));
     }
-    const updated = verdict.set(weight, weight.sub(change.mul(hyper.lr * lrScale)));
     const { average } = slots;
-    const share = tf.div(9, verdict.steps.add(10)).maximum(1 - hyper.emaDecay);
-    if (average) verdict.set(average, average.add(updated.sub(average).mul(share)));
-  }
-
-  private direction(
-    gradient: tf.Tensor,
-    { first, second }: Slots,
-    hyper: Hyperparameters,
-    { steps, set }: Verdict,
-  ): tf.Tensor {
-    const { momentum, smoothing, eps, dampening, nesterov } = hyper;
-    const advance = (push: tf.Tensor): tf.Tensor => set(first!, first!.mul(momentum).add(push));
-    if (this.resolved.rule === 'sgd') {
-      const velocity = advance(gradient.mul(tf.where(steps.equal(1), 1, momentum === 0 ? 1 : 1 - dampening)));
-      return nesterov ? gradient.add(velocity.mul(momentum)) : velocity;
-    }
-    const square = set(second!, second!.mul(smoothing).add(gradient.square().mul(1 - smoothing)));
-    if (this.resolved.rule === 'rmsprop') return advance(gradient.div(square.sqrt().add(eps)));
-    const correction = (beta: number): tf.Tensor =>
-      steps
-        .mul(Math.max(Math.log(beta), -80))
-        .expm1()
-        .neg();
-    return advance(gradient.mul(1 - momentum))
-      .div(correction(momentum))
-      .div(square.div(correction(smoothing)).sqrt().add(eps));
+    if (!average) return;
+    const share = tf.div(9, steps.add(10)).maximum(1 - hyper.emaDecay);
+    set(average, average.add(weight.sub(average).mul(share)));
   }
 }

@@ -9,7 +9,13 @@ export interface Member {
   weightDecay: number;
 }
 
-/** Holds gradients and moments on one kind of device, and applies steps. Members are named by their index. */
+/** Convolutions and linear layers keep PyTorch's first axis last. Any other parameter's device shape is its own. */
+export const channelsAreLast = (parameter: Parameter): boolean => parameter.deviceShape !== parameter.shape;
+
+/**
+ * Holds gradients and moments on one kind of device, and applies steps. Members are named by their index. The buffers,
+ * which have only an average, are counted after them.
+ */
 export interface Updater extends GradientSink {
   /** Laid out as `CONTROL` says. */
   readonly control: tf.Variable;
