@@ -9,6 +9,7 @@ import path from 'node:path';
 import { once } from 'node:events';
 import { pipeline } from 'node:stream/promises';
 import { DEFAULT_HUB_ENDPOINT } from '../../common/default-hub';
+import { continuesDownload } from '../../common/download-range';
 import { messageOf, TabtrainError } from '../../common/errors';
 import { writeAtomically } from '../files/write-atomically';
 import type { Handler } from './loopback';
@@ -17,6 +18,7 @@ import { sendFile } from './send-file';
 
 /** The version is in the name, so another layout starts a new cache and never misreads this one. */
 const CACHE_FOLDER = 'hub-v1';
+const MOST_RESUMES = 50;
 const FORWARDED_HEADERS = ['content-type', 'ratelimit', 'retry-after', 'x-error-code', 'x-error-message'];
 
 /** `HF_ENDPOINT` without its last slash, if it is set. */
@@ -34,6 +36,25 @@ async function isWritable(folder: string): Promise<boolean> {
     return true;
   } catch {
     return false;
+  }
+}
+
+/** A body's chunks. Where it breaks off, `ask` is given a range for the rest, for as long as that brings more. */
+async function* resuming(first: Response, ask: (range: string) => Promise<Response>): AsyncIterable<Uint8Array> {
+  let [answer, done] = [first, 0];
+  for (let resumes = 0; ; resumes++) {
+    const before = done;
+    try {
+      for await (const chunk of answer.body!) {
+        done += chunk.length;
+        yield chunk;
+      }
+      return;
+    } catch (error) {
+      if (done === before || resumes === MOST_RESUMES) throw error;
+      answer = await ask(`bytes=${done}-`);
+      if (!continuesDownload(first.headers, done, answer)) throw error;
+    }
   }
 }
 
@@ -68,7 +89,8 @@ export class HubProxy {
 
   constructor(private readonly env: NodeJS.ProcessEnv) {
     this.endpoint = endpointFrom(env) ?? DEFAULT_HUB_ENDPOINT;
-    this.token = env.HF_TOKEN?.trim();
+    // Text that no header can hold is no token, and must not stop public downloads either.
+    this.token = /^[\x21-\x7e]+$/.exec(env.HF_TOKEN?.trim() ?? '')?.[0];
     const cache = env.TABTRAIN_CACHE || path.join(env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'tabtrain');
     this.folder = path.join(cache, CACHE_FOLDER);
   }
@@ -95,9 +117,7 @@ export class HubProxy {
   private async download(url: string, file: string, response: ServerResponse): Promise<void> {
     const abort = new AbortController();
     response.on('close', () => abort.abort());
-    const headers = { 'Accept-Encoding': 'identity', ...(this.token && { Authorization: `Bearer ${this.token}` }) };
-    const fetch = await (this.fetcher ??= proxiedFetch(this.env));
-    const answer = await fetch(url, { headers, signal: abort.signal });
+    const answer = await this.ask(url, {}, abort.signal);
     const length = answer.headers.has('content-encoding') ? null : answer.headers.get('content-length');
     const forwarded = [...answer.headers].filter(([name]) => FORWARDED_HEADERS.includes(name));
     response.writeHead(answer.status, {
@@ -105,7 +125,21 @@ export class HubProxy {
       ...(length && { 'Content-Length': length }),
     });
     if (!answer.body) return void response.end();
-    if (answer.status !== 200 || !(await isWritable(this.folder))) return pipeline(answer.body, response);
-    await storeAndSend(file, answer.body, response, abort.signal);
+    if (answer.status !== 200) return pipeline(answer.body, response);
+    const chunks = resuming(answer, (range) => this.ask(url, { Range: range }, abort.signal));
+    if (!(await isWritable(this.folder))) return pipeline(chunks, response);
+    await storeAndSend(file, chunks, response, abort.signal);
+  }
+
+  /** The hub refuses a stale token even for a public file, so a refusal is followed by a request without it. */
+  private async ask(url: string, extra: Record<string, string>, signal: AbortSignal): Promise<Response> {
+    const fetch = await (this.fetcher ??= proxiedFetch(this.env));
+    const headers = { 'Accept-Encoding': 'identity', ...extra };
+    if (this.token) {
+      const answer = await fetch(url, { headers: { ...headers, Authorization: `Bearer ${this.token}` }, signal });
+      if (![401, 403].includes(answer.status)) return answer;
+      await answer.body?.cancel();
+    }
+    return fetch(url, { headers, signal });
   }
 }

@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
+import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { createOptimizer } from '.';
 import { compileStep, initDevice, kernelStats, withPrecision } from '../../gpu';
@@ -31,6 +32,20 @@ function setUp(name, options) {
   const values = async () => [...(await layer.stateDict()).values()].flatMap(({ data }) => [...data]);
   return { layer, optimizer, loss, train, values };
 }
+
+/** For each rule, parameters of any rank and size, some of which span several blocks or get no gradient. */
+const RANDOM_CASES = [...new Set(trajectories.map(({ name }) => name))].map((name, seed) => {
+  const shape = fc.array(fc.integer({ min: 1, max: 7 }), { maxLength: 4 });
+  const member = fc.record({
+    shape,
+    lrScale: fc.constantFrom(0.1, 1),
+    weightDecay: fc.constantFrom(0, 0.3),
+    isUsed: fc.nat(4),
+  });
+  return { name, members: fc.sample(member, { seed, numRuns: 5 }) };
+});
+/** Their results on the first device, which takes the plain steps. */
+const plainResults = new Map();
 
 describe.each([
   ['cpu', undefined],
@@ -95,6 +110,33 @@ describe.each([
       reference.final,
       2e-5,
     );
+  });
+
+  test.each(RANDOM_CASES)('$name takes the plain steps for any parameters', async ({ name, members }) => {
+    const groups = members.map(({ shape, lrScale, weightDecay }, index) => {
+      const parameter = new Parameter(shape, init.zeros, { layout: { 2: 'linear', 4: 'conv' }[shape.length] });
+      parameter.write(wave(parameter.size, 0.3 + index));
+      return { parameters: [parameter], lrScale, weightDecay };
+    });
+    const optimizer = createOptimizer(name, groups, { gradientClipVal: 2 });
+    for (let step = 0; step < 3; step++) {
+      for (const [{ value, size }] of groups
+        .filter((_, index) => members[index].isUsed)
+        .map((group) => group.parameters)) {
+        optimizer.backward(() =>
+          value
+            .flatten()
+            .mul(tf.tensor1d(wave(size, 1.1 + step)))
+            .sum(),
+        );
+      }
+      optimizer.step({ lr: 0.1 });
+    }
+    const read = await Promise.all(groups.map(({ parameters }) => parameters[0].read()));
+    const values = read.flatMap(({ data }) => [...data]);
+    expect(values.every(Number.isFinite)).toBe(true);
+    if (plainResults.has(name)) expectClose(values, plainResults.get(name), 2e-5);
+    else plainResults.set(name, values);
   });
 
   test('the EMA covers batch-norm statistics, and a state saved without theirs still loads', async () => {

@@ -43,6 +43,24 @@ export function cosineWithRestarts(options: OptionsOf<'cosine_with_restarts'>, t
   };
 }
 
+/** timm's `CosineLRScheduler`: one cycle unless `cycleLimit` says more, then `etaMin`. */
+export function timmCosine(options: OptionsOf<'timm_cosine'>, timeline: Timeline): Schedule {
+  const { cycleMul, cycleDecay, cycleLimit, etaMin, kDecay, warmupT, warmupLrInit = 0 } = options;
+  const clock = afterWarmup(timeline, options.interval ?? (options.tInEpochs ? 'epoch' : 'step'));
+  const start = options.warmupPrefix ? warmupT : 0;
+  return {
+    at(step) {
+      if (clock.now(step) < warmupT) return { lr: alongLine(warmupLrInit, timeline.lr, clock.now(step) / warmupT) };
+      let time = clock.now(step) - start;
+      let length = options.tInitial ?? Math.max(1, clock.end - start);
+      let cycle = 0;
+      for (; time >= length && cycle < cycleLimit; cycle++, length *= cycleMul) time -= length;
+      const peak = timeline.lr * cycleDecay ** cycle;
+      return { lr: cycle < cycleLimit ? alongCosine(peak, etaMin, (time / length) ** kDecay) : etaMin };
+    },
+  };
+}
+
 /** Multiplies the rate by `gamma` as many times as `count` says. Time is fractional, as a milestone may be. */
 export function decay(
   { gamma, interval }: { gamma: number; interval?: Interval },

@@ -1,4 +1,4 @@
-import { cosine, cosineWithRestarts, decay, oneCycle } from './curves';
+import { cosine, cosineWithRestarts, decay, oneCycle, timmCosine } from './curves';
 import { plateau } from './plateau';
 import { resolveScheduler, type ResolvedScheduler, type SchedulerKwargs } from './resolve';
 import type { Schedule, SchedulePlan, Scheduler, Timeline } from './scheduler';
@@ -13,6 +13,8 @@ function scheduleFor({ name, options }: ResolvedScheduler, timeline: Timeline): 
       return cosine(options, timeline);
     case 'cosine_with_restarts':
       return cosineWithRestarts(options, timeline);
+    case 'timm_cosine':
+      return timmCosine(options, timeline);
     case 'step':
       return decay(options, timeline, (time) => Math.floor(time / options.stepSize));
     case 'multistep':

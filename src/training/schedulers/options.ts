@@ -18,6 +18,10 @@ const timed = {
   ...warmup,
   /** What lengths and milestones count, and how often the rate moves. */
   interval: z.enum(['epoch', 'step']).optional(),
+  // Configs written for PyTorch and Lightning may spell out these defaults. Any other value is an error.
+  frequency: z.literal(1).optional(),
+  lastEpoch: z.literal(-1).optional(),
+  verbose: z.literal(false).optional(),
 };
 
 /** Each scheduler's options, under PyTorch's and timm's names, with AutoTimm's defaults. */
@@ -30,6 +34,20 @@ export const SCHEDULER_OPTIONS = {
     cycleDecay: fraction.default(1),
     cycleLimit: z.int().positive().optional(),
     etaMin: rate.default(0),
+  }),
+  timm_cosine: z.object({
+    ...timed,
+    tInitial: length.optional(),
+    cycleMul: length.default(1),
+    cycleDecay: rate.default(1),
+    cycleLimit: z.int().positive().default(1),
+    etaMin: rate.default(0),
+    kDecay: length.default(1),
+    /** timm's own warm-up, in the units of `tInitial`. */
+    warmupT: z.int().min(0).default(0),
+    /** Whether the cosine starts after that warm-up, and not beneath it. */
+    warmupPrefix: z.boolean().default(false),
+    tInEpochs: z.boolean().default(true),
   }),
   step: z.object({ ...timed, stepSize: length.default(30), gamma: length.default(0.1) }),
   multistep: z.object({ ...timed, milestones: z.array(rate).default([30, 60, 90]), gamma: length.default(0.1) }),
@@ -52,7 +70,7 @@ export const SCHEDULER_OPTIONS = {
   plateau: z.object({
     ...timed,
     monitor: z.string().default('val/loss'),
-    /** By default a loss or an error should fall and any other metric rise. */
+    /** By default the direction in which the metric improves. */
     mode: z.enum(['min', 'max']).optional(),
     factor: z.number().gt(0).lt(1).default(0.1),
     patience: z.int().min(0).default(10),
@@ -75,7 +93,7 @@ export const SCHEDULER_ALIASES: Record<string, SchedulerName> = {
   CosineAnnealingLR: 'cosine',
   CosineAnnealing: 'cosine',
   CosineAnnealingWarmRestarts: 'cosine_with_restarts',
-  CosineLRScheduler: 'cosine_with_restarts',
+  CosineLRScheduler: 'timm_cosine',
   StepLR: 'step',
   MultiStepLR: 'multistep',
   ExponentialLR: 'exponential',

@@ -6,7 +6,10 @@ type PlateauState = { lr: number; best: number | null; badEpochs: number; cooldo
 
 /** PyTorch's `ReduceLROnPlateau`. */
 export function plateau(options: OptionsOf<'plateau'>, plan: SchedulePlan): Schedule {
-  const { monitor, mode = defaultModeOf(monitor), threshold, thresholdMode } = options;
+  const { monitor, mode = (plan.modeOf ?? defaultModeOf)(monitor), threshold, thresholdMode } = options;
+  // Metrics come once an epoch, so a length in steps is reached at the end of one.
+  const perEpoch = options.interval === 'step' ? plan.stepsPerEpoch : 1;
+  const [patience, cooldown] = [Math.floor(options.patience / perEpoch), Math.ceil(options.cooldown / perEpoch)];
   let state: PlateauState = { lr: plan.lr, best: null, badEpochs: 0, cooldownLeft: 0 };
 
   function improves(value: number): boolean {
@@ -24,10 +27,10 @@ export function plateau(options: OptionsOf<'plateau'>, plan: SchedulePlan): Sche
       if (improves(metrics[monitor])) state = { ...state, best: metrics[monitor], badEpochs: 0 };
       else state.badEpochs++;
       if (state.cooldownLeft > 0) state = { ...state, cooldownLeft: state.cooldownLeft - 1, badEpochs: 0 };
-      if (state.badEpochs <= options.patience) return;
+      if (state.badEpochs <= patience) return;
       const lowered = Math.max(state.lr * options.factor, options.minLr);
       const lr = state.lr - lowered > options.eps ? lowered : state.lr;
-      state = { ...state, lr, cooldownLeft: options.cooldown, badEpochs: 0 };
+      state = { ...state, lr, cooldownLeft: cooldown, badEpochs: 0 };
     },
     stateDict: () => ({ ...state }),
     loadStateDict(saved) {

@@ -3,6 +3,8 @@ export interface SchedulePlan {
   lr: number;
   epochs: number;
   stepsPerEpoch: number;
+  /** Which way a metric improves. By default a loss or an error falls, and any other rises. */
+  modeOf?(metric: string): 'min' | 'max';
 }
 
 /** The argument of `optimizer.step`. */

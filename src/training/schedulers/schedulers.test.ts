@@ -9,7 +9,7 @@ const { plan, metrics, cases } = pytorch;
 describe.each([
   ['unbroken', false],
   ['rebuilt from JSON at every epoch', true],
-])("follows PyTorch's trajectory, %s", (_, resume) => {
+])("follows PyTorch's or timm's trajectory, %s", (_, resume) => {
   test.each(cases)('$name $kwargs', ({ name, kwargs, lr, momentum }) => {
     let scheduler = createScheduler(name, kwargs, plan);
     for (const [step, expected] of lr.entries()) {
@@ -53,6 +53,13 @@ test.each([
   expect(scheduler.at(0).lr).toBe(lr);
 });
 
+test("plateau takes a metric's own direction, and a patience in steps", () => {
+  const options = { monitor: 'val/hamming', patience: 2 * plan.stepsPerEpoch, interval: 'step', factor: 0.5 };
+  const scheduler = createScheduler('plateau', options, { ...plan, modeOf: () => 'min' });
+  const rates = [0.1, 0.2, 0.3, 0.4].map((value) => (scheduler.observe({ 'val/hamming': value }), scheduler.at(0).lr));
+  expect(rates).toEqual([0.1, 0.1, 0.1, 0.05]);
+});
+
 test('no scheduler keeps the rate', () => {
   expect(createScheduler(null, undefined, plan).at(30)).toEqual({ lr: 0.1 });
 });
@@ -60,6 +67,7 @@ test('no scheduler keeps the rate', () => {
 test.each([
   ['cosin', {}, 'the nearest is "cosine"'],
   ['step', { stepsise: 3 }, 'no option "stepsise": the nearest is "stepSize"'],
+  ['cosine', { last_epoch: 3 }, '"last_epoch" cannot be 3'],
   ['cosine', { T_max: 'long' }, '"T_max" cannot be "long"'],
 ])('%s %j is refused with the cause', (name, kwargs, message) => {
   expect(() => createScheduler(name, kwargs, plan)).toThrow(message);

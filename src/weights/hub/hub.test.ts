@@ -17,6 +17,20 @@ const breakOff = (_, response) =>
   response
     .writeHead(200, { 'Content-Length': weights.length })
     .write(weights.subarray(0, 20), () => response.destroy());
+/** A server that sends the range that is asked for, and breaks off once `job` has been told of `most` bytes of it. */
+function inParts(most) {
+  const asked = [];
+  let unfinished;
+  const handler = (request, response) => {
+    const start = Number(/\d+/.exec(request.headers.range ?? 0));
+    const rest = weights.subarray(start);
+    asked.push(start);
+    response.writeHead(start ? 206 : 200, { 'Content-Length': rest.length, ETag: 'first' });
+    if (rest.length <= most) response.end(rest);
+    else (unfinished = response).write(rest.subarray(0, most));
+  };
+  return { handler, asked, job: { onProgress: ({ done }) => done === asked.at(-1) + most && unfinished.destroy() } };
+}
 const inTurn =
   (...handlers) =>
   (request, response) =>
@@ -89,6 +103,38 @@ describe('downloads', () => {
     const model = await loadHubModel('me/net', { onProgress: ({ label }) => labels.push(label) });
     expect(model.tensors).toEqual(tensors);
     expect(labels).toContain('Trying the hub again in 1 s');
+  });
+
+  it('resumes for as long as that brings more', async () => {
+    const part = Math.ceil(weights.length / 4);
+    const { handler, asked, job } = inParts(part);
+    routes[WEIGHTS] = handler;
+    expect((await loadHubWeights('me/net', job)).tensors).toEqual(tensors);
+    expect(asked).toEqual([0, part, 2 * part, 3 * part]);
+  });
+
+  it.each([
+    ['is refused', send('', 416)],
+    ['is blocked', (request) => request.destroy()],
+    ['is of a changed file', send(Buffer.alloc(weights.length - 20), 206, { ETag: 'second' })],
+    ['is another part', send(Buffer.alloc(weights.length - 20), 206, { 'Content-Range': 'bytes 0-9/10' })],
+  ])('starts again if the rest %s', async (_, rest) => {
+    const { handler, job } = inParts(20);
+    routes[WEIGHTS] = inTurn(handler, rest, send(weights));
+    expect((await loadHubWeights('me/net', job)).tensors).toEqual(tensors);
+  });
+
+  it('backs off after a 429 that gives no wait, even with a stale token', async () => {
+    configureHub({ endpoint, token: 'stale' });
+    routes[CONFIG] = (request, response) => send('', request.headers.authorization ? 401 : 429)(request, response);
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    const waits = [];
+    const onProgress = ({ label }) => {
+      waits.push(Number(/\d+/.exec(label)));
+      setImmediate(() => vi.advanceTimersByTime(1000 * waits.at(-1)));
+    };
+    expect((await failure('me/net', { onProgress })).code).toBe('hub-rate-limited');
+    expect(waits).toEqual([2, 6, 18, 54]);
   });
 
   it.each([

@@ -1,19 +1,24 @@
-// One file over HTTP. Only plain GETs work across origins on the hub, so a broken transfer starts again from zero.
+// One file over HTTP, tried again after a broken connection, a server error or a rate limit.
 import { TabtrainError } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
 import type { HubAddress } from './address';
+import { Received } from './received';
 import { explainRefusal, secondsToWait } from './refusals';
 import { hubSettings } from './settings';
 
-const ATTEMPTS = 3;
 const LONGEST_SILENCE_MS = 30_000;
 const LONGEST_WAIT_SECONDS = 60;
-const RETRY_SECONDS = 0.5;
+/** The seconds before each further attempt, where the hub does not say. Browsers cannot read its `RateLimit` header. */
+const WAITS = { fault: [0.5, 1.5], rateLimit: [2, 6, 18, 54] };
+/** A resumed download that got further is no failed attempt, up to this many times. */
+const MOST_RESUMES = 50;
 
-/** Another attempt is worth making after `retryIn` seconds, where that is given. */
+/** Another attempt is worth making if `retry` says what kind of trouble it was. */
 interface Failure {
   error: TabtrainError;
-  retryIn?: number;
+  retry?: keyof typeof WAITS;
+  /** The seconds that the hub asked for. */
+  wait?: number;
 }
 
 async function sleep(seconds: number, signal?: AbortSignal): Promise<void> {
@@ -30,72 +35,73 @@ async function sleep(seconds: number, signal?: AbortSignal): Promise<void> {
 }
 
 /** The token goes out only once the hub has asked for it: it costs a preflight request that mirrors may not answer. */
-async function request(url: string, signal: AbortSignal): Promise<{ response: Response; sentToken: boolean }> {
+async function request(
+  url: string,
+  headers: Record<string, string>,
+  signal: AbortSignal,
+): Promise<{ response: Response; sentToken: boolean }> {
   const { token } = hubSettings();
   // The hub turns away some referring sites, and the browser's HTTP cache would hold a second copy of each file.
   const options: RequestInit = { signal, referrerPolicy: 'no-referrer', cache: 'no-store' };
-  const response = await fetch(url, options);
-  if (!token || ![401, 403, 429].includes(response.status)) return { response, sentToken: false };
+  const anonymous = await fetch(url, { ...options, headers });
+  if (!token || ![401, 403, 429].includes(anonymous.status)) return { response: anonymous, sentToken: false };
+  await anonymous.body?.cancel();
+  const response = await fetch(url, { ...options, headers: { ...headers, Authorization: `Bearer ${token}` } });
+  // A stale token is refused even for a public file, which is then only rate-limited.
+  if (anonymous.status !== 429 || response.status !== 401) return { response, sentToken: true };
   await response.body?.cancel();
-  return { response: await fetch(url, { ...options, headers: { Authorization: `Bearer ${token}` } }), sentToken: true };
+  return { response: anonymous, sentToken: false };
 }
 
-async function receive(response: Response, onBytes: (done: number, total?: number) => void): Promise<Blob> {
-  const length = Number(response.headers.get('Content-Length'));
-  const chunks: BlobPart[] = [];
-  const reader = response.body?.getReader();
-  let done = 0;
-  onBytes(done, length || undefined);
-  for (let part = await reader?.read(); part && !part.done; part = await reader?.read()) {
-    chunks.push(part.value);
-    done += part.value.length;
-    // A compressed response outgrows its Content-Length.
-    onBytes(done, done <= length ? length : undefined);
-  }
-  return new Blob(chunks);
-}
-
-async function attempt(address: HubAddress, { signal, onProgress }: JobOptions): Promise<Blob | Failure> {
+async function attempt(address: HubAddress, received: Received, job: JobOptions): Promise<Blob | Failure> {
   const { repo, file, url } = address;
   const silence = new AbortController();
+  const signal = AbortSignal.any([silence.signal, ...(job.signal ? [job.signal] : [])]);
   const watch = (): ReturnType<typeof setTimeout> => setTimeout(() => silence.abort(), LONGEST_SILENCE_MS);
   let timer = watch();
-  let received: number | undefined;
+  const report = (): void => {
+    clearTimeout(timer);
+    timer = watch();
+    job.onProgress?.({ label: `Downloading ${file} from ${repo}`, ...received.progress, unit: 'bytes' });
+  };
   try {
-    const { response, sentToken } = await request(url, AbortSignal.any([silence.signal, ...(signal ? [signal] : [])]));
-    if (!response.ok) {
-      await response.body?.cancel();
-      const passing = response.status === 429 || response.status >= 500;
-      const retryIn = passing ? (secondsToWait(response) ?? RETRY_SECONDS) : undefined;
-      return { error: explainRefusal(response, address, sentToken), retryIn };
-    }
-    return await receive(response, (done, total) => {
-      clearTimeout(timer);
-      timer = watch();
-      received = done;
-      onProgress?.({ label: `Downloading ${file} from ${repo}`, done, total, unit: 'bytes' });
-    });
+    const rest = received.range && (await request(url, { Range: received.range }, signal).catch(() => undefined));
+    const isUsable = rest && (received.continuesWith(rest.response) || [200, 429].includes(rest.response.status));
+    // Some servers and cross-origin rules refuse a range, and a file may have changed since its first part.
+    if (rest && !isUsable) await rest.response.body?.cancel();
+    const { response, sentToken } = isUsable ? rest : await request(url, {}, signal);
+    if (response.ok) return await received.read(response, report);
+    await response.body?.cancel();
+    const retry = response.status === 429 ? 'rateLimit' : response.status >= 500 ? 'fault' : undefined;
+    return { error: explainRefusal(response, address, sentToken), retry, wait: secondsToWait(response) };
   } catch (cause) {
-    signal?.throwIfAborted();
-    if (received === undefined) {
+    job.signal?.throwIfAborted();
+    if (!received.hasStarted) {
       const message = `The hub at ${hubSettings().endpoint} cannot be reached, so ${repo} was not downloaded.`;
       return { error: new TabtrainError('hub-unreachable', message, { cause }) };
     }
-    const message = `The download of ${file} from ${repo} broke off after ${received} bytes. Try again.`;
-    return { error: new TabtrainError('hub-interrupted', message, { cause }), retryIn: RETRY_SECONDS };
+    const message = `The download of ${file} from ${repo} broke off after ${received.progress.done} bytes. Try again.`;
+    return { error: new TabtrainError('hub-interrupted', message, { cause }), retry: 'fault' };
   } finally {
     clearTimeout(timer);
   }
 }
 
-/** Downloads a file, trying again after a broken connection, a server error or a short rate limit. */
+/** Downloads a file. After a broken connection it asks for the rest, and starts again if that is refused. */
 export async function transfer(address: HubAddress, job: JobOptions): Promise<Blob> {
+  const received = new Received();
+  const failures = { fault: 0, rateLimit: 0 };
   for (let attempts = 1; ; attempts++) {
-    const result = await attempt(address, job);
+    const before = received.progress.done;
+    const result = await attempt(address, received, job);
     if (result instanceof Blob) return result;
-    const { error, retryIn } = result;
-    if (attempts === ATTEMPTS || retryIn === undefined || retryIn > LONGEST_WAIT_SECONDS) throw error;
-    job.onProgress?.({ label: `Trying the hub again in ${Math.ceil(retryIn)} s`, done: 0 });
-    await sleep(retryIn, job.signal);
+    const { error, retry } = result;
+    if (!retry) throw error;
+    if (received.wasResumed && received.progress.done > before && attempts <= MOST_RESUMES) failures.fault = 0;
+    const usual = WAITS[retry].at(failures[retry]++);
+    const wait = result.wait ?? usual!;
+    if (usual === undefined || wait > LONGEST_WAIT_SECONDS) throw error;
+    job.onProgress?.({ label: `Trying the hub again in ${Math.ceil(wait)} s`, done: 0 });
+    await sleep(wait, job.signal);
   }
 }
