@@ -4,17 +4,21 @@
 //   window       the part of the thumbnail that is transformed. A hash is of the middle 80%, so that the same part
 //                can still be found in a copy that has lost up to a tenth at each side
 //   spectrum     a window's 128 lowest frequencies, lowest first and without the mean
-//   tone         the mean red, green and blue, and the contrast, which signs say nothing of
+//   tone         a window's mean grey, contrast and two colour differences, which signs say nothing of
 import type { Pixels } from './pixels';
 import { resample } from './resample';
 
 export const THUMBNAIL_SIDE = 32;
+const AREA = THUMBNAIL_SIDE ** 2;
+/** The side of a cell of colour, in thumbnail pixels, and the number of cells. */
+const [CELL, CELLS] = [4, 64];
 export const HASH_BITS = 128;
 /** The signs, then the tone. */
 export const HASH_BYTES = HASH_BITS / 8 + 4;
 
 /** What an image looks like, as far as finding its near-duplicates needs. */
 export interface Appearance {
+  /** The grey levels, and then red and blue less grey, each as 8 x 8 bytes about 128. */
   thumbnail: Uint8Array;
   hash: Uint8Array;
   /** The near-duplicates that were found for it. `strict` ones are not cropped, and hardly differ at all. */
@@ -46,20 +50,27 @@ function basisOf(before: number, after: number): Float32Array {
   });
 }
 
-function dot(a: ArrayLike<number>, aLine: number, b: Float32Array, bLine: number): number {
+function cachedBasis(before: number, after: number): Float32Array {
+  return (bases[before * STEPS + after] ??= basisOf(before, after));
+}
+
+function cellOf(pixel: number): number {
+  return Math.floor(pixel / THUMBNAIL_SIDE / CELL) * (THUMBNAIL_SIDE / CELL) + Math.floor((pixel % THUMBNAIL_SIDE) / CELL);
+}
+
+function dot(a: Float32Array, aLine: number, b: Float32Array, bLine: number): number {
   let sum = 0;
   for (let at = 0; at < THUMBNAIL_SIDE; at++) sum += a[aLine * THUMBNAIL_SIDE + at] * b[bLine * THUMBNAIL_SIDE + at];
   return sum;
 }
 
-const levels = new Float32Array(THUMBNAIL_SIDE ** 2);
+const levels = new Float32Array(AREA);
 const columns = new Float32Array(ORDERS * THUMBNAIL_SIDE);
 
 /** Each amplitude is multiplied by its frequency, which evens out the spectrum of a photo. */
 export function spectrumOf(thumbnail: Uint8Array, [left, right, top, bottom]: Window = HASHED_WINDOW): Float32Array {
-  const across = (bases[left * STEPS + right] ??= basisOf(left, right));
-  const down = (bases[top * STEPS + bottom] ??= basisOf(top, bottom));
-  levels.set(thumbnail);
+  const [across, down] = [cachedBasis(left, right), cachedBasis(top, bottom)];
+  levels.set(thumbnail.subarray(0, AREA));
   for (let order = 0; order < ORDERS; order++) {
     for (let y = 0; y < THUMBNAIL_SIDE; y++) columns[order * THUMBNAIL_SIDE + y] = dot(levels, y, across, order);
   }
@@ -76,24 +87,46 @@ export function signAt(hash: Uint8Array, bit: number): number {
   return (hash[bit >> 3] >> (7 - (bit & 7))) & 1;
 }
 
+export function toneOf(thumbnail: Uint8Array, [left, right, top, bottom]: Window = HASHED_WINDOW): number[] {
+  // The cosine of order 0 is each pixel's share of the window.
+  const [across, down] = [cachedBasis(left, right), cachedBasis(top, bottom)];
+  let [mean, squares, red, blue] = [0, 0, 0, 0];
+  for (let pixel = 0; pixel < AREA; pixel++) {
+    const share = across[pixel % THUMBNAIL_SIDE] * down[Math.floor(pixel / THUMBNAIL_SIDE)];
+    mean += share * thumbnail[pixel];
+    squares += share * thumbnail[pixel] ** 2;
+    red += share * thumbnail[AREA + cellOf(pixel)];
+    blue += share * thumbnail[AREA + CELLS + cellOf(pixel)];
+  }
+  return [mean, red, blue, Math.sqrt(Math.max(0, squares - mean ** 2))];
+}
+
+/** The share of a thumbnail that is of one level with its neighbours: little of a photo, and most of a drawing. */
+export function plainShareOf(thumbnail: Uint8Array): number {
+  let plain = 0;
+  for (let pixel = 0; pixel < AREA - THUMBNAIL_SIDE; pixel++) {
+    const level = thumbnail[pixel];
+    if (Math.abs(level - thumbnail[pixel + 1]) + Math.abs(level - thumbnail[pixel + THUMBNAIL_SIDE]) <= 4) plain++;
+  }
+  return plain / (AREA - THUMBNAIL_SIDE);
+}
+
 export function appearanceOf(image: Pixels): Appearance {
   const { data } = resample(image, { width: THUMBNAIL_SIDE, height: THUMBNAIL_SIDE }, 'bilinear');
-  const area = THUMBNAIL_SIDE ** 2;
   // One buffer, since a large dataset has a hundred thousand of them.
-  const bytes = new Uint8Array(area + HASH_BYTES);
-  const [thumbnail, hash] = [bytes.subarray(0, area), bytes.subarray(area)];
-  const means = [0, 0, 0];
-  let [sum, squares] = [0, 0];
-  for (let pixel = 0; pixel < area; pixel++) {
-    for (let channel = 0; channel < 3; channel++) means[channel] += data[4 * pixel + channel] / area;
-    const grey = Math.round(0.299 * data[4 * pixel] + 0.587 * data[4 * pixel + 1] + 0.114 * data[4 * pixel + 2]);
-    thumbnail[pixel] = grey;
-    sum += grey;
-    squares += grey ** 2;
+  const bytes = new Uint8Array(AREA + 2 * CELLS + HASH_BYTES);
+  const [thumbnail, hash] = [bytes.subarray(0, -HASH_BYTES), bytes.subarray(-HASH_BYTES)];
+  const colours = new Float32Array(2 * CELLS).fill(128);
+  for (let pixel = 0; pixel < AREA; pixel++) {
+    const grey = 0.299 * data[4 * pixel] + 0.587 * data[4 * pixel + 1] + 0.114 * data[4 * pixel + 2];
+    thumbnail[pixel] = Math.round(grey);
+    colours[cellOf(pixel)] += (data[4 * pixel] - grey) / CELL ** 2;
+    colours[CELLS + cellOf(pixel)] += (data[4 * pixel + 2] - grey) / CELL ** 2;
   }
+  thumbnail.set(new Uint8ClampedArray(colours), AREA);
   // Amplitudes that are zero but for rounding, as in a symmetric drawing, all count as negative.
   spectrumOf(thumbnail).forEach((amplitude, bit) => (hash[bit >> 3] |= Number(amplitude > 1e-3) << (7 - (bit & 7))));
-  hash.set([...means, Math.sqrt(squares / area - (sum / area) ** 2)].map(Math.round), HASH_BITS / 8);
+  hash.set(toneOf(thumbnail).map(Math.round), HASH_BITS / 8);
   return { thumbnail, hash };
 }
 
@@ -114,10 +147,9 @@ export function contrastOf(hash: Uint8Array): number {
   return hash[HASH_BYTES - 1];
 }
 
-/** The largest difference in mean colour or contrast, in grey levels. */
-export function toneDistance(a: Uint8Array, b: Uint8Array): number {
+/** The largest difference between a tone and that of a hash, in grey levels. */
+export function toneDistance(tone: readonly number[], hash: Uint8Array): number {
   let distance = 0;
-  for (let index = HASH_BITS / 8; index < HASH_BYTES; index++)
-    distance = Math.max(distance, Math.abs(a[index] - b[index]));
+  for (let at = 0; at < tone.length; at++) distance = Math.max(distance, Math.abs(tone[at] - hash[HASH_BITS / 8 + at]));
   return distance;
 }
