@@ -5,8 +5,15 @@ export type DatasetEdit =
   | { kind: 'exclude-class'; name: string }
   | { kind: 'relabel-image'; file: string; labels: string[] }
   | { kind: 'exclude-image'; file: string }
-  /** `data` is the image's file in base64. */
-  | { kind: 'add-image'; file: string; labels: string[]; split: 'train' | 'val' | 'test'; data: string };
+  /** `data` is the image's file in base64. Frames of one `recording` stay on one side of an automatic split. */
+  | {
+      kind: 'add-image';
+      file: string;
+      labels: string[];
+      split: 'train' | 'val' | 'test';
+      data: string;
+      recording?: string;
+    };
 
 /** Changes that are applied, in order, over the user's untouched files. Plain JSON. */
 export interface DatasetEdits {

@@ -11,8 +11,10 @@ export interface RunEstimate {
   peakBytes: number;
   /** False if one tensor is larger than the device allows, so that the batch size must come down. */
   fits: boolean;
-  /** Rough: from the step's arithmetic and memory, at rates timed on this device. Decoding is not counted. */
+  /** Rough: from the step's arithmetic and memory, at rates timed on this device. Its images are decoded already. */
   secondsPerEpoch: number;
+  /** What decoding adds to the first pass over the images. It is part of `totalSeconds`. */
+  decodingSeconds: number;
   totalSeconds: number;
 }
 
@@ -22,7 +24,7 @@ export async function estimateRun(
   job: JobOptions = {},
 ): Promise<RunEstimate | undefined> {
   const { config } = trainer;
-  const { largestTensorBytes } = await initDevice({ accelerator: config.accelerator });
+  const { largestTensorBytes, software } = await initDevice({ accelerator: config.accelerator });
   if (largestTensorBytes === undefined) return undefined;
   const recipe = 'recipe' in model ? { recipe: model.recipe } : {};
   const options = { ...model.config, ...recipe, pretrained: false, weightsFile: undefined };
@@ -40,17 +42,26 @@ export async function estimateRun(
     const perImage = (await secondsFor({ flops: cost.flops, peakBytes: activationBytes }, job)) / batchSize;
     const perForward = perImage * (model.config.freezeBackbone ? 1 : FORWARD_SHARE);
     const secondsPerEpoch = train * perImage + val * perForward;
-    const totalSeconds = standIn
-      .planStages(config.maxEpochs)
-      .reduce(
-        (sum, { name, epochs }) => sum + (name === 'probe' ? (train + val) * perForward : epochs * secondsPerEpoch),
-        0,
-      );
+    const { preprocessing } = standIn;
+    const decoding = { preprocessing, signal: job.signal };
+    let [totalSeconds, decodingSeconds] = [0, 0];
+    let validationToDecode = await data.decodingSeconds('val', decoding);
+    for (const { epochs, run } of standIn.planStages(config.maxEpochs)) {
+      // A stage with a run of its own, such as the linear probe, passes over the images once, as they are.
+      const firstPass = run ? (train + val) * perForward : secondsPerEpoch;
+      const toDecode =
+        validationToDecode + (await data.decodingSeconds('train', { ...decoding, augment: !run, draft: true }));
+      // Workers decode while a GPU works, whereas a software adapter competes with them.
+      decodingSeconds += software ? toDecode : Math.max(0, toDecode - firstPass);
+      totalSeconds += run ? firstPass : epochs * secondsPerEpoch;
+      validationToDecode = 0;
+    }
     return {
       peakBytes: cost.peakBytes,
       fits: cost.largestTensorBytes <= largestTensorBytes,
       secondsPerEpoch,
-      totalSeconds,
+      decodingSeconds,
+      totalSeconds: totalSeconds + decodingSeconds,
     };
   } finally {
     standIn.dispose();

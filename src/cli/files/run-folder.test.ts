@@ -25,7 +25,8 @@ test('a save that breaks off leaves the one before it, and the next clears its r
   await (await RunFolder.open(at(), { resume: true })).stage('last', content('half a save'));
   const folder = await RunFolder.open(at(), { resume: true });
   expect(read(folder.locationOf('last'))).toBe('last');
-  await folder.stage('last', content('newer'));
+  await expect(folder.stage('last', content('new'), 5)).rejects.toThrow('Only 3 of 5 bytes');
+  await folder.stage('last', content('newer'), 5);
   await folder.commit(folder.record, { last: true, optimizer: false });
   expect([read(at('best.safetensors')), read(at('last.safetensors'))]).toEqual(['best', 'newer']);
   expect(readdirSync(at('.run'))).toHaveLength(4);

@@ -2,7 +2,7 @@
 // rename is the save: a crash before it leaves the earlier one whole. What users see is derived from it afterwards.
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { TabtrainError } from '../../common/errors';
 import { refuseNewerVersion } from '../../common/stored-version';
@@ -71,10 +71,14 @@ export class RunFolder {
     return name && path.join(this.state, path.basename(name));
   }
 
-  /** Receives a file of the next save. */
-  async stage(file: RunFile, content: AsyncIterable<Uint8Array>): Promise<void> {
+  /** Receives a file of the next save. One that is not all there on the disk is refused, and the last save stays. */
+  async stage(file: RunFile, content: AsyncIterable<Uint8Array>, bytes?: number): Promise<void> {
     const name = `${file}-${randomUUID()}`;
-    await writeAtomically(path.join(this.state, name), content);
+    const location = path.join(this.state, name);
+    await writeAtomically(location, content);
+    const { size } = await stat(location);
+    if (bytes && size !== bytes)
+      throw new TabtrainError('storage-failed', `Only ${size} of ${bytes} bytes were written to ${location}.`);
     this.staged[file] = name;
   }
 

@@ -20,7 +20,7 @@ export function runRoute(folder: RunFolder): Handler {
       const { record, changes } = (await json(request)) as { record: RunRecord; changes: Changes };
       await folder.commit(record, changes);
     } else {
-      await folder.stage(part, request.iterator({ destroyOnReturn: false }));
+      await folder.stage(part, request.iterator({ destroyOnReturn: false }), Number(request.headers['content-length']));
     }
     return response.writeHead(204).end();
   };

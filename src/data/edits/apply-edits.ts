@@ -2,12 +2,11 @@ import type { DatasetEdit, DatasetEdits } from '../../common/dataset-edits';
 import { TabtrainError } from '../../common/errors';
 import { distinct } from '../collections';
 import { allSamples, mapSplits, type Dataset, type Problem, type Sample, type SplitName } from '../dataset';
+import { type AddedImages, type Addition, scanAddedImages } from './added-images';
 import { restoreEdits } from './edits-schema';
 import { withFindings } from '../health/findings';
-import { scanImages } from '../health/scan-images';
 import { remapClasses } from './remap-classes';
 import { commonFolder, partsOf, relativeTo } from '../sources/paths';
-import { blobFile } from '../sources/source-file';
 import { TARGETS } from '../targets/registry';
 
 /** A class while edits are applied. Images hold the object, so a rename reaches them without a pass over them all. */
@@ -19,8 +18,9 @@ interface EditedClass {
 
 /** A dataset with edits laid over it; the files and the given dataset stay as they are. */
 export async function applyEdits(dataset: Dataset, edits: DatasetEdits): Promise<Dataset> {
-  const editor = new Editor(dataset);
-  for (const edit of restoreEdits(edits).edits) await editor.apply(edit);
+  const list = restoreEdits(edits).edits;
+  const editor = new Editor(dataset, await scanAddedImages(list, dataset));
+  for (const edit of list) editor.apply(edit);
   return withFindings(editor.result());
 }
 
@@ -30,11 +30,15 @@ class Editor {
   private readonly added = mapSplits((): Sample[] => []);
   /** New labels by path, or null for an image that is excluded. */
   private readonly changes = new Map<string, number[] | null>();
-  private readonly problems: Problem[] = [];
+  private readonly problems: Problem[];
   /** Each image's path, under itself and under its part below the folder that holds them all. */
   private readonly paths: Map<string, string>;
 
-  constructor(private readonly dataset: Dataset) {
+  constructor(
+    private readonly dataset: Dataset,
+    private readonly scanned: AddedImages,
+  ) {
+    this.problems = [...scanned.problems];
     this.classes = dataset.classes.map((name) => ({ name }));
     const paths = allSamples(dataset).map(({ file }) => file.path);
     const root = commonFolder(paths);
@@ -44,7 +48,7 @@ class Editor {
     ]);
   }
 
-  async apply(edit: DatasetEdit): Promise<void> {
+  apply(edit: DatasetEdit): void {
     if (edit.kind === 'add-image') return this.add(edit);
     if (edit.kind === 'rename-class' || edit.kind === 'exclude-class') {
       const name = edit.kind === 'rename-class' ? edit.from : edit.name;
@@ -101,15 +105,12 @@ class Editor {
       .sort((a, b) => a - b);
   }
 
-  private async add(edit: Extract<DatasetEdit, { kind: 'add-image' }>): Promise<void> {
-    const bytes = Uint8Array.from(atob(edit.data), (character) => character.charCodeAt(0));
-    const file = blobFile(edit.file, new Blob([bytes]));
-    const { facts, problems } = await scanImages([file], { verifyImages: 'headers' });
-    this.problems.push(...problems);
-    if (!facts.has(file)) return;
-    const { width, height, contentKey } = facts.get(file)!;
-    this.added[edit.split].push({ file, width, height, contentKey, labels: this.labelsOf(edit), boxes: [] });
-    this.paths.set(file.path, file.path);
+  private add(edit: Addition): void {
+    const image = this.scanned.images.get(edit);
+    if (!image) return;
+    const { file, split, recording } = edit;
+    this.added[split].push({ ...image, labels: this.labelsOf(edit), boxes: [], ...(recording && { recording }) });
+    this.paths.set(file, file);
   }
 
   private skip(file: string, cause: string): void {

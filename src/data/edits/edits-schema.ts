@@ -23,6 +23,7 @@ export const datasetEditsSchema: z.ZodType<DatasetEdits, DatasetEdits> = z.objec
         labels,
         split: z.enum(SPLIT_NAMES),
         data: z.base64(),
+        recording: name.optional(),
       }),
     ]),
   ),

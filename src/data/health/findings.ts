@@ -1,17 +1,18 @@
 import { counted } from '../../common/counted';
-import { best, distinct, groupBy } from '../collections';
-import { countClasses, SPLIT_NAMES, type Dataset, type Problem, type ProblemKind } from '../dataset';
-import { listOf } from '../list-of';
+import { best, groupBy } from '../collections';
+import { countClasses, type Dataset, type Problem, type ProblemKind } from '../dataset';
 import { TARGETS } from '../targets/registry';
+import { DUPLICATE_KINDS, duplicateFindings } from './duplicate-findings';
+import { validationFindings } from './validation-findings';
 
 /** With fewer training examples, a class cannot be both learnt and validated. */
 const TINY_CLASS = 10;
 const IMBALANCE_RATIO = 10;
 
 const DERIVED: ProblemKind[] = [
-  'duplicate',
-  'duplicate-across-classes',
-  'duplicate-across-splits',
+  ...DUPLICATE_KINDS,
+  'small-validation',
+  'single-recording',
   'tiny-class',
   'imbalance',
   'similar-classes',
@@ -22,32 +23,14 @@ export function withFindings(dataset: Dataset): Dataset {
   const kept = dataset.problems.filter(({ kind }) => !DERIVED.includes(kind));
   return {
     ...dataset,
-    problems: [...kept, ...duplicates(dataset), ...classSizes(dataset), ...similarClasses(dataset)],
+    problems: [
+      ...kept,
+      ...duplicateFindings(dataset),
+      ...classSizes(dataset),
+      ...similarClasses(dataset),
+      ...validationFindings(dataset),
+    ],
   };
-}
-
-function duplicates({ splits, classes }: Dataset): Problem[] {
-  const placed = SPLIT_NAMES.flatMap((split) => splits[split].map((sample) => ({ sample, split })));
-  return [...groupBy(placed, ({ sample }) => sample.contentKey).values()].flatMap((copies) => {
-    if (copies.length === 1) return [];
-    const [file, ...related] = distinct(copies.map(({ sample }) => sample.file.path));
-    const same =
-      related.length > 0
-        ? `${file} is the same image as ${listOf(related)}`
-        : `${file} is listed ${copies.length} times`;
-    const labels = distinct(
-      copies.map(({ sample }) => sample.labels.map((label) => classes[label]).join(' + ') || 'nothing'),
-    );
-    const sides = distinct(copies.map(({ split }) => split));
-    const problems: Problem[] = [];
-    const report = (kind: ProblemKind, message: string): void => void problems.push({ kind, file, related, message });
-    if (labels.length > 1)
-      report('duplicate-across-classes', `${same}, filed under different classes: ${listOf(labels)}.`);
-    if (sides.length > 1)
-      report('duplicate-across-splits', `${same}, in ${sides.join(' and ')}, which flatters the score.`);
-    if (problems.length === 0) report('duplicate', `${same}.`);
-    return problems;
-  });
 }
 
 function classSizes({ task, classes, splits }: Dataset): Problem[] {

@@ -1,3 +1,4 @@
+import { counted } from '../../common/counted';
 import { messageOf } from '../../common/errors';
 import type { JobOptions } from '../../common/progress';
 import { sharingKeys } from '../collections';
@@ -49,6 +50,8 @@ const PIXEL_COST: Record<ImageFormat, number> = {
 export interface ScanOptions extends Pick<DatasetOptions, 'verifyImages'>, JobOptions {
   /** Images that were scanned before, among which near-duplicates are looked for too. */
   among?: readonly ImageFacts[];
+  /** By content key, the appearances of files that need not be decoded again. */
+  decoded?: ReadonlyMap<string, Appearance | undefined>;
 }
 
 /**
@@ -57,7 +60,7 @@ export interface ScanOptions extends Pick<DatasetOptions, 'verifyImages'>, JobOp
  */
 export async function scanImages(
   files: readonly SourceFile[],
-  { verifyImages = 'auto', among = [], ...job }: ScanOptions,
+  { verifyImages = 'auto', among = [], decoded, ...job }: ScanOptions,
 ): Promise<Scan> {
   // Outside a browser there is no decoder, and headers have to do.
   const canDecode = typeof createImageBitmap === 'function';
@@ -95,9 +98,12 @@ export async function scanImages(
       contentKey: `${file.size}-${hash}`,
     });
     if (!endsProperly(header, head, tail, file.size)) suspects.add(file);
+    const known = facts.get(file)!;
+    const earlier = decoded?.get(known.contentKey);
+    if (earlier) known.appearance = { thumbnail: earlier.thumbnail, hash: earlier.hash };
     // Opening a small file again would cost more than decoding it.
-    if (decodesSmall && file.size <= SMALL_FILE_BYTES)
-      facts.get(file)!.appearance = await inspectImage(whole!.slice(), file.path, header);
+    else if (decodesSmall && file.size <= SMALL_FILE_BYTES)
+      known.appearance = await inspectImage(whole!.slice(), file.path, header);
     else cost += header.width * header.height * PIXEL_COST[header.format];
   });
 
@@ -123,6 +129,12 @@ export async function scanImages(
   const problems = files.flatMap((file): Problem[] =>
     failures.has(file) ? [{ kind: 'unreadable-image', file: file.path, message: failures.get(file)! }] : [],
   );
+  if (canDecode && verifyImages === 'auto' && !decodesAll) {
+    const message =
+      `Decoding ${counted(left.length, 'image')} would take long, so near-duplicates are not looked for among them. ` +
+      'Set verifyImages to "decode" to have that done.';
+    problems.push({ kind: 'near-duplicates-unchecked', file: '', message });
+  }
   return { facts, problems };
 }
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { datasetOptionsSchema } from '../dataset-options';
 import { preprocessingSchema } from '../transforms/preprocessing';
+import { DEFAULT_VAL_SPLIT } from '../split';
 import { orientationSwitches } from '../transforms/presets';
 import { AUGMENTATION_PRESETS, type AugmentationPreset, transformSchema } from '../transforms/transform';
 
@@ -24,7 +25,7 @@ export const dataSchema = z.strictObject({
   cacheMegabytes: z.number().min(0).default(512),
   /** The most storage for those that do not fit. Default: half of what the browser has free. */
   diskCacheMegabytes: z.number().min(0).optional(),
-  valSplit: z.number().min(0).lt(1).default(0.1),
+  valSplit: z.number().min(0).lt(1).default(DEFAULT_VAL_SPLIT),
   /** Seeds the automatic validation split, which so stays the same when a run's seed changes. */
   splitSeed: z.int().default(0),
   augmentationPreset: presetSchema.default('default'),

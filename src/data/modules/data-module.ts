@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { DataSource } from '../../common/data-source';
 import { TabtrainError } from '../../common/errors';
 import { parseOptions } from '../../common/parse-options';
+import { parsePorted, type PortedOptions } from '../../common/parse-ported';
 import type { JobOptions } from '../../common/progress';
 import { Random } from '../../common/random';
 import { initDevice } from '../../gpu';
@@ -25,6 +26,7 @@ import { loadBatches } from '../loading/load-batches';
 import { toPixels } from '../loading/preprocess';
 import { epochOrder, scheduledSize } from '../loading/sampler';
 import { openDataset } from '../open-dataset';
+import { type OTHER_DATA_KEYS, translateData } from '../ported-options';
 import { withClasses } from '../edits/remap-classes';
 import { type SplitOrigin, withValidationSplit } from '../split';
 import { TARGETS } from '../targets/registry';
@@ -38,14 +40,15 @@ import { type LabelledBox, type Transforms, transformSchema } from '../transform
 import { separateFunctions } from '../transforms/user-functions';
 
 /** A data module's config, with the things that a config file cannot hold. */
-export type DataModuleOptions<Config> = Omit<Config, 'trainTransforms' | 'evalTransforms'> & {
-  /** Files, or an open dataset, to which only `edits` still apply. `datasetName` needs no source. */
-  source?: DataSource | Dataset;
-  /** Replaces the augmentation preset. */
-  trainTransforms?: Transforms;
-  /** Follows preprocessing in validation and testing. */
-  evalTransforms?: Transforms;
-};
+export type DataModuleOptions<Config> = Omit<Config, 'trainTransforms' | 'evalTransforms'> &
+  PortedOptions<typeof OTHER_DATA_KEYS> & {
+    /** Files, or an open dataset, to which only `edits` still apply. `datasetName` needs no source. */
+    source?: DataSource | Dataset;
+    /** Replaces the augmentation preset. */
+    trainTransforms?: Transforms;
+    /** Follows preprocessing in validation and testing. */
+    evalTransforms?: Transforms;
+  };
 
 export interface DataSetupOptions extends JobOptions {
   /** Numbers the classes in this order, such as a trained model's. */
@@ -114,6 +117,8 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
   abstract readonly batchSize: number;
   /** The options as a config file holds them: with defaults, and without the source and any functions. */
   readonly config: Config;
+  /** What became of the options that were given in AutoTimm's form. */
+  readonly optionNotices: readonly string[];
   /** Give these to `preprocessImages` to treat new images as validation does. */
   readonly evalTransforms: TransformList;
   /** Told, once for each cause, when loading is slower than it could be. A trainer passes it on as its own notice. */
@@ -137,7 +142,9 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
       ...(train.entries && { trainTransforms: train.entries }),
       ...(evaluation.entries && { evalTransforms: evaluation.entries }),
     };
-    this.config = parseOptions(schema, { ...options, ...lists }, owner);
+    const canCrop = 'cropMode' in ((schema as { shape?: object }).shape ?? {});
+    const parsed = parsePorted(schema, { ...options, ...lists }, owner, (section) => translateData(section, canCrop));
+    [this.config, this.optionNotices] = [parsed.config, parsed.notices];
     this.source = source;
     this.trainFunctions = train.functions;
     this.evalTransforms = { builtIn: this.config.evalTransforms ?? [], functions: evaluation.functions };

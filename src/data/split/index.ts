@@ -7,6 +7,8 @@ import { holdOutAsVersion1 } from './version-1';
 /** The run whose automatic split is wanted again: its record, or `version-1` for a run from before there were any. */
 export type SplitOrigin = TrainingRecord | 'version-1';
 
+export const DEFAULT_VAL_SPLIT = 0.1;
+
 export interface SplitOptions {
   /** The share of the training images to hold out. Default 0.1; 0 holds out none. */
   valSplit?: number;
@@ -20,7 +22,7 @@ export interface SplitOptions {
  * added, near-duplicates and frames of one recording stay together, and every class keeps a training image.
  */
 export function withValidationSplit(dataset: Dataset, options: SplitOptions = {}): Dataset {
-  const { valSplit = 0.1, seed = 0, splitOf } = options;
+  const { valSplit = DEFAULT_VAL_SPLIT, seed = 0, splitOf } = options;
   if (!(valSplit >= 0 && valSplit < 1)) {
     throw new TabtrainError('bad-option', `Expected valSplit to be at least 0 and below 1, but received ${valSplit}.`);
   }
