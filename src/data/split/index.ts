@@ -41,10 +41,3 @@ export function withValidationSplit(dataset: Dataset, options: SplitOptions = {}
     },
   };
 }
-
-declare module '../dataset' {
-  interface Sample {
-    appearance?: import('../images/appearance').Appearance;
-    recording?: string;
-  }
-}
