@@ -55,7 +55,9 @@ function cachedBasis(before: number, after: number): Float32Array {
 }
 
 function cellOf(pixel: number): number {
-  return Math.floor(pixel / THUMBNAIL_SIDE / CELL) * (THUMBNAIL_SIDE / CELL) + Math.floor((pixel % THUMBNAIL_SIDE) / CELL);
+  return (
+    Math.floor(pixel / THUMBNAIL_SIDE / CELL) * (THUMBNAIL_SIDE / CELL) + Math.floor((pixel % THUMBNAIL_SIDE) / CELL)
+  );
 }
 
 function dot(a: Float32Array, aLine: number, b: Float32Array, bLine: number): number {

@@ -20,7 +20,15 @@ import {
 } from './appearance';
 
 /** As it is; as if cropped all round, or the other image were; and as if cropped at each corner. */
-const WINDOWS: Window[] = [HASHED_WINDOW, [4, 4, 4, 4], [12, 12, 12, 12], [2, 8, 2, 8], [8, 2, 2, 8], [2, 8, 8, 2], [8, 2, 8, 2]];
+const WINDOWS: Window[] = [
+  HASHED_WINDOW,
+  [4, 4, 4, 4],
+  [12, 12, 12, 12],
+  [2, 8, 2, 8],
+  [8, 2, 2, 8],
+  [2, 8, 8, 2],
+  [8, 2, 8, 2],
+];
 /** Up to here every hash is looked at. */
 const EXHAUSTIVE = 2048;
 /** Of the 14 lowest signs, the 4 weakest are tried both ways, and each try looks at 24 hashes to either side. */
