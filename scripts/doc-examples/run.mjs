@@ -7,7 +7,7 @@ import { build, preview } from 'vite';
 import { launchOptions } from '../chromium.mjs';
 
 /** Pages whose examples are whole programs or configs. */
-const PAGES = ['migrating', 'schedulers', 'command-line'];
+const PAGES = ['migrating', 'schedulers', 'command-line', 'tasks'];
 /** Pages whose examples take their imports and some variables for granted. These are only compiled. */
 const FRAGMENT_PAGES = ['api', 'training'];
 const GIVEN = `type Source = import('tabtrain').DataSource;

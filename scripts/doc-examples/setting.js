@@ -24,7 +24,7 @@ backbone.dispose();
 Object.assign(globalThis, {
   files,
   weightsFile,
-  picture: files[0].file,
+  image: files[0].file,
   cocoFiles: await generateSampleDataset('shapes-detection', { count: 8, size: 64 }),
   configFile: new File([DETECTRON2_CONFIG], 'detectron2.yaml'),
 });

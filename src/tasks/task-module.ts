@@ -34,7 +34,7 @@ export interface TaskDescription {
   backbone: BackboneSpec;
 }
 
-export type { Size as ImageSize, StagePlan, StepOutput };
+export type { StagePlan, StepOutput };
 
 export interface SetupOptions extends JobOptions {
   seed?: number;

@@ -127,6 +127,18 @@ describe('fit', () => {
     expect((await averaged.trainer.validate(averaged.model, averaged.data))['val/loss']).toBe(best.metrics['val/loss']);
   });
 
+  it('averages the batch-norm statistics with the weights', async () => {
+    const options = { data: { source: tintedDataset({ train: 4 }) }, trainer: { maxEpochs: 1 } };
+    const [plain, averaged] = [tinyRun(options), tinyRun({ ...options, trainer: { maxEpochs: 1, emaDecay: 0.1 } })];
+    for (const run of [plain, averaged]) await run.fit();
+    const [raw, mean] = [await plain.weights(), await averaged.weights()].map((weights) => [
+      ...weights.get('backbone.bn1.running_var').data,
+    ]);
+    // A variance starts at 1, of which one step leaves a tenth.
+    expect(raw[0]).not.toBeCloseTo(1, 2);
+    expect(mean).toEqual(raw.map((value) => expect.closeTo(0.1 + 0.9 * value, 6)));
+  });
+
   it('runs one batch of everything in a fastDevRun, and stores nothing', async () => {
     const store = new MemoryStore();
     const run = tinyRun({

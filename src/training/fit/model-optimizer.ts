@@ -6,7 +6,9 @@ import { createOptimizer, type Optimizer } from '../optimizers';
 import type { Optimization } from './optimization';
 
 /** What a stage says about its optimizer. */
-export type StageRates = Pick<StagePlan, 'lr' | 'lrScale' | 'emaDecay' | 'gradientClipVal'>;
+export type StageRates = Pick<StagePlan, 'lr' | 'lrScale' | 'emaDecay' | 'gradientClipVal'> & {
+  frozenStatistics?: boolean;
+};
 
 /** The optimizer that a model asks for, over the parameters that learn. */
 export function optimizerFor(
@@ -27,11 +29,16 @@ export function optimizerFor(
       lrScale: (inBackbone(key) ? backboneLr / stage.lr : 1) * (stage.lrScale?.(key) ?? 1),
       weightDecay: decays(parameter) ? undefined : 0,
     }));
+  const keepsStatistics = stage.frozenStatistics || model.config.freezeBackbone;
+  const buffers = [...model.namedState()]
+    .filter(([key, { isBuffer }]) => isBuffer && !(keepsStatistics && inBackbone(key)))
+    .map(([, buffer]) => buffer);
   return createOptimizer(optimizer, groups, {
     weightDecay,
     ...optimizerKwargs,
     gradientClipVal: trainer.gradientClipVal ?? stage.gradientClipVal ?? model.defaultGradientClipVal,
     emaDecay: trainer.emaDecay ?? stage.emaDecay,
+    buffers,
     precision: `${trainer.precision}`,
   });
 }

@@ -60,12 +60,12 @@ function takeOver(optimizer: tf.Optimizer): OptimizerSetup {
 
 function setupOf(returned: unknown): OptimizerSetup {
   // Lightning's other forms: [optimizer], and [[optimizer], [scheduler]].
-  const [first, lrScheduler, ...more] = [returned ?? {}].flat(2) as [OptimizerSetup, OptimizerSetup['scheduler']?];
-  if (more.length > 0 || isTfjsOptimizer(lrScheduler) || typeof first !== 'object' || first instanceof Promise) {
+  const [first, second, ...more] = [returned ?? {}].flat(2) as [OptimizerSetup, OptimizerSetup['scheduler']?];
+  if (more.length > 0 || isTfjsOptimizer(second) || typeof first !== 'object' || first instanceof Promise) {
     throw new TabtrainError('invalid-config', 'Expected configureOptimizers to return one optimizer, or its options.');
   }
   const given: OptimizerSetup = isTfjsOptimizer(first) ? { optimizer: first } : first;
-  const { optimizer, scheduler = given.lrScheduler ?? lrScheduler, lrScheduler: _, ...options } = given;
+  const { optimizer, lrScheduler = second, scheduler = lrScheduler, ...options } = given;
   return {
     ...(isTfjsOptimizer(optimizer) ? takeOver(optimizer) : optimizer && { optimizer }),
     ...(scheduler !== undefined && { scheduler }),

@@ -3,7 +3,7 @@
 import type { LabelledBox } from '../../../data/transforms/transform';
 import { boxArea } from '../../../metrics/detection/boxes';
 import { TARGET_WIDTH } from '../../../ops/fcos-loss';
-import { countPoints, type Grid } from '../grid';
+import { countPoints, type Grid } from './grid';
 
 /** A level takes a point whose largest distance to its box's sides is above the first and at most the second. */
 export type RegressRange = readonly [number, number | null];

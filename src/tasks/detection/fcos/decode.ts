@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import * as ops from '../../../ops';
-import { gridsOf, type Grid, type LevelOutput } from '../grid';
+import { gridsOf, type Grid, type LevelOutput } from './grid';
 import type { Candidates } from '../select-detections';
 
 /** The levels' maps, each [N, height, width, channels], as [N, points, channels]. */

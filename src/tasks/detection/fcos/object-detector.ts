@@ -18,7 +18,7 @@ import { DetectionHead } from './detection-head';
 import { detectorMetrics, MAP_METRIC, toScoredBoxes, toTrueBoxes } from '../detector-metrics';
 import { objectDetectorSchema, type ObjectDetectorConfig } from './detector-schema';
 import { FeaturePyramid } from '../feature-pyramid';
-import { gridsOf, type LevelOutput } from '../grid';
+import { gridsOf, type LevelOutput } from './grid';
 import { detectorPrediction, type DetectorPrediction } from '../prediction';
 import { readDetections, type Candidates, type Detection } from '../select-detections';
 import { decodeLevels, joinPoints } from './decode';

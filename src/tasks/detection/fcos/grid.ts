@@ -1,4 +1,4 @@
-import type { LevelMaps } from '../../ops/fcos-loss';
+import type { LevelMaps } from '../../../ops/fcos-loss';
 
 /** One pyramid level's outputs. Its point in column x and row y lies at ((x + 0.5), (y + 0.5)) times the stride. */
 export type LevelOutput = LevelMaps & { stride: number };

@@ -1,2 +1,0 @@
-export * from './fcos/object-detector';
-export type * from './prediction';
