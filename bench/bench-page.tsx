@@ -8,7 +8,7 @@ import { ProgressBar } from '../src/studio/ui/feedback/progress-bar';
 import { Screen } from '../src/studio/ui/screen';
 import { Checkbox, Switch } from '../src/studio/ui/forms/switch';
 import { Table } from '../src/studio/ui/table';
-import { CASES } from './cases';
+import { CASES, DEFAULT_WORKLOAD } from './cases';
 import { describeAdapter, notesOf, type ReportTable, reportToMarkdown, tablesOf } from './report-tables';
 import { type Report, runBenchmark } from './run-benchmark';
 
@@ -50,12 +50,11 @@ function Results({ report }: { report: Report }): ReactNode {
           {note}
         </Notice>
       ))}
-      {report.results.length > 0 &&
-        summary.map((table) => (
-          <Card key={table.title} title={table.title}>
-            <Figures table={table} />
-          </Card>
-        ))}
+      {summary.map((table) => (
+        <Card key={table.title} title={table.title}>
+          <Figures table={table} />
+        </Card>
+      ))}
       {kernels.map((table) => (
         <Card key={table.title}>
           <Disclosure title={table.title}>
@@ -70,11 +69,17 @@ function Results({ report }: { report: Report }): ReactNode {
 export function BenchPage(): ReactNode {
   const [models, setModels] = useState(CASES.map(({ model }) => model));
   const [baselines, setBaselines] = useState(true);
+  const [defaultWorkload, setDefaultWorkload] = useState(true);
   const [state, setState] = useState<{ status?: string; report?: Report; error?: unknown; copied?: boolean }>({});
   const { status, report, error, copied } = state;
 
   const run = (): Promise<void> =>
-    runBenchmark({ models, baselines, onStatus: (next, partial) => setState({ status: next, report: partial }) }).then(
+    runBenchmark({
+      models,
+      baselines,
+      defaultWorkload,
+      onStatus: (next, partial) => setState({ status: next, report: partial }),
+    }).then(
       (finished) => setState({ report: finished }),
       (failure) => setState((last) => ({ report: last.report, error: failure })),
     );
@@ -85,6 +90,7 @@ export function BenchPage(): ReactNode {
     );
   const toggle = (name: string, chosen: boolean): void =>
     setModels(CASES.map(({ model }) => model).filter((model) => (model === name ? chosen : models.includes(model))));
+  const total = models.length + (defaultWorkload && !report?.adapter.software ? DEFAULT_WORKLOAD.length : 0);
   const actions = (
     <>
       {report && !status && (
@@ -92,7 +98,7 @@ export function BenchPage(): ReactNode {
           {copied ? 'Copied' : 'Copy the result'}
         </Button>
       )}
-      <Button variant="primary" icon={Play} isDisabled={Boolean(status) || models.length === 0} onPress={run}>
+      <Button variant="primary" icon={Play} isDisabled={Boolean(status)} onPress={run}>
         Run the benchmark
       </Button>
     </>
@@ -103,10 +109,16 @@ export function BenchPage(): ReactNode {
       <a href="./">Back to the studio</a>
       <Screen
         title="Benchmark"
-        lead="Times a whole training step on this device: forward, backward and AdamW."
+        lead="Checks this device's answers, and times whole training steps on it: forward, backward and AdamW."
         actions={actions}
       >
         <Card title="What to time" description="Close other work first. Nothing is downloaded, and nothing is sent.">
+          <Switch
+            label="The default workload"
+            description="efficientnet_b0 at batch 32 and 224 px, in float32 and 16-mixed. Left out on a software adapter."
+            value={defaultWorkload}
+            onChange={setDefaultWorkload}
+          />
           <div className="row">
             {CASES.map(({ model }) => (
               <Checkbox
@@ -124,9 +136,7 @@ export function BenchPage(): ReactNode {
             onChange={setBaselines}
           />
         </Card>
-        {status && (
-          <ProgressBar progress={{ label: status, done: report?.results.length ?? 0, total: models.length }} />
-        )}
+        {status && <ProgressBar progress={{ label: status, done: report?.results.length ?? 0, total }} />}
         {error !== undefined && <ErrorNotice title="The benchmark stopped" error={error} />}
         {report && <Results report={report} />}
       </Screen>

@@ -10,15 +10,29 @@ import { type StepTiming, timeJavaScript, timeSteps } from './timing';
 installCounters();
 
 const measurements = {
-  async adapter(): Promise<DeviceInfo & { peakGflops: number }> {
-    const device = await (await import('../src/gpu')).initDevice({ accelerator: 'webgpu' });
-    return { ...device, peakGflops: await (await import('./peak')).measurePeak() };
+  async adapter(): Promise<DeviceInfo & { peakGflops: number; selfCheckMs: number }> {
+    const { initDevice } = await import('../src');
+    const start = performance.now();
+    const device = await initDevice({ selfCheck: 'always' });
+    const selfCheckMs = performance.now() - start;
+    if (device.kind !== 'webgpu' && !device.selfCheck)
+      throw new Error('The benchmark needs WebGPU, which this browser does not offer.');
+    const peakGflops = device.kind === 'webgpu' ? await (await import('./peak')).measurePeak() : 0;
+    return { ...device, selfCheckMs, peakGflops };
+  },
+  async defaultRun(precision: Precision): Promise<number> {
+    return (await import('./default-run')).imagesPerSecond(precision);
+  },
+  async hardwareKernels(benchCase: BenchCase): Promise<StepTiming> {
+    // Their self-check takes a software adapter long, and the comparison of losses vouches for them.
+    await (await import('../src')).initDevice({ accelerator: 'webgpu', kernels: 'hardware', selfCheck: 'never' });
+    return timeSteps(await (await import('./contenders/tabtrain')).tabtrainContender(benchCase));
   },
   async tabtrain(
     benchCase: BenchCase,
-    options: { precision?: Precision; byVariant?: boolean },
+    options: { byVariant?: boolean },
   ): Promise<StepTiming & { hostMs: number; kernels: KernelRate[] }> {
-    const contender = await (await import('./contenders/tabtrain')).tabtrainContender(benchCase, options.precision);
+    const contender = await (await import('./contenders/tabtrain')).tabtrainContender(benchCase);
     const timing = await timeSteps(contender);
     return {
       ...timing,

@@ -1,3 +1,5 @@
+import type { Precision } from '../src/gpu';
+
 export interface BenchCase {
   /** The row's name. */
   model: string;
@@ -6,7 +8,10 @@ export interface BenchCase {
   batch: number;
   size: number;
   /** What stock TF.js runs: a `tf.layers` model, or Tabtrain's own model on plain TF.js ops. */
-  baseline: 'layers' | 'ops';
+  baseline?: 'layers' | 'ops';
+  /** Batch norm uses its running statistics, as it does after a linear probe. */
+  frozenStatistics?: boolean;
+  precision?: Precision;
 }
 
 export const CLASS_COUNT = 10;
@@ -16,6 +21,17 @@ export const WEIGHT_DECAY = 1e-4;
 function classifier(model: string, baseline: BenchCase['baseline']): BenchCase {
   return { model, backbone: model, task: 'classification', batch: 8, size: 64, baseline };
 }
+
+/** The fine-tuning step of a run with default settings. A software adapter would need minutes for each. */
+export const DEFAULT_WORKLOAD: BenchCase[] = (['32', '16-mixed'] as const).map((precision) => ({
+  model: `efficientnet_b0, ${precision}`,
+  backbone: 'efficientnet_b0',
+  task: 'classification',
+  batch: 32,
+  size: 224,
+  frozenStatistics: true,
+  precision,
+}));
 
 export const CASES: BenchCase[] = [
   classifier('resnet18', 'layers'),

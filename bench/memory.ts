@@ -14,7 +14,7 @@ export interface EpochMemory {
 
 /** The most bytes in GPU buffers during a first training step. */
 export async function stepMemory(benchCase: BenchCase, precision: Precision): Promise<number> {
-  (await tabtrainContender(benchCase, precision)).step();
+  (await tabtrainContender({ ...benchCase, precision })).step();
   await synchronize();
   return memory.peakBytes;
 }

@@ -5,6 +5,8 @@ import { unroll } from '../src/gpu/wgsl';
 const CHAINS = 4;
 const UNROLLED = 32;
 const THREADS = 65536;
+/** Seconds of work for the fastest GPU. Only an adapter that computes nothing gets this far. */
+const MOST_ROUNDS = 2 ** 22;
 
 /** GFLOP/s of independent multiply-adds in registers, with the work doubled until it takes long enough to time. */
 export async function measurePeak(): Promise<number> {
@@ -32,6 +34,7 @@ export async function measurePeak(): Promise<number> {
     );
     await synchronize();
     const milliseconds = performance.now() - start;
-    if (rounds > 0 && milliseconds > 200) return (THREADS * rounds * UNROLLED * CHAINS * 8) / milliseconds / 1e6;
+    if ((rounds > 0 && milliseconds > 200) || rounds >= MOST_ROUNDS)
+      return (THREADS * rounds * UNROLLED * CHAINS * 8) / Math.max(milliseconds, 1) / 1e6;
   }
 }

@@ -16,17 +16,44 @@ function speedTable(results: CaseResult[]): ReportTable {
   return {
     title: 'One training step, in milliseconds',
     header: ['Model', 'Batch', 'Size', 'Tabtrain', 'Stock TF.js', 'jax-js', 'JavaScript', 'Recording', 'First step'],
-    rows: results.map(({ row, recordingMs }) => [
+    rows: results.flatMap(({ row, recordingMs }) => {
+      const cells = (name: string, ours: number, details: string[]): string[] => [
+        name,
+        figure(row.batch),
+        figure(row.size),
+        figure(ours, ours < 100 ? 1 : 0),
+        versus(row.tfjsMs, ours),
+        versus(row.jaxMs, ours),
+        ...details,
+      ];
+      const own = cells(row.model, row.tabtrainMs, [
+        figure(row.hostMs, 1),
+        figure(recordingMs, 1),
+        figure(row.firstStepMs),
+      ]);
+      if (row.hardwareKernelsMs === null) return [own];
+      return [own, cells(`${row.model}, hardware kernels`, row.hardwareKernelsMs, ['-', '-', '-'])];
+    }),
+  };
+}
+
+function lossTable(results: CaseResult[]): ReportTable {
+  const contenders = [...new Set(results.flatMap(({ losses }) => Object.keys(losses)))];
+  return {
+    title: 'Loss before and after one update, from the same weights and images',
+    header: ['Model', ...contenders],
+    rows: results.map(({ row, losses }) => [
       row.model,
-      figure(row.batch),
-      figure(row.size),
-      figure(row.tabtrainMs, row.tabtrainMs < 100 ? 1 : 0),
-      versus(row.tfjsMs, row.tabtrainMs),
-      versus(row.jaxMs, row.tabtrainMs),
-      figure(row.hostMs, 1),
-      figure(recordingMs, 1),
-      figure(row.firstStepMs),
+      ...contenders.map((name) => losses[name]?.map((loss) => figure(loss, 4)).join(', ') ?? '-'),
     ]),
+  };
+}
+
+function defaultRunTable({ defaultRuns }: Report): ReportTable {
+  return {
+    title: 'A run with default settings: efficientnet_b0, batch 32, 224 px',
+    header: ['Precision', 'Images a second, with loading, validation and saving'],
+    rows: defaultRuns.map(({ precision, imagesPerSecond }) => [precision, figure(imagesPerSecond)]),
   };
 }
 
@@ -59,21 +86,32 @@ function kernelTable({ row, kernels }: CaseResult, peakGflops: number): ReportTa
   };
 }
 
-export function tablesOf({ adapter, results }: Report): { summary: ReportTable[]; kernels: ReportTable[] } {
+export function tablesOf(report: Report): { summary: ReportTable[]; kernels: ReportTable[] } {
+  const { adapter, results } = report;
+  const summary = [defaultRunTable(report), speedTable(results), countTable(results), lossTable(results)];
   const profiled = results.filter(({ kernels }) => kernels.length > 0);
   return {
-    summary: [speedTable(results), countTable(results)],
+    summary: summary.filter(({ rows }) => rows.length > 0),
     kernels: profiled.map((result) => kernelTable(result, adapter.peakGflops)),
   };
 }
 
-export function notesOf({ results }: Report): string[] {
-  return results.flatMap(({ row, notes }) => notes.map((note) => `${row.model}: ${note}`));
+export function notesOf({ adapter, results, notes: general }: Report): string[] {
+  return [
+    ...adapter.notices.map(({ message }) => message),
+    ...(adapter.selfCheck?.failures ?? []).map(({ name, reason }) => `Self-check of ${name}: ${reason}`),
+    ...general,
+    ...results.flatMap(({ row, notes }) => notes.map((note) => `${row.model}: ${note}`)),
+  ];
 }
 
 export function describeAdapter({ adapter }: Report): string {
+  if (adapter.kind !== 'webgpu') return `${adapter.description}: nothing was timed, as WebGPU is not in use.`;
+  const { selfCheck, selfCheckMs, features } = adapter;
+  const checked =
+    selfCheck?.outcome === 'passed' ? ` ${selfCheck.summary} It took ${figure(selfCheckMs / 1000, 1)} s.` : '';
   const kind = adapter.software ? 'a software adapter, so these are not the figures of a GPU' : 'a GPU';
-  return `${adapter.description}: ${kind}. Its measured peak is ${figure(adapter.peakGflops)} GFLOP/s.`;
+  return `${adapter.description}: ${kind}. Its measured peak is ${figure(adapter.peakGflops)} GFLOP/s. Optional features: ${features.join(', ') || 'none'}.${checked}`;
 }
 
 export function tableToMarkdown({ title, header, rows }: ReportTable): string {

@@ -16,6 +16,7 @@ const { json, memory, ...options } = program
   .option('--json <file>', 'also write the rows as JSON')
   .option('--models <names...>', 'only these rows')
   .option('--no-baselines', 'time Tabtrain alone')
+  .option('--quick', 'compare only on the rows where the rivals have a model of their own')
   .option('--batch <count>', "instead of each row's batch size", wholeNumber)
   .option('--size <pixels>', "instead of each row's image size", wholeNumber)
   .addOption(new Option('--precision <name>', "Tabtrain's precision").choices(['32', '16-mixed']))
@@ -33,7 +34,7 @@ const config = {
 };
 await build(config);
 const server = await preview({ ...config, preview: { host: '127.0.0.1', port: 0 } });
-const browser = await chromium.launch(launchOptions);
+const browser = await chromium.launch({ ...launchOptions, args: [...launchOptions.args, '--disable-gpu-watchdog'] });
 try {
   const page = await browser.newPage();
   await page.exposeFunction('onStatus', (status) => console.error(status));
@@ -46,6 +47,7 @@ try {
       options,
     );
     console.log(text);
+    if (rows.length === 0 || !rows.every(({ sameLoss }) => sameLoss)) process.exitCode = 1;
     if (json) writeFileSync(path.resolve(process.env.INIT_CWD ?? '.', json), `${JSON.stringify(rows, null, 2)}\n`);
   }
 } finally {

@@ -7,7 +7,7 @@ export interface Contender {
   step(): void;
   /** Sends whatever is still unsent. */
   flush?(): unknown;
-  /** The last step's loss, read after the timing. */
+  /** The last step's loss, read outside the timing. */
   loss(): Promise<number>;
 }
 
@@ -16,12 +16,14 @@ export interface StepTiming extends Counts {
   /** From a step's start to its last submit. A software adapter takes the cores for much of that. */
   recordingMs: number;
   firstStepMs: number;
+  /** Of the first step, and of the second, which shows the effect of one update. */
+  losses: number[];
   peakBytes: number;
 }
 
 const MOST_STEPS = 30;
 const JAVASCRIPT_STEPS = 9;
-const BUDGET_MILLISECONDS = 10_000;
+const BUDGET_MILLISECONDS = 5000;
 
 function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
@@ -45,18 +47,17 @@ export async function timeSteps(contender: Contender): Promise<StepTiming> {
   await contender.prepare?.();
   await timeStep(contender);
   const firstStepMs = performance.now() - start;
-  const steps = [];
+  const losses = [await contender.loss()];
   const end = performance.now() + BUDGET_MILLISECONDS;
-  do steps.push(await timeStep(contender));
-  while (steps.length < MOST_STEPS && performance.now() < end);
+  const steps = [await timeStep(contender)];
+  losses.push(await contender.loss());
+  while (steps.length < MOST_STEPS && performance.now() < end) steps.push(await timeStep(contender));
   const { peakBytes } = memory;
-  const loss = await contender.loss();
-  // WebGPU drops faulty commands, which would look like speed.
-  if (!(loss > 0 && loss < Infinity)) throw new Error(`The loss is ${loss}, so the steps did not run as they should.`);
   return {
     milliseconds: median(steps.map(({ total }) => total)),
     recordingMs: median(steps.map(({ host }) => host)),
     firstStepMs,
+    losses,
     peakBytes,
     ...steps.at(-1)!.counted,
   };

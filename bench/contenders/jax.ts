@@ -1,41 +1,18 @@
 // jax-js with the whole step under one `jit`. It keeps no running statistics, which spares it a little work.
 import { blockUntilReady, defaultDevice, init, jit, lax, nn, numpy as np, tree, valueAndGrad } from '@jax-js/jax';
-import { sizeOf } from '../../src/common/host-tensor';
-import { Random } from '../../src/common/random';
+import { type HostTensor, permute, sizeOf } from '../../src/common/host-tensor';
 import { type BenchCase, CLASS_COUNT, LEARNING_RATE, WEIGHT_DECAY } from '../cases';
 import type { Contender } from '../timing';
 import { ARCHITECTURES, type Layers } from './architectures';
+import { pixelsOf, startingWeights } from './workload';
 
 type State = Record<'weights' | 'means' | 'squares', np.Array[]>;
 
-const random = new Random(1);
-
-function normal(shape: number[], deviation: number): np.Array {
-  return np.array(new Float32Array(sizeOf(shape)).map(() => random.normal() * deviation)).reshape(shape);
-}
-
-/** Walks the architecture with channel counts for tensors, making the weights in the order of their use. */
-function initialWeights(backbone: string): np.Array[] {
-  const weights: np.Array[] = [];
-  const same = (channels: number): number => channels;
-  const layers: Layers<number> = {
-    convNorm(inputs, kernel, _stride, channels) {
-      const shape = [channels ?? inputs, channels ? inputs : 1, kernel, kernel];
-      weights.push(
-        normal(shape, Math.sqrt((2 * shape[0]) / sizeOf(shape))),
-        np.ones([shape[0], 1, 1]),
-        np.zeros([shape[0], 1, 1]),
-      );
-      return shape[0];
-    },
-    relu: same,
-    relu6: same,
-    maxPool: same,
-    residual: (inputs, branch, shortcut) => Math.max(branch(inputs), shortcut(inputs)),
-    classify: (inputs) => weights.push(normal([inputs, CLASS_COUNT], 0.01), np.zeros([CLASS_COUNT])),
-  };
-  ARCHITECTURES[backbone](layers, 3);
-  return weights;
+/** From PyTorch's layouts to those that `layersOver` uses. The last two weights are the linear layer's. */
+function toJax(weight: HostTensor, index: number, { length }: HostTensor[]): np.Array {
+  const { shape, data } = index === length - 2 ? permute(weight, [1, 0]) : weight;
+  const isNorm = shape.length === 1 && index < length - 2;
+  return np.array(data as Float32Array<ArrayBuffer>).reshape(isNorm ? [shape[0], 1, 1] : shape);
 }
 
 function layersOver(weights: np.Array[]): Layers<np.Array> {
@@ -72,7 +49,8 @@ function layersOver(weights: np.Array[]): Layers<np.Array> {
   };
 }
 
-export async function jaxContender({ backbone, batch, size }: BenchCase): Promise<Contender> {
+export async function jaxContender(benchCase: BenchCase): Promise<Contender> {
+  const { backbone, batch, size } = benchCase;
   if (!(await init('webgpu')).includes('webgpu')) throw new Error("jax-js's WebGPU backend did not start.");
   defaultDevice('webgpu');
   const lossOf = (weights: np.Array[], images: np.Array, targets: np.Array): np.Array =>
@@ -96,9 +74,10 @@ export async function jaxContender({ backbone, batch, size }: BenchCase): Promis
     return { loss, next };
   });
 
-  const weights = initialWeights(backbone);
+  const weights = (await startingWeights(benchCase)).map(toJax);
   const zeros = (): np.Array[] => weights.map(({ shape }) => np.array(new Float32Array(sizeOf(shape))).reshape(shape));
-  const images = normal([batch, 3, size, size], 1);
+  const pixels = permute({ shape: [batch, size, size, 3], data: pixelsOf(benchCase) }, [0, 3, 1, 2]);
+  const images = np.array(pixels.data as Float32Array<ArrayBuffer>).reshape(pixels.shape);
   const targets = nn.oneHot(
     np.array(Int32Array.from({ length: batch }, (_, index) => index % CLASS_COUNT)),
     CLASS_COUNT,
@@ -115,6 +94,6 @@ export async function jaxContender({ backbone, batch, size }: BenchCase): Promis
     },
     // jax-js is lazy, and sends nothing until a result is asked for.
     flush: () => blockUntilReady([loss!, state]),
-    loss: async () => (await loss!.data())[0],
+    loss: async () => (await loss!.ref.data())[0],
   };
 }

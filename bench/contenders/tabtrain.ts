@@ -1,11 +1,12 @@
 import type * as tf from '@tensorflow/tfjs';
-import { initDevice, type Precision, compileStep, synchronize, withPrecision } from '../../src/gpu';
+import { initDevice, compileStep, synchronize, withPrecision } from '../../src/gpu';
 import { createOptimizer } from '../../src/training/optimizers';
 import { type BenchCase, LEARNING_RATE, WEIGHT_DECAY } from '../cases';
 import type { Contender } from '../timing';
 import { buildModel, modelLoss } from './workload';
 
-export async function tabtrainContender(benchCase: BenchCase, precision: Precision = '32'): Promise<Contender> {
+export async function tabtrainContender(benchCase: BenchCase): Promise<Contender> {
+  const { precision = '32' } = benchCase;
   await initDevice({ accelerator: 'webgpu' });
   const model = await buildModel(benchCase);
   const computeLoss = modelLoss(model, benchCase);
