@@ -1,7 +1,7 @@
 // What kind of GPU an adapter is. WebGPU tells little, so this goes by names.
 type AdapterNames = Pick<GPUAdapterInfo, 'vendor' | 'architecture' | 'description'>;
 
-export const SOFTWARE_NAMES = /swiftshader|llvmpipe|lavapipe|software|basic render/i;
+export const SOFTWARE_NAMES = /swiftshader|llvmpipe|lavapipe|software|basic render|\bwarp\b/i;
 /** Arc cards, by their model numbers and by Chromium's names for their architectures. */
 const DISCRETE_INTEL = /\b[AB]\d{3}M?\b|hpg?\b|\bDG[12]\b/i;
 /** AMD's integrated GPUs share architectures with its cards, so only the product's name tells them apart. */

@@ -88,11 +88,18 @@ export async function initDevice(given: DeviceOptions = {}): Promise<DeviceInfo>
 
 /** Replaces a lost or faulty device. Every tensor on it is gone: dispose models first, and rebuild them after. */
 export async function resetDevice(options: DeviceOptions = currentOptions): Promise<DeviceInfo> {
-  await closeWebGpu();
+  await closeDevice();
+  // Kept even if no device comes, for the next attempt.
   currentOptions = options;
-  current = undefined;
-  inFlight = [];
   return initDevice(options);
+}
+
+/** Lets go of the device and of every tensor on it. The next `initDevice` starts afresh. */
+export async function closeDevice(): Promise<void> {
+  await closeWebGpu();
+  current = undefined;
+  currentOptions = {};
+  inFlight = [];
 }
 
 /** Waits until the GPU has finished, and throws if it failed: `device-lost`, `out-of-memory` or `gpu-validation`. */

@@ -2,11 +2,11 @@ import * as tf from '@tensorflow/tfjs';
 import { afterEach, beforeAll, expect, test } from 'vitest';
 import { allocate, estimate, kernelStats, launch, compileStep, resetDevice, synchronize } from '.';
 import * as ops from '../ops';
-import { checkOp, initTestDevice } from '../ops/testing/check-op';
+import { checkOp } from '../ops/testing/check-op';
 import { requireBackend } from './backend/backend';
 import { clear } from './tensors';
 
-beforeAll(initTestDevice);
+beforeAll(() => resetDevice({ accelerator: 'webgpu', limits: 'default' }));
 afterEach(() => resetDevice());
 
 test("the test device has exactly WebGPU's default limits", () => {

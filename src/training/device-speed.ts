@@ -7,30 +7,50 @@ import * as ops from '../ops';
 
 const CHANNELS = 64;
 const SIDE = 28;
-/** Long enough that the wait for the GPU hardly counts. */
 const LONG_ENOUGH_SECONDS = 0.05;
-const MAX_BATCH_SIZE = 128;
+/** The work has to outlast a wait for an idle GPU this many times, since some browsers end waits on a slow timer. */
+const LEAST_WAITS = 4;
+/** Each about four times the work of the last. Large batches come first, as only they fill a GPU. */
+const TRIALS = [
+  { batchSize: 2, steps: 1 },
+  { batchSize: 8, steps: 1 },
+  { batchSize: 32, steps: 1 },
+  { batchSize: 128, steps: 1 },
+  { batchSize: 128, steps: 4 },
+  { batchSize: 128, steps: 16 },
+];
 
 let rates: { flops: number; bytes: number } | undefined;
 
+async function secondsOf(step: () => void, count: number): Promise<number> {
+  const startedAt = performance.now();
+  for (let done = 0; done < count; done++) step();
+  await synchronize();
+  return (performance.now() - startedAt) / 1000;
+}
+
+/** The cost and the time of one step. */
 async function timeNetwork(layers: Module[], job: JobOptions): Promise<StepCost & { seconds: number }> {
   const network = new Sequential(layers).train();
   try {
-    for (let batchSize = 2; ; batchSize *= 4) {
-      const step = (): void =>
-        tf.tidy(() => {
-          const loss = (): tf.Scalar =>
-            ops.globalAvgPool(network.call(tf.ones([batchSize, SIDE, SIDE, CHANNELS]))).mean();
-          tf.variableGrads(loss, network.trainableVariables());
-        });
-      const cost = (await compileStep(step, job))!;
-      step();
-      await synchronize();
-      const startedAt = performance.now();
-      step();
-      await synchronize();
-      const seconds = (performance.now() - startedAt) / 1000;
-      if (seconds >= LONG_ENOUGH_SECONDS || batchSize >= MAX_BATCH_SIZE) return { ...cost, seconds };
+    for (let trial = 0; ; trial++) {
+      const { batchSize, steps } = TRIALS[trial];
+      // Made once: uploading it anew would take a fast GPU longer than the step does.
+      const images = tf.ones([batchSize, SIDE, SIDE, CHANNELS]);
+      const loss = (): tf.Scalar => ops.globalAvgPool(network.call(images)).mean();
+      const step = (): void => tf.tidy(() => void tf.variableGrads(loss, network.trainableVariables()));
+      try {
+        const cost = (await compileStep(step, job))!;
+        await secondsOf(step, 1);
+        const wait = await secondsOf(step, 0);
+        const seconds = await secondsOf(step, steps);
+        if (seconds >= Math.max(LONG_ENOUGH_SECONDS, LEAST_WAITS * wait) || trial === TRIALS.length - 1) {
+          // A clock may be too coarse to show any time at all.
+          return { ...cost, seconds: Math.max(seconds - wait, seconds / LEAST_WAITS, 1e-3) / steps };
+        }
+      } finally {
+        images.dispose();
+      }
     }
   } finally {
     network.dispose();

@@ -82,9 +82,7 @@ async function timeEach(backend: Backend, jobs: (() => void)[], flops: number): 
 async function decide(backend: Backend, { tunable, inContext }: PendingChoice): Promise<string> {
   const plan = PLANS[architecture()];
   const candidates = tunable.candidates.slice(0, plan.candidates);
-  // A GPU's trial would take a software adapter seconds, whichever kernels it runs.
-  const { trialFlops } = backend.adapter.software ? PLANS.cpu : plan;
-  const wanted = Math.max(trialFlops, backend.profile.rate * TRIAL_SECONDS);
+  const wanted = Math.max(plan.trialFlops, backend.profile.rate * TRIAL_SECONDS);
   const share = Math.min(wanted / tunable.flops, 1);
   const repeats = Math.min(Math.round(wanted / (tunable.flops * share)), MOST_REPEATS);
   const trial = (variant: NamedVariant, count: number) => (): void =>
@@ -105,7 +103,9 @@ export async function autotune(
   untuned: Map<string, PendingChoice>,
   job: JobOptions,
 ): Promise<boolean> {
-  const { worthwhileFlops } = PLANS[backend.adapter.software ? 'cpu' : architecture()];
+  // Timing would only swap a GPU's kernels, which were asked for, for those that suit a CPU.
+  if (backend.adapter.software && architecture() === 'gpu') return false;
+  const { worthwhileFlops } = PLANS[architecture()];
   const worthwhile = [...untuned]
     .filter(([, { totalFlops }]) => totalFlops >= worthwhileFlops)
     .sort(([, a], [, b]) => b.totalFlops - a.totalFlops);

@@ -15,6 +15,10 @@ import { bytesOf, StockBackend, type StockProgram, type TensorStorage } from './
 
 export const BACKEND_NAME = 'tabtrain-webgpu';
 
+const tensorUsage = (): number => GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
+/** Tables, masks and labels. A spare buffer for each costs less than a submit. */
+const SMALL_UPLOAD_BYTES = 2 ** 18;
+
 export class Backend extends StockBackend {
   readonly faults: FaultWatch;
   readonly pipelines: Pipelines;
@@ -28,6 +32,7 @@ export class Backend extends StockBackend {
   /** Counts submits, so that the pool knows which buffers unsent commands may still use. */
   submits = 0;
   private readonly pool: BufferPool;
+  private readonly smallUploadPool: BufferPool;
   private readonly stagingPool: BufferPool;
   private readonly readBacks: ReadBacks;
   private readonly nudge: Nudge;
@@ -44,7 +49,8 @@ export class Backend extends StockBackend {
     this.largestTensorBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize, 2 ** 31);
     const poolFor = (usage: number): BufferPool =>
       new BufferPool((size) => device.createBuffer({ size, usage }), this.largestTensorBytes);
-    this.pool = poolFor(GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST);
+    this.pool = poolFor(tensorUsage());
+    this.smallUploadPool = poolFor(tensorUsage());
     this.stagingPool = poolFor(GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST);
     this.faults = new FaultWatch(device);
     this.pipelines = new Pipelines(device);
@@ -85,8 +91,7 @@ export class Backend extends StockBackend {
   trim(): void {
     this.flush();
     this.recorder.bindGroups.clear();
-    this.pool.trim(Infinity);
-    this.stagingPool.trim(Infinity);
+    for (const pool of [this.pool, this.smallUploadPool, this.stagingPool]) pool.trim(Infinity);
   }
 
   override submitQueue(): void {
@@ -104,8 +109,10 @@ export class Backend extends StockBackend {
     if (storage.resource || (this.dryRun && storage.values)) return;
     const bytes = bytesOf(storage);
     if (bytes > this.largestTensorBytes && !this.dryRun) throw this.tooLarge(storage.shape, bytes);
-    const pool = this.dryRun?.pool ?? this.pool;
-    const { buffer, releasedIn } = pool.acquire(bytes, this.submits, Boolean(storage.values));
+    const isSmallUpload = Boolean(storage.values) && bytes <= SMALL_UPLOAD_BYTES;
+    const pool = this.dryRun?.pool ?? (isSmallUpload ? this.smallUploadPool : this.pool);
+    const unused = isSmallUpload ? 'required' : storage.values ? 'preferred' : undefined;
+    const { buffer, releasedIn } = pool.acquire(bytes, this.submits, unused);
     storage.resource = buffer;
     storage.pool = pool;
     if (!storage.values) return;
@@ -186,11 +193,12 @@ export class Backend extends StockBackend {
   }
 
   override memory(): { unreliable: boolean; numBytesInGPU: number; numBytesAllocatedInGPU: number } {
-    const stock = this.bufferManager;
+    const { bufferManager: stock, pool, smallUploadPool, stagingPool } = this;
     return {
       unreliable: false,
-      numBytesInGPU: stock.numBytesUsed + this.pool.usedBytes,
-      numBytesAllocatedInGPU: stock.numBytesAllocated + this.pool.allocatedBytes + this.stagingPool.allocatedBytes,
+      numBytesInGPU: stock.numBytesUsed + pool.usedBytes + smallUploadPool.usedBytes,
+      numBytesAllocatedInGPU:
+        stock.numBytesAllocated + pool.allocatedBytes + smallUploadPool.allocatedBytes + stagingPool.allocatedBytes,
     };
   }
 
@@ -214,8 +222,7 @@ export class Backend extends StockBackend {
   private withStockCopy<T>(dataId: object, reader: (copy: object) => T): T {
     const { shape, dtype, pool, parent } = this.tensorMap.get(dataId);
     if (!pool && !parent) return reader(dataId);
-    const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
-    const resource = this.device.createBuffer({ size: sizeOf(shape) * 4, usage });
+    const resource = this.device.createBuffer({ size: sizeOf(shape) * 4, usage: tensorUsage() });
     const copy = {};
     this.tensorMap.set(copy, { shape, dtype, resource, refCount: 1 });
     try {

@@ -32,13 +32,14 @@ export class BufferPool {
     private readonly largest: number,
   ) {}
 
-  /** For an upload it prefers a buffer that no unsent command uses, as that spares a submit. */
-  acquire(bytes: number, submit: number, forUpload = false): PooledBuffer {
+  /** An upload into a buffer that unsent commands use costs a submit. `unused` says how hard to avoid such a one. */
+  acquire(bytes: number, submit: number, unused?: 'preferred' | 'required'): PooledBuffer {
     const { free } = this;
     const size = Math.min(sizeClass(Math.max(bytes, 1)), Math.max(bytes, this.largest));
     let index = this.placeOf(size, 0);
-    while (forUpload && free[index]?.releasedIn === submit && free[index + 1]?.size === free[index].size) index++;
-    const fits = index < free.length && free[index].size <= size * MOST_OVERSIZE;
+    while (unused && free[index]?.releasedIn === submit && free[index + 1]?.size === free[index].size) index++;
+    const isBarred = unused === 'required' && free[index]?.releasedIn === submit;
+    const fits = index < free.length && free[index].size <= size * MOST_OVERSIZE && !isBarred;
     const entry = fits ? free.splice(index, 1)[0] : this.allocate(size, submit);
     this.usedBytes += entry.size;
     return entry;
