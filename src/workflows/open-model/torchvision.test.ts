@@ -10,11 +10,13 @@ const path = process.env.TORCHVISION_REFERENCE ?? new URL('fixtures/torchvision.
 const cases = JSON.parse(readFileSync(path, 'utf8'));
 
 /** Sorted, as the safetensors library writes its keys. */
-function fileOf({ shapes }, prefix = '') {
+function fileOf({ shapes, gain }, prefix = '') {
+  const tensorOf = (key, shape) => ({
+    shape,
+    data: formulaValues(key, shape).map((value) => (shape.length === 4 ? value * gain : value)),
+  });
   const keys = Object.keys(shapes).sort();
-  return writeSafetensors(
-    new Map(keys.map((key) => [prefix + key, { shape: shapes[key], data: formulaValues(key, shapes[key]) }])),
-  );
+  return writeSafetensors(new Map(keys.map((key) => [prefix + key, tensorOf(key, shapes[key])])));
 }
 
 beforeAll(() => initDevice({ accelerator: 'cpu' }));
