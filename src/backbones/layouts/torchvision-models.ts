@@ -1,4 +1,5 @@
 // Which timm architecture computes each torchvision model, and what the two libraries do differently.
+import { cropShare } from '../../common/crop-share';
 import { TIMM_PREPROCESSING } from '../../common/timm-defaults';
 import type { TimmConfig } from '../pretrained-config';
 import type { ModelArgs } from '../spec';
@@ -77,8 +78,7 @@ export function asTorchvisionBuilds(name: string): { args: ModelArgs; config: Ti
     config: {
       input_size: [3, crop, crop],
       interpolation: model?.bicubic ? 'bicubic' : 'bilinear',
-      // timm resizes to floor(crop / crop_pct), which a rounding error must not lower by one.
-      crop_pct: Math.floor((1e4 * crop) / resize) / 1e4,
+      crop_pct: cropShare(crop, resize),
       crop_mode: 'center',
       mean: halves || [...TIMM_PREPROCESSING.mean],
       std: halves || [...TIMM_PREPROCESSING.std],

@@ -30,9 +30,10 @@ const configSchema = z.object({
   model_args: z.record(z.string(), z.unknown()).default({}),
   pretrained_cfg: pretrainedConfigSchema,
   label_names: labelNames,
-  // Tabtrain's own export adds these three, which timm ignores.
+  // Tabtrain's own export adds these four, which timm ignores.
   multi_label: z.boolean().optional().catch(undefined),
   threshold: z.number().optional().catch(undefined),
+  test_time_flip: z.boolean().optional().catch(undefined),
   loss_fn: z.string().optional().catch(undefined),
 });
 

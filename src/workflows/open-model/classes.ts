@@ -9,8 +9,8 @@ export interface ClassClues {
   given?: readonly string[] | 'numbered';
   inFile?: readonly string[];
   inDataset?: readonly string[];
-  /** How the file's trainer orders classes: as Python sorts text, or as a table's columns stand. */
-  order?: 'text' | 'columns';
+  /** How the file's trainer orders classes: as Python sorts text, or as they were given to it. */
+  order?: 'text' | 'given';
 }
 
 const sameOrder = (a: readonly string[], b: readonly string[]): boolean => a.every((name, at) => name === b[at]);
@@ -52,7 +52,7 @@ function fromGiven(
     throw new TabtrainError('class-mismatch', message);
   }
   const sorted = asText(given);
-  if (order === 'columns' || sameOrder(given, sorted)) return distinct(given);
+  if (order === 'given' || sameOrder(given, sorted)) return distinct(given);
   const countsUp = sameOrder(given, asNumbers(given));
   if (order === 'text' && countsUp) {
     notice(`AutoTimm sorts labels as text, so the outputs of ${source} are taken to be ${listed(sorted)}.`);
@@ -81,14 +81,14 @@ export function nameClasses(
     }
     return Array.from({ length: count }, (_, index) => String(index));
   }
-  if (given) return fromGiven(inFile ? { ...clues, order: 'columns' } : clues, given, notice);
+  if (given) return fromGiven(inFile ? { ...clues, order: 'given' } : clues, given, notice);
   if (inFile && fits(inFile, count)) return distinct(inFile);
   if (inFile) notice(`${source} names ${inFile.length} classes, but its head has ${count} outputs.`);
   if (!inDataset || !fits(inDataset, count)) return { count };
   const orders = [
     { label: "Sorted as text, as by AutoTimm and torchvision's ImageFolder", classes: asText(inDataset) },
     { label: 'Sorted as numbers, as by timm', classes: asNumbers(inDataset) },
-    ...(order === 'columns' ? [{ label: 'As in the data', classes: [...inDataset] }] : []),
+    ...(order === 'given' ? [{ label: 'As in the data', classes: [...inDataset] }] : []),
   ];
   const choices = orders.filter((one, at) => orders.findIndex(({ classes }) => sameOrder(classes, one.classes)) === at);
   if (order !== 'text' && choices.length > 1) return { count, choices };

@@ -19,7 +19,7 @@ export interface Facts {
   /** The image size, where nothing else of the preprocessing is sure. */
   likelyImageSize?: number;
   /** Options of `ImageClassifier` that decide what it predicts. */
-  model?: { multiLabel?: boolean; threshold?: number; lossFn?: string; headDropout?: number };
+  model?: { multiLabel?: boolean; threshold?: number; lossFn?: string; testTimeFlip?: true; headDropout?: number };
   notices?: string[];
 }
 
@@ -41,6 +41,7 @@ const autoTimmModel = section({
 });
 const autoTimmData = section({
   image_size: side,
+  label_column: maybe(z.string()),
   dataset_name: maybe(z.string()),
   transform_backend: maybe(z.string()),
   eval_transforms: maybe(z.unknown()),
@@ -85,17 +86,22 @@ export function classesInFiles(
   return [config?.label_names, ...candidates].map((value) => namesInOrder(value, count)).find(Boolean);
 }
 
-function factsOfConfig({ multi_label, threshold, loss_fn }: Partial<HubConfig>): Facts {
-  return { preprocessing: {}, model: { multiLabel: multi_label, threshold, lossFn: loss_fn } };
+function factsOfConfig({ multi_label, threshold, loss_fn, test_time_flip }: Partial<HubConfig>): Facts {
+  return {
+    preprocessing: {},
+    model: { multiLabel: multi_label, threshold, lossFn: loss_fn, testTimeFlip: test_time_flip || undefined },
+  };
 }
 
 function factsOfAutoTimm(settings: Record<string, unknown>): Facts {
   const model = autoTimmModel.parse(settings.hyper_parameters);
   const data = autoTimmData.parse(settings.datamodule_hyper_parameters);
+  // Multi-label classes are a table's columns. Tabtrain's PyTorch export numbers its labels, so that sorting moves none.
+  const keepsOrder = model.multi_label || data.label_column === 'numbered_label';
   const facts: Facts = {
     backbone: model.backbone?.replace(/^(?=timm\/)/, 'hf-hub:'),
     // torchvision's built-in datasets have an order of their own.
-    classOrder: model.multi_label ? 'columns' : data.dataset_name ? undefined : 'text',
+    classOrder: keepsOrder ? 'given' : data.dataset_name ? undefined : 'text',
     likelyImageSize: data.image_size,
     model: { multiLabel: model.multi_label, threshold: model.threshold, headDropout: model.head_dropout },
   };

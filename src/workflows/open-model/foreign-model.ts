@@ -42,12 +42,11 @@ function settlePreprocessing(
 ): { preprocessing: Preprocessing; isSettled: boolean } {
   const { pretrainedConfig } = backbone;
   const [height, width] = pretrainedConfig.inputSize;
-  const size = imageSizeOfPositions(backbone, body) ?? facts.likelyImageSize ?? height;
-  // A patch grid leaves the size open by less than a patch, and the config is exact.
-  const usual = createPreprocessing(
-    facts.preprocessing && size <= height && height - size < 14 ? height : size,
-    pretrainedConfig,
-  );
+  // A position table tells the size to within a patch. Where it fits the config, the config is more exact.
+  const positions = backbone.namedState().get('pos_embed');
+  const fitsConfig = positions?.size === body.get('pos_embed')?.data.length;
+  const size = fitsConfig ? (facts.likelyImageSize ?? height) : imageSizeOfPositions(backbone, body)!;
+  const usual = createPreprocessing(size, pretrainedConfig);
   // fastai's Resize crops the whole of the shorter side.
   const habits = head.isFromFastai ? { cropPct: 1, interpolation: 'bilinear' } : {};
   const fields = {
@@ -64,8 +63,8 @@ function settlePreprocessing(
 }
 
 async function specFor({ origin }: Architecture, { imageSize, ...rest }: Preprocessing): Promise<BackboneSpec> {
-  const { args, ...spec } = await specOf(origin, { imageSize, trained: true });
-  return { ...spec, args, pretrainedConfig: { ...spec.pretrainedConfig, ...rest, inputSize: [imageSize, imageSize] } };
+  const spec = await specOf(origin, { imageSize, trained: true });
+  return { ...spec, pretrainedConfig: { ...spec.pretrainedConfig, ...rest, inputSize: [imageSize, imageSize] } };
 }
 
 function stateOf(body: StateDict, { neck, hidden, output }: Head): StateDict {
@@ -106,8 +105,9 @@ export async function openForeignModel(
   // Notices wait until every question is answered, so that none is given twice.
   const notices = [...(facts.notices ?? [])];
   const [count] = head.output.weight.shape;
+  const order = answers.sortClasses ? facts.classOrder : 'given';
   const clues = { given: answers.classes, inFile: classesInFiles(files, count), inDataset: answers.datasetClasses };
-  const classes = nameClasses({ source, count, order: facts.classOrder, ...clues }, (text) => notices.push(text));
+  const classes = nameClasses({ source, count, order, ...clues }, (text) => notices.push(text));
   const { preprocessing, isSettled } = settlePreprocessing(architecture, facts, answers, head);
   const { choices, origin } = architecture;
   const question: ModelQuestion = {

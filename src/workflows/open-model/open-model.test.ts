@@ -2,6 +2,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import * as tf from '@tensorflow/tfjs';
 import { zipSync } from 'fflate';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { serveFolder } from '../../../scripts/test-data.mjs';
@@ -10,6 +11,7 @@ import { shapesWithClassifier } from '../../backbones/testing/timm-keys';
 import { classifier, CLASSES } from '../../export/testing/models';
 import {
   configureHub,
+  continueRun,
   createBackbone,
   exportModel,
   initDevice,
@@ -19,6 +21,7 @@ import {
   saveCheckpoint,
   writeSafetensors,
 } from '../../index';
+import { tintedDataset, tinyRun } from '../../training/testing/tiny-run';
 
 const IMAGENET = { mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] };
 const NUMBERS = Array.from({ length: 12 }, (_, index) => String(index));
@@ -86,6 +89,43 @@ describe("Tabtrain's own files", () => {
     expect(await logitsOf(model)).toEqual(await logitsOf(original));
   });
 });
+
+test.each([
+  ['a linear head', (key) => key],
+  ['hidden layers', (key) => key.replace(/^fc\./, 'fc.2.')],
+])(
+  'a foreign model with %s trains further from its own figures, whatever the order of its classes',
+  async (_, rename) => {
+    const first = tinyRun({ trainer: { maxEpochs: 1 } });
+    await first.fit();
+    const [{ 'val/loss': loss }] = [await first.trainer.validate(first.model, first.data)].flat();
+    const state = new Map();
+    for (const [key, { shape, data }] of await first.model.stateDict()) {
+      const rows = [2, 1, 0].flatMap((row) => [
+        ...data.subarray((row * data.length) / 3, ((row + 1) * data.length) / 3),
+      ]);
+      state.set(rename(key.replace(/^\w+\./, '')), {
+        shape,
+        data: key.startsWith('head.') ? Float32Array.from(rows) : data,
+      });
+    }
+    // The features come out of a ReLU, so the identity and another ReLU leave them as they are.
+    if (state.has('fc.2.weight')) state.set('fc.0.weight', { shape: [8, 8], data: tf.eye(8).dataSync() });
+    const { backbone, backboneArgs } = first.model.config;
+    const classes = first.model.classes.toReversed();
+    const { model } = await open(writeSafetensors(state), {
+      backbone,
+      backboneArgs,
+      classes,
+      preprocessing: first.model.preprocessing,
+    });
+    const further = await continueRun(model, { trainer: { maxEpochs: 1 } }, { source: tintedDataset() });
+    const { history } = await further.trainer.fit(further.model, further.data);
+    expect(history.map(({ epoch }) => epoch)).toEqual([0, 1]);
+    expect(history[0].metrics['val/loss']).toBeCloseTo(loss, 5);
+    expect(further.model.classes).toEqual(classes);
+  },
+);
 
 describe('a timm folder', () => {
   const folderOf = async (config, classes = 3) => [
@@ -220,6 +260,12 @@ describe('an AutoTimm checkpoint', () => {
       expect(await firstWeight(model)).toBe(0.5);
     },
   );
+
+  test('keeps the order of the names when told to', async () => {
+    expect((await open(fixture('autotimm.ckpt'), { classes: NUMBERS, sortClasses: false })).model.classes).toEqual(
+      NUMBERS,
+    );
+  });
 
   test("brings those statistics along as a backbone's weights", async () => {
     const own = await createBackbone('test_resnet', { pretrained: false });

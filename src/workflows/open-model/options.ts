@@ -13,6 +13,8 @@ export const answersSchema = z.strictObject({
   classes: z.union([z.literal('numbered'), names]).optional(),
   /** The training data's class names in any order, for a file that has none. They are sorted as its trainer sorts. */
   datasetClasses: z.array(z.string()).readonly().optional(),
+  /** `false` keeps `classes` as given even for AutoTimm, which sorts the numbers in labels as text. */
+  sortClasses: z.boolean().default(true),
   imageSize: preprocessingSchema.shape.imageSize.optional(),
   /** What differs from the file's own preprocessing, or from the usual one of its library. */
   preprocessing: preprocessingSchema.partial().optional(),

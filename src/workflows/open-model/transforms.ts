@@ -1,5 +1,6 @@
 // Reads the torchvision transforms that a Lightning data module pickled among its settings.
 import { z } from 'zod';
+import { cropShare } from '../../common/crop-share';
 import { type Preprocessing, preprocessingSchema } from '../../data/transforms/preprocessing';
 
 const side = z.int().positive();
@@ -38,8 +39,7 @@ export function preprocessingOfTransforms(pickled: unknown): Preprocessing | und
   return {
     imageSize,
     interpolation: resized.interpolation,
-    // timm resizes to floor(size / cropPct), which a rounding error must not lower by one.
-    cropPct: Math.floor((1e4 * imageSize) / resized.size[0]) / 1e4,
+    cropPct: cropShare(imageSize, resized.size[0]),
     cropMode: resized.size.length === 2 ? 'squash' : 'center',
     ...statistics,
   };
