@@ -1,6 +1,6 @@
 // Type-checks the manual's examples and, unless given `--no-run`, runs them in Chromium on small generated datasets.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { chromium } from 'playwright-core';
 import { build, preview } from 'vite';
@@ -30,7 +30,10 @@ const examplesOf = (page) =>
 function withImports(code) {
   if (code.startsWith('import')) return code;
   const exported = new Set(
-    readFileSync(library, 'utf8')
+    readdirSync('src/api')
+      .filter((file) => /^[a-z-]+\.ts$/.test(file))
+      .map((file) => readFileSync(`src/api/${file}`, 'utf8').replace(/\/\/.*|\bas\b|^import .*/gm, ''))
+      .join('')
       .replace(/from '.*'|\bexport\b|\btype\b/g, '')
       .match(/\w+/g),
   );

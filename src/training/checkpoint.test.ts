@@ -11,7 +11,6 @@ import {
 } from '../index';
 import { CLASSES, MemoryStore, tintedDataset, tinyRun } from './testing/tiny-run';
 
-const fixture = (name) => readFileSync(new URL(`./fixtures/version-1/${name}`, import.meta.url));
 const images = tintedDataset().splits.val.map(({ file }) => file);
 
 describe('a checkpoint', () => {
@@ -82,9 +81,12 @@ describe('a checkpoint', () => {
   });
 });
 
-describe('files of version 1', () => {
+describe.each([1, 2])('files of version %d', (version) => {
+  const fixture = (name) => readFileSync(new URL(`./fixtures/version-${version}/${name}`, import.meta.url));
+
   it('still predict the same', async () => {
     const model = await loadFromCheckpoint(fixture('last.safetensors'));
+    expect(model.trainedOn?.splits.train.images).toBe({ 2: 16 }[version]);
     const expected = JSON.parse(fixture('scores.json'));
     expect((await model.predict(images)).map(({ score }) => score)).toEqual(
       expected.map((score) => expect.closeTo(score, 4)),

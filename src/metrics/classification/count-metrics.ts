@@ -62,7 +62,14 @@ abstract class AveragedMetric extends CountMetric {
   }
 }
 
-/** The share of images whose class is among the `topK` best scores. For multi-label tasks, the share of right labels. */
+/**
+ * The share of images whose class is among the `topK` best scores. For multi-label tasks, the share of right labels.
+ *
+ * @example
+ * const metric = new Accuracy({ numClasses: 2 });
+ * metric.update([0, 0, 1, 1], [0, 1, 1, 1]);
+ * await metric.compute(); // 0.75
+ */
 export class Accuracy extends AveragedMetric {
   constructor(options: ClassificationMetricOptions) {
     super(options);
@@ -100,14 +107,28 @@ export class HammingDistance extends Accuracy {
   }
 }
 
-/** The share of predictions that are right. */
+/**
+ * The share of predictions that are right.
+ *
+ * @example
+ * const metric = new Precision({ numClasses: 2, average: 'none' });
+ * metric.update([0, 0, 1, 1], [0, 1, 1, 1]);
+ * await metric.compute(); // [0.5, 1]
+ */
 export class Precision extends AveragedMetric {
   protected score({ fp, tp }: Counts): number {
     return this.ratio(tp, tp + fp);
   }
 }
 
-/** The share of true labels that are found. */
+/**
+ * The share of true labels that are found.
+ *
+ * @example
+ * const metric = new Recall({ numClasses: 2, average: 'macro' });
+ * metric.update([0, 0, 1, 1], [0, 1, 1, 1]);
+ * await metric.compute(); // 0.833
+ */
 export class Recall extends AveragedMetric {
   protected score({ fn, tp }: Counts): number {
     return this.ratio(tp, tp + fn);
@@ -121,7 +142,14 @@ export class Specificity extends AveragedMetric {
   }
 }
 
-/** The harmonic mean of precision and recall. `beta` weighs recall that many times as much. */
+/**
+ * The harmonic mean of precision and recall. `beta` weighs recall that many times as much.
+ *
+ * @example
+ * const metric = new F1Score({ numClasses: 2, average: 'macro' });
+ * metric.update([0, 0, 1, 1], [0, 1, 1, 1]);
+ * await metric.compute(); // 0.733
+ */
 export class F1Score extends AveragedMetric {
   protected score({ fp, fn, tp }: Counts): number {
     const weight = this.settings.beta ** 2;
@@ -180,7 +208,14 @@ export class ExactMatch extends ClassificationMetric {
   }
 }
 
-/** Counts with true classes as rows and predicted classes as columns. Multi-label tasks get a 2 x 2 matrix per label. */
+/**
+ * Counts with true classes as rows and predicted classes as columns. Multi-label tasks get a 2 x 2 matrix per label.
+ *
+ * @example
+ * const metric = new ConfusionMatrix({ numClasses: 2 });
+ * metric.update([0, 0, 1, 1], [0, 1, 1, 1]);
+ * await metric.compute(); // [[1, 0], [1, 2]]
+ */
 export class ConfusionMatrix extends CountMetric {
   readonly outputNames = [];
 

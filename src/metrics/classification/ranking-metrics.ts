@@ -51,7 +51,14 @@ function integrate(curve: CurvePoint[], strip: (from: CurvePoint, to: CurvePoint
   return curve.slice(1).reduce((sum, point, index) => sum + strip(curve[index], point), 0);
 }
 
-/** The area under the ROC curve. Classes with no positives or no negatives are left out of the average. */
+/**
+ * The area under the ROC curve. Classes with no positives or no negatives are left out of the average.
+ *
+ * @example
+ * const metric = new AUROC({ task: 'binary' });
+ * metric.update([0.1, 0.4, 0.35, 0.8], [0, 0, 1, 1]);
+ * await metric.compute(); // 0.75
+ */
 export class AUROC extends RankingMetric {
   protected area(curve: CurvePoint[], positives: number, negatives: number): number {
     return integrate(curve, (from, to) => ((to.fp - from.fp) * (from.tp + to.tp)) / 2) / (positives * negatives);

@@ -32,7 +32,7 @@ describe('a Detectron2 config', () => {
     );
   });
 
-  it('runs all its iterations and lowers the rate at the very step', async () => {
+  it('runs all its iterations and lowers the learning rate at the very step', async () => {
     const count = (max) => fc.integer({ min: 1, max });
     await fc.assert(
       fc.asyncProperty(count(20_000), count(16), count(90_000), async (trainImages, batch, step) => {

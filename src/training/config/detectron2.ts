@@ -109,7 +109,7 @@ function scheduleOf(settings: Detectron2Settings, iterations: number, stepsPerEp
   if (name === 'WarmupCosineLR' || name === 'WarmupMultiStepLR') settings.text('SOLVER.LR_SCHEDULER_NAME');
   if (name === 'WarmupCosineLR') return { scheduler: 'cosine', schedulerKwargs: warmup };
   const steps = (settings.numbers('SOLVER.STEPS') ?? [30_000]).filter((step) => step < iterations);
-  // Rounded down, so that the rate falls at the very iteration.
+  // Rounded down, so that the learning rate falls at the very iteration.
   const milestones = steps.map((step) => Math.floor((step * 1e6) / stepsPerEpoch) / 1e6);
   return {
     scheduler: 'multistep',
@@ -120,7 +120,7 @@ function scheduleOf(settings: Detectron2Settings, iterations: number, stepsPerEp
 function optimizerOf(settings: Detectron2Settings): Mapping {
   const lr = settings.number('SOLVER.BASE_LR') ?? 0.001;
   const weightDecay = settings.number('SOLVER.WEIGHT_DECAY');
-  // Projects built on Detectron2 add this key, and their base rate would not suit SGD.
+  // Projects built on Detectron2 add this key, and their base learning rate would not suit SGD.
   if (/^adamw$/i.test(settings.peek('SOLVER.OPTIMIZER') ?? '')) {
     return { optimizer: settings.text('SOLVER.OPTIMIZER')!.toLowerCase(), lr, weightDecay };
   }

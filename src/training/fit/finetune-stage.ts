@@ -84,12 +84,8 @@ class FinetuneLoop {
     const { name, options } = resolveScheduler(scheduler, schedulerKwargs);
     const takesWarmup = name === 'cosine' && (options.warmupEpochs ?? options.warmupSteps) === undefined;
     const warmupEpochs = stage.warmupEpochs && (stage.warmupEpochs * epochs) / stage.epochs;
-    const kwargs = {
-      ...(name === 'plateau' && { mode: modeOf(model, options.monitor) }),
-      ...schedulerKwargs,
-      ...(takesWarmup && { warmupEpochs }),
-    };
-    return createScheduler(scheduler, kwargs, { lr: stage.lr, epochs, stepsPerEpoch });
+    const plan = { lr: stage.lr, epochs, stepsPerEpoch, modeOf: (metric: string) => modeOf(model, metric) };
+    return createScheduler(scheduler, { ...schedulerKwargs, ...(takesWarmup && { warmupEpochs }) }, plan);
   }
 
   private async startEpoch(): Promise<void> {

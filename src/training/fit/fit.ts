@@ -83,7 +83,7 @@ async function announce(session: Session): Promise<void> {
   const recipe = session.model.describeRecipe(plan);
   if (recipe?.notice) reporter.notice('recipe', recipe.reason);
   for (const { code, message } of session.model.notices()) reporter.notice(code, message);
-  for (const message of optionsWithoutEffect(session)) reporter.notice('ignored-option', message);
+  for (const message of optionsWithoutEffect(session, await initDevice())) reporter.notice('ignored-option', message);
   reportClasses(session);
   if (session.reasonToEnd || !session.currentStage) {
     const why = session.reasonToEnd ?? `It has had its ${counted(session.state.epoch, 'epoch')}.`;

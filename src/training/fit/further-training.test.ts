@@ -77,6 +77,19 @@ describe('a trained classifier', () => {
     expect(JSON.stringify(trainedOn)).not.toContain('.tif');
   });
 
+  it.each([
+    ['all of its classes', 3, 1],
+    ['only some', 2, 0],
+  ])('gives way to a tie with a lower loss if validation has %s: %#', async (_kind, val, bestEpoch) => {
+    const losses = [2, 1];
+    class Model extends tabtrain.ImageClassifier {
+      validationStep = ({ targets }) => ({ loss: tf.scalar(losses.shift()), predictions: targets });
+    }
+    const run = tinyRun({ data: { source: tintedDataset({ train: 4, val }) }, trainer: { maxEpochs: 1 } });
+    run.model = await loadFromCheckpoint(checkpoint, { Model });
+    expect((await run.fit()).best.epoch).toBe(bestEpoch);
+  });
+
   it('keeps its own classes when a run is refused', async () => {
     const source = tintedDataset({ classes: ['a', 'b', 'c'] });
     const run = tinyRun({ data: { source }, trainer: { checkpointMonitor: 'val/typo' } });

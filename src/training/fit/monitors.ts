@@ -56,9 +56,14 @@ function merit(metrics: MetricValues, { name, mode }: Monitor): number {
 }
 
 /** Accuracy often ties on a small split; the lower validation loss then wins. */
-export function beats(metrics: MetricValues, best: MetricValues, monitor: Monitor): boolean {
+export function beats(
+  metrics: MetricValues,
+  best: MetricValues,
+  monitor: Monitor,
+  { breaksTies = true } = {},
+): boolean {
   const [ours, theirs] = [merit(metrics, monitor), merit(best, monitor)];
-  return ours === theirs ? metrics['val/loss'] < best['val/loss'] : ours > theirs;
+  return ours === theirs ? breaksTies && metrics['val/loss'] < best['val/loss'] : ours > theirs;
 }
 
 /** Why the run should end now, if it should. It follows from the history, so a resumed run needs no counter. */

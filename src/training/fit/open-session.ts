@@ -8,7 +8,7 @@ import type { SuggestedSettings } from '../../tasks/stage';
 import { runConfigOf, type RunConfig } from '../config/schema';
 import { RUN_VERSION, type RunRecord } from '../runs/run-record';
 import { tuneBatchSize } from '../tuner/batch-size';
-import { classesToLearn } from './further-training';
+import { classesToLearn } from './class-coverage';
 import { earlyStoppingReason, settleMonitors } from './monitors';
 import { LEGACY_PLAN } from './run-plan';
 import { hasValidation, Session, type FitParts } from './session';
@@ -42,7 +42,7 @@ export async function startSession(parts: FitParts, run: { id: string; name?: st
   await model.detectTraining();
   const { classes } = model;
   try {
-    await model.resizeHead(classesToLearn(parts));
+    await model.resizeHead(classesToLearn(model, data));
     return await beginRun(parts, run);
   } catch (error) {
     await model.resizeHead(classes);

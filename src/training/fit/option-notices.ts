@@ -1,6 +1,7 @@
 // Options that a run accepts, but that cannot do there what they seem to promise.
-import { trainerSchema } from '../config/trainer-schema';
+import type { DeviceInfo } from '../../gpu';
 import { taskSchema } from '../../tasks/task-schema';
+import { trainerSchema } from '../config/trainer-schema';
 import type { Session } from './session';
 
 /** Only the trainer's own loop over images reads these. */
@@ -19,7 +20,10 @@ function ignored(keys: string[], reason: string): string[] {
 }
 
 /** One sentence for each kind. */
-export function optionsWithoutEffect({ model, data, config, stages, hasValidation }: Session): string[] {
+export function optionsWithoutEffect(
+  { model, data, config, stages, hasValidation }: Session,
+  device: DeviceInfo,
+): string[] {
   const trainerDefaults = trainerSchema.parse({});
   const forImages = [
     ...changed(model.config, taskSchema.parse({}), FOR_IMAGE_STAGES.model),
@@ -34,6 +38,10 @@ export function optionsWithoutEffect({ model, data, config, stages, hasValidatio
     ...ignored(
       changed(data.config, model.preprocessing, ['mean', 'std', 'cropPct', 'cropMode']),
       'a model keeps the preprocessing that it was built with',
+    ),
+    ...ignored(
+      onImages && !device.fp16 ? changed(config, trainerDefaults, ['precision']) : [],
+      'this device trains in float32 only',
     ),
     ...ignored(limits, "1 is Lightning's 1.0, all of the batches. For a single one, give { batches: 1 }"),
   ];

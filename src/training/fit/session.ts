@@ -13,6 +13,7 @@ import type { EpochResult, MetricValues, Notice, Phase, StepReport } from '../ev
 import type { Hooks } from '../hooks';
 import type { RunKeeper, SavedFile } from '../runs/run-keeper';
 import { bestOf, type RunRecord, type RunState } from '../runs/run-record';
+import { classesMissing } from './class-coverage';
 import { beats, earlyStoppingReason, otherMonitors } from './monitors';
 import { optimizationOf, type Optimization } from './optimization';
 import type { Reporter } from './reporter';
@@ -230,7 +231,9 @@ export class Session implements FitParts {
     const best = bestOf(record.history);
     // Training losses of different stages cannot be compared, so with nothing else to go by the latest epoch is kept.
     const keepsLatest = !this.hasValidation && config.checkpointMonitor === undefined;
-    const improved = !best || keepsLatest || beats(outcome.metrics, best.metrics, monitor);
+    // What validation cannot see may have got worse, so then a mere tie does not replace the starting weights.
+    const breaksTies = best?.epoch !== 0 || classesMissing(this.data, 'val', this.plan.knownClasses).length === 0;
+    const improved = !best || keepsLatest || beats(outcome.metrics, best.metrics, monitor, { breaksTies });
     this.updateClock();
     const result = { ...outcome, step: state.step, seconds: state.seconds, time: Date.now(), improved };
     record.history.push(result);

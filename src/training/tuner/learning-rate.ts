@@ -9,7 +9,7 @@ import { suggestLr } from './suggest-lr';
 /** The sweep ends when the loss is this many times its early level. */
 const BLOW_UP = 4;
 
-/** Sweeps the learning rate before a stage's first step, if the tuner is on and no `lr` was given. The weights are put back. */
+/** Sweeps the learning rate before a stage, if the tuner is on and no `lr` was given. The weights are put back. */
 export async function tuneLr(session: Session, stage: Stage): Promise<number | undefined> {
   const { optimization, config, record, reporter } = session;
   const tuner = tunerOf(config);

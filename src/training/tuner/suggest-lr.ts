@@ -6,8 +6,8 @@ const REACH = 3;
 const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /**
- * Smooths a sweep and picks a rate: the one at which the loss has made half its fall, which is near the steepest
- * point but steadier. A model that is trained already shows no fall; it gets a tenth of the last rate that did no harm.
+ * Smooths a sweep and picks the learning rate at which the loss has made half its fall, which is near the steepest
+ * point but steadier. A model that is trained already shows no fall; it gets a tenth of the last one that did no harm.
  */
 export function suggestLr(raw: LrSweep['points']): LrSweep {
   const losses = raw.map(({ loss }) => loss);

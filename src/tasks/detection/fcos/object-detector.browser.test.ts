@@ -28,6 +28,9 @@ async function step(accelerator, precision = '32') {
     );
   model.backbone.freeze();
   const before = await model.stateDict();
+  const outputs = tf.tidy(() => model.inferenceOutputs());
+  const decoded = await Promise.all([outputs.boxes.data(), outputs.scores.data()]);
+  tf.dispose(outputs);
   const parameters = [...model.namedParameters().values()].filter(({ trainable }) => trainable);
   const optimizer = createOptimizer('sgd', [{ parameters }], { weightDecay: 0, momentum: 0, precision });
   const batch = syntheticBatch({ imageSize, batchSize: 2, boxesPerImage: 4 });
@@ -36,7 +39,7 @@ async function step(accelerator, precision = '32') {
   const moves = [...(await model.stateDict())]
     .filter(([key]) => !key.startsWith('backbone.'))
     .map(([key, { data }]) => ({ key, move: data.map((value, index) => value - before.get(key).data[index]) }));
-  const result = { loss: (await loss.data())[0], moves };
+  const result = { loss: (await loss.data())[0], moves, decoded };
   for (const owner of [optimizer, model, batch]) owner.dispose();
   return result;
 }
@@ -48,9 +51,12 @@ it.each([
   ['32', 2e-3],
   ['16-mixed', 0.15],
 ])('takes the step that plain TF.js takes on the CPU, at precision %s', async (precision, tolerance) => {
-  const { loss, moves } = await step('webgpu', precision);
+  const { loss, moves, decoded } = await step('webgpu', precision);
   expect(kernelStats().fcosGradients).toBeGreaterThan(0);
   expect(Math.abs(loss / expected.loss - 1)).toBeLessThan(tolerance / 10);
+  decoded.forEach((values, output) =>
+    expect([...values]).toEqual(Array.from(expected.decoded[output], (value) => expect.closeTo(value, 2))),
+  );
   const wrong = moves.filter(({ move }, index) => {
     const wanted = expected.moves[index].move;
     return !(Math.hypot(...move.map((value, at) => value - wanted[at])) <= tolerance * Math.hypot(...wanted) + 1e-5);

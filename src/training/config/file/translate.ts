@@ -1,4 +1,5 @@
 import { nearestNames } from '../../../common/nearest';
+import { findSpelling } from '../../../common/spelling';
 import { TASK_NAMES, TASKS, type TaskName } from '../../../tasks/registry';
 import { resolveOptimizer } from '../../optimizers';
 import { resolveScheduler } from '../../schedulers';
@@ -55,6 +56,10 @@ function translateLimits(trainer: Section): void {
 /** AutoTimm counts a schedule's lengths in batches unless told otherwise, and a file may rely on that. */
 function checkSchedule({ model, trainer }: RunConfig, notices: string[]): void {
   const { name, options } = resolveScheduler(model.scheduler, model.schedulerKwargs);
+  if (name === 'cosine_with_restarts' && !findSpelling('cycleLimit', Object.keys(model.schedulerKwargs ?? {})))
+    notices.push(
+      'cosine_with_restarts restarts to the end of the run. For one cycle, as in AutoTimm, add "cycle_limit: 1".',
+    );
   if (options.interval !== undefined || model.schedulerKwargs === undefined) return;
   const length = name === 'cosine' ? options.tMax : name === 'step' ? options.stepSize : undefined;
   const first = name === 'multistep' ? Math.min(...options.milestones) : length;
