@@ -23,6 +23,8 @@ export function findChrome() {
 
 export const CHROME_FLAGS = [
   '--enable-unsafe-webgpu',
+  // Chromium then zeroes workgroup memory by a loop of its own. SwiftShader takes seconds a shader to compile its way.
+  '--disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension',
   // Only loopback resolves, so the browser has no traffic of its own and a page cannot reach the network.
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1',
   '--no-proxy-server',
