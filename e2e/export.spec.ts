@@ -67,7 +67,7 @@ test('a classifier downloads in every format, checked where a browser can run it
 });
 
 test('an export that cannot be checked waits for the user', async ({ page, context }) => {
-  await context.route('**/ort-*.wasm', (route) => route.abort());
+  await context.route('**/onnxruntime-*.bin', (route) => route.abort());
   await openStudio(page);
   await drop(page, path.resolve('e2e/fixtures/b78dd07/run/best.safetensors'));
   await expect(heading(page, 'Try it')).toBeVisible();
