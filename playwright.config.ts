@@ -2,6 +2,8 @@ import { defineConfig } from '@playwright/test';
 import { launchOptions } from './scripts/chromium.mjs';
 
 const port = Number(process.env.STUDIO_PORT ?? 4317);
+// Milliseconds that one step may take: several times the slowest on two cores, for machines that are slower still.
+const patience = Number(process.env.STUDIO_PATIENCE ?? 400_000);
 // A sub-path, to show that the build works under any base.
 const base = '/tools/tabtrain/';
 const serve = `vite preview --host 127.0.0.1 --port ${port} --strictPort --base ${base}`;
@@ -10,14 +12,14 @@ export default defineConfig({
   testDir: 'e2e',
   outputDir: `test-results/${port}`,
   workers: 1,
-  timeout: 300_000,
-  expect: { timeout: 60_000 },
+  timeout: 1_200_000,
+  expect: { timeout: patience },
   reporter: 'list',
   forbidOnly: Boolean(process.env.CI),
   use: {
     baseURL: `http://127.0.0.1:${port}${base}`,
     viewport: { width: 1440, height: 900 },
-    actionTimeout: 60_000,
+    actionTimeout: patience,
     // offline.spec.ts allows them; elsewhere they would copy the whole app into each test's cache.
     serviceWorkers: 'block',
     screenshot: 'only-on-failure',
@@ -29,6 +31,6 @@ export default defineConfig({
   webServer: {
     command: process.env.STUDIO_SKIP_BUILD ? `npx ${serve}` : `npx vite build --logLevel warn && npx ${serve}`,
     url: `http://127.0.0.1:${port}${base}`,
-    timeout: 300_000,
+    timeout: 900_000,
   },
 });

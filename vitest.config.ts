@@ -38,6 +38,8 @@ export default defineConfig({
           include: ['src/**/*.test.ts'],
           exclude: ['**/*.browser.test.ts'],
           setupFiles: ['src/testing/setup.ts'],
+          // Importing TF.js again for each file would take longer than most files' tests.
+          isolate: false,
         },
       },
       {
@@ -45,7 +47,9 @@ export default defineConfig({
         test: {
           name: 'browser',
           include: ['src/**/*.browser.test.ts'],
-          setupFiles: ['src/testing/setup.ts'],
+          setupFiles: ['src/testing/setup.ts', 'src/testing/shared-device.ts'],
+          // One page for all files, so that a kernel is compiled once.
+          isolate: false,
           fileParallelism: false,
           browser,
         },

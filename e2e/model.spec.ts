@@ -57,9 +57,7 @@ test('the picker, the estimate, the options and the learning-rate finder', async
   await expect(button(page, 'Start training')).toBeEnabled();
 
   await button(page, 'Find a learning rate').click();
-  await expect(page.getByRole('figure', { name: 'Loss by learning rate' })).toContainText('Suggested', {
-    timeout: 200_000,
-  });
+  await expect(page.getByRole('figure', { name: 'Loss by learning rate' })).toContainText('Suggested');
   await expectAccessible(page);
   await button(page, /^Use \d/).click();
   const rate = Number(await page.getByRole('textbox', { name: 'Learning rate', exact: true }).inputValue());

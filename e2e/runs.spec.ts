@@ -37,7 +37,7 @@ test('queues backbones, then compares and manages their runs', async ({ page }) 
     }
     await button(page, 'Train 3 backbones').click();
     await expect(rows('Ranking')).toHaveCount(3);
-    await expect(button(page, 'Train 3 backbones')).toBeVisible({ timeout: 280_000 });
+    await expect(button(page, 'Train 3 backbones')).toBeVisible();
     await button(page, 'Parameters').click();
     await expect(rows('Ranking')).toHaveText(ranking);
     await expectAccessible(page);

@@ -91,6 +91,7 @@ function scene(seed: number, shift = 0) {
 
 /** The paths in the Data screen's validation split. */
 async function heldOut(page) {
+  await expect(page.getByText('Held out automatically')).toBeVisible();
   const count = Number(await figure(page, 'Validation').innerText());
   await page.getByRole('radiogroup', { name: 'Split' }).getByText('Validation').click();
   await expect(page.locator('.image-tile img')).toHaveCount(count);
@@ -115,7 +116,6 @@ test('the automatic split survives new images, keeps copies and recordings toget
   }
   await openStudio(page);
   await openDataset(page, test.info().outputPath('first'));
-  await expect(figure(page, 'Validation')).toHaveText('12');
   const before = await heldOut(page);
   const groups = Map.groupBy(before, (file) => file.replace(/-\w+\.jpg|_frame.*/, ''));
   for (const [name, files] of groups) expect(files, name).toHaveLength(name.startsWith('c/') ? 4 : 2);
@@ -123,7 +123,7 @@ test('the automatic split survives new images, keeps copies and recordings toget
   cpSync(test.info().outputPath('first'), test.info().outputPath('second'), { recursive: true });
   for (let index = 0; index < 20; index++) await write(`second/a/0${index}-new.jpg`, scene(300 + index));
   await replaceDataset(page, test.info().outputPath('second'));
-  await expect(figure(page, 'Validation')).not.toHaveText('12');
+  await expect(page.getByText('140 images in 3 classes')).toBeVisible();
   const after = await heldOut(page);
   expect(after.filter((file) => !file.endsWith('new.jpg'))).toEqual(before);
 

@@ -88,7 +88,7 @@ test('a loss that is not finite ends the run with advice', async ({ warmPage: pa
   await openDataset(page, writeClassFolders({ perClass }));
   await configureRun(page, { epochs: 20, lr: 1e30 });
   await button(page, 'Start training').click();
-  await expect(page.getByRole('alert')).toContainText(/learning rate|\blr\b/i, { timeout: 200_000 });
+  await expect(page.getByRole('alert')).toContainText(/learning rate|\blr\b/i);
   await expect(page).toHaveTitle(/^Failed/);
   await button(page, /^Train again at/).click();
   await expect(page).toHaveTitle(/^Failed · colours-test_resnet-\d/);

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import AxeBuilder from '@axe-core/playwright';
 import { test as base, expect, type BrowserContext, type Page } from '@playwright/test';
+import { withDeviceProfile } from '../../src/testing/device-profile.mjs';
 
 export { expect };
 
@@ -36,7 +37,7 @@ async function tidyUp(page: Page) {
 export const test = base.extend<{ warmPage: Page }, { sharedTab: { page: Page; faults: string[]; isUsed?: boolean } }>({
   context: async ({ context }, run) => {
     const faults = watchForFaults(context);
-    await run(context);
+    await withDeviceProfile(context, () => run(context));
     expect(faults).toEqual([]);
   },
   sharedTab: [
@@ -44,7 +45,9 @@ export const test = base.extend<{ warmPage: Page }, { sharedTab: { page: Page; f
       const { baseURL, serviceWorkers, actionTimeout } = project.use;
       const context = await browser.newContext({ baseURL, serviceWorkers });
       context.setDefaultTimeout(actionTimeout!);
-      await run({ faults: watchForFaults(context), page: await context.newPage() });
+      await withDeviceProfile(context, async () =>
+        run({ faults: watchForFaults(context), page: await context.newPage() }),
+      );
       await context.close();
     },
     { scope: 'worker' },
@@ -150,11 +153,11 @@ export const ENDLESS_EPOCHS = 100_000;
 export async function startEndlessRun(page: Page) {
   await configureRun(page, { epochs: ENDLESS_EPOCHS, frozen: true });
   await button(page, 'Start training').click();
-  await expect(figure(page, 'Validation accuracy')).toHaveText(/\d%/, { timeout: 200_000 });
+  await expect(figure(page, 'Validation accuracy')).toHaveText(/\d%/);
 }
 
 /** Waits for the run to end, and fails with the page's message unless it finished. */
-export async function expectFinished(page: Page, timeout = 280_000) {
+export async function expectFinished(page: Page, timeout?: number) {
   const ending = heading(page, /^Training (finished|failed|stopped)$/);
   await expect(ending).toBeVisible({ timeout });
   expect(await ending.textContent(), (await page.getByRole('alert').allTextContents()).join('\n')).toBe(

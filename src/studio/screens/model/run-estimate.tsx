@@ -19,6 +19,7 @@ const SETTLE_MS = 700;
 
 async function estimateSoon(config: RunConfigInput, job: JobOptions): Promise<RunEstimate | undefined> {
   await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+  job.onProgress?.({ label: 'Checking this GPU', done: 0 });
   useDevice.setState({ device: await worker.planning.initDevice({ accelerator: config.trainer?.accelerator }) });
   return worker.planning.estimate(config, { ...job, base: startFilesFor(config).base });
 }
