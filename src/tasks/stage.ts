@@ -98,6 +98,8 @@ export interface StagePlan {
   /** These two apply unless the trainer sets its own. */
   emaDecay?: number;
   gradientClipVal?: number;
+  /** Defaults under the model's own `optimizerKwargs`, for the optimizer that its config names. */
+  optimizerKwargs?: Record<string, unknown>;
   /** Multiplies the learning rate of the parameter with this state-dict key. */
   lrScale?(key: string): number;
   /** Runs first, also on resuming. The stage is planned again afterwards, so its choices can shape it. */
@@ -146,6 +148,8 @@ export interface StageContext extends RunFacts {
   readonly hasValidation: boolean;
   /** Epochs of the run that have ended. */
   readonly epoch: number;
+  /** Batches of the next epoch that are done. */
+  readonly batch: number;
   /** Set once early stopping has fired. */
   readonly shouldEnd: boolean;
   /** Saves a decision with the run and reports it. Look in `choices` first: a resumed run has it already. */

@@ -58,8 +58,8 @@ export const trainerSchema = z.strictObject({
   limitTestBatches: limit,
   limitPredictBatches: limit,
   earlyStopping: earlyStoppingSchema.optional(),
-  /** Validates and keeps an exponential moving average of the weights, with this decay. */
-  emaDecay: z.number().gt(0).lt(1).optional(),
+  /** Validates and keeps an exponential moving average of the weights, with this decay. Zero turns a task's own off. */
+  emaDecay: z.number().min(0).lt(1).optional(),
   /** Runs one batch (or this many) of each stage and of validation, and stores nothing. */
   fastDevRun: z.union([z.boolean(), z.int().nonnegative()]).default(false),
   /** Defaults to the model's seed. */

@@ -60,9 +60,8 @@ class FinetuneLoop {
   async run(): Promise<void> {
     const { session } = this;
     const saved = await session.keeper.tensorsOf('optimizer');
-    // At a stage's start it is the previous stage's, whose kept weights are the ones to go on from.
+    // At a stage's start it is the previous stage's.
     if (saved && this.stepInStage > 0) this.stepper.restore(saved);
-    else if (saved) await session.loadWeights('last');
     try {
       while (session.state.epoch < this.stage.endEpoch && !session.reasonToEnd) await this.runEpoch();
     } catch (error) {

@@ -6,7 +6,7 @@ import { createOptimizer, type Optimizer } from '../optimizers';
 import type { Optimization } from './optimization';
 
 /** What a stage says about its optimizer. */
-export type StageRates = Pick<StagePlan, 'lr' | 'lrScale' | 'emaDecay' | 'gradientClipVal'> & {
+export type StageRates = Pick<StagePlan, 'lr' | 'lrScale' | 'emaDecay' | 'gradientClipVal' | 'optimizerKwargs'> & {
   frozenStatistics?: boolean;
 };
 
@@ -35,9 +35,10 @@ export function optimizerFor(
     .map(([, buffer]) => buffer);
   return createOptimizer(optimizer, groups, {
     weightDecay,
+    ...(optimizer === model.config.optimizer && stage.optimizerKwargs),
     ...optimizerKwargs,
     gradientClipVal: trainer.gradientClipVal ?? stage.gradientClipVal ?? model.defaultGradientClipVal,
-    emaDecay: trainer.emaDecay ?? stage.emaDecay,
+    emaDecay: (trainer.emaDecay ?? stage.emaDecay) || undefined,
     buffers,
     precision: `${trainer.precision}`,
   });

@@ -39,6 +39,9 @@ export function stageContext(session: Session, stage: Stage): StageContext {
     get epoch() {
       return session.state.epoch;
     },
+    get batch() {
+      return session.state.batch;
+    },
     get shouldEnd() {
       return session.reasonToEnd !== undefined;
     },

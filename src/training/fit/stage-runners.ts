@@ -6,6 +6,9 @@ import { stageContext } from './stage-context';
 
 /** Trains from where the run stands to the end of a stage. */
 export async function runStage(session: Session, planned: Stage): Promise<void> {
+  const { epoch: done, batch } = session.state;
+  // The stage before may have left its raw weights in the model, and saved their EMA.
+  if (done > 0 && done === planned.firstEpoch && batch === 0) await session.loadWeights('last');
   await planned.prepare?.(stageContext(session, planned));
   const stage = session.currentStage;
   if (!stage) return;

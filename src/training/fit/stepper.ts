@@ -39,7 +39,7 @@ export class Stepper {
   ) {
     const stage = typeof rates === 'number' ? { lr: rates } : rates;
     this.precision = `${config.precision}`;
-    this.averages = (config.emaDecay ?? stage.emaDecay) !== undefined;
+    this.averages = Boolean(config.emaDecay ?? stage.emaDecay);
     this.optimizer = optimizerFor(model, { ...optimization, trainer: config, stage });
   }
 

@@ -11,12 +11,14 @@ const BLOW_UP = 4;
 
 /** Sweeps the learning rate before a stage, if the tuner is on and no `lr` was given. The weights are put back. */
 export async function tuneLr(session: Session, stage: Stage): Promise<number | undefined> {
-  const { optimization, config, record, reporter } = session;
+  const { model, optimization, config, record, reporter } = session;
   const tuner = tunerOf(config);
   if (!tuner?.autoLr || config.fastDevRun || optimization.lr !== undefined || optimization.schedule || record.lrSweep)
     return undefined;
+  const [weights, { knownClasses }] = [await model.stateDict(), model];
   const sweep = suggestLr(await sweepRates(session, stage, tuner));
-  await session.loadWeights('last');
+  model.loadStateDict(weights);
+  model.knownClasses = knownClasses;
   record.lrSweep = sweep;
   record.settings.tunedLr = sweep.suggestion;
   await session.keeper.keep(record);
@@ -32,12 +34,7 @@ async function sweepRates(session: Session, stage: Stage, tuner: TunerConfig): P
   const { model, config, record } = session;
   const { seed, microBatchSize } = record.settings;
   const onProgress = session.reporter.progress('tuning');
-  const stepper = new Stepper(
-    model,
-    { ...config, emaDecay: undefined },
-    { ...stage, emaDecay: undefined },
-    session.optimization,
-  );
+  const stepper = new Stepper(model, { ...config, emaDecay: 0 }, stage, session.optimization);
   const points: LrSweep['points'] = [];
   try {
     for (let epoch = 0; epoch < total; epoch++) {
