@@ -7,6 +7,9 @@ import type { ImageClassifierConfig } from './classifier-schema';
 /** Takes logits and float targets, both [N, classes]. Anything but a scalar is averaged. */
 export type LossFunction = (logits: tf.Tensor2D, targets: tf.Tensor2D) => tf.Tensor;
 
+/** As `LossFunction`, under AutoTimm's name. The built-in one also takes class indices [N] as targets. */
+export type Criterion = { call(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor }['call'];
+
 export interface LossSettings {
   name: ImageClassifierConfig['lossFn'];
   multiLabel: boolean;
@@ -14,7 +17,7 @@ export interface LossSettings {
   classWeights?: number[];
 }
 
-/** Whether a loss scores each class by itself, so that its logits stand for sigmoids and not a softmax. */
+/** Whether a loss scores each class by itself, with a sigmoid and not a softmax. */
 export function isBinary({ name, multiLabel }: Pick<LossSettings, 'name' | 'multiLabel'>): boolean {
   return name === undefined || name === 'focal' ? multiLabel : name !== 'cross_entropy';
 }
@@ -30,10 +33,23 @@ export function classificationLoss(logits: tf.Tensor2D, targets: tf.Tensor2D, se
   return classWeights ? loss.div(targets.mul(classWeights).sum(1).mean().maximum(1e-30)) : loss;
 }
 
+/** What `classificationLoss` divides a batch's summed loss by. */
+export function lossDivisor(samples: readonly Sample[], settings: LossSettings): number {
+  const { classWeights, name } = settings;
+  if (!classWeights || name === 'focal' || isBinary(settings)) return samples.length;
+  return samples.flatMap(({ labels }) => labels).reduce((sum, label) => sum + classWeights[label], 0);
+}
+
+/** Moves targets towards an even spread: over the classes, or if `binary` between present and absent. */
+export function smoothTargets<T extends tf.Tensor>(targets: T, labelSmoothing: number, binary: boolean): T {
+  if (labelSmoothing === 0) return targets;
+  return targets.mul(1 - labelSmoothing).add(labelSmoothing / (binary ? 2 : targets.shape[1]!));
+}
+
 /** Cross-entropy times (1 - p)², from Lin et al. (2017). */
 function focalLoss(logits: tf.Tensor, targets: tf.Tensor, binary: boolean, options: ops.LossOptions): tf.Scalar {
   const { labelSmoothing = 0, classWeights = 1 } = options;
-  const truth = targets.mul(1 - labelSmoothing).add(labelSmoothing / (binary ? 2 : logits.shape[1]!));
+  const truth = smoothTargets(targets, labelSmoothing, binary);
   const term = (logP: tf.Tensor): tf.Tensor => tf.sub(1, logP.exp()).square().mul(logP).neg();
   if (!binary) return term(tf.logSoftmax(logits)).mul(truth).mul(classWeights).sum(1).mean();
   const present = term(tf.logSigmoid(logits)).mul(truth).mul(classWeights);

@@ -8,6 +8,12 @@ export type Recipe = (typeof RECIPES)[number];
 export const imageClassifierSchema = taskSchema.extend({
   /** Defaults to `probe_then_finetune` with pretrained weights and no `lr`, and to `finetune` otherwise. */
   recipe: z.enum(RECIPES).optional(),
+  /** The linear probe's L2 penalty: scikit-learn's 1 / C. Left unset, cross-validation chooses it. */
+  probePenalty: z.number().positive().optional(),
+  /** Unless false, a trained model whose new data lacks some of its classes trains only its head, and keeps them. */
+  protectMissingClasses: z.boolean().optional(),
+  /** Averages the logits of each image and its mirror image, in validation, prediction and exports. */
+  testTimeFlip: z.boolean().optional(),
   /** Comes from the data unless given. */
   multiLabel: z.boolean().optional(),
   /** The probability above which a multi-label class counts as present. */

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { ImageClassifier } from '../../index';
-import { hookedClassifier, largestDifference, tintedDataset, tinyRun } from '../testing/tiny-run';
+import { classifierChoices, ImageClassifier } from '../../../index';
+import { hookedClassifier, largestDifference, tintedDataset, tinyRun } from '../../../training/testing/tiny-run';
 
 const probing = { lr: undefined, recipe: 'probe' };
 
@@ -50,7 +50,8 @@ it('leaves in head.fc the optimum of regularised logistic regression', async () 
     means.map((mean, column) => -total(({ x, errors }) => (x[column] - mean) * errors[label])),
   );
   const weights = (await run.weights()).get('head.fc.weight').data;
-  const gaps = pulls.map((pull, index) => pull - 0.1 * squaredLength * weights[index]);
+  const { probePenalty } = classifierChoices(run.model.choices);
+  const gaps = pulls.map((pull, index) => pull - probePenalty * squaredLength * weights[index]);
   expect(Math.hypot(...gaps) / Math.hypot(...pulls)).toBeLessThan(0.01);
 });
 
