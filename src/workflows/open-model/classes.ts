@@ -82,6 +82,10 @@ export function nameClasses(
     return Array.from({ length: count }, (_, index) => String(index));
   }
   if (given) return fromGiven(inFile ? { ...clues, order: 'given' } : clues, given, notice);
+  if (inFile?.some((name) => name.includes('\ufffd'))) {
+    const message = `The class names of ${source} are not UTF-8 (${listed(inFile)}). Save them as UTF-8, or give "classes".`;
+    throw new TabtrainError('hub-bad-config', message);
+  }
   if (inFile && fits(inFile, count)) return distinct(inFile);
   if (inFile) notice(`${source} names ${inFile.length} classes, but its head has ${count} outputs.`);
   if (!inDataset || !fits(inDataset, count)) return { count };

@@ -19,6 +19,7 @@ import {
   ModelQuestionError,
   openModel,
   saveCheckpoint,
+  verifyExport,
   writeSafetensors,
 } from '../../index';
 import { tintedDataset, tinyRun } from '../../training/testing/tiny-run';
@@ -142,6 +143,12 @@ describe('a timm folder', () => {
     expect(await questionOf(await folderOf({}))).toEqual({ source: 'model.safetensors', classes: { count: 3 } });
   });
 
+  test('with names in a legacy code page is refused', async () => {
+    const [weights, config] = await folderOf({ label_names: ['café', 'b', 'c'] });
+    const legacy = new File([Buffer.from(await config.text(), 'latin1')], config.name);
+    await expect(openModel([weights, legacy])).rejects.toThrow('not UTF-8');
+  });
+
   test('keeps sigmoid scores', async () => {
     const { model } = await open(await folderOf({ label_names: [1, 2, 3], multi_label: true, threshold: 0.2 }));
     expect(model).toMatchObject({ multiLabel: true, classes: ['1', '2', '3'], config: { threshold: 0.2 } });
@@ -180,12 +187,14 @@ describe('a state dict', () => {
     },
   );
 
-  test('with hidden layers in its head survives a checkpoint', async () => {
+  test('with hidden layers in its head survives a checkpoint and an export', async () => {
     const head = { '1.4.weight': [8, 192], '1.8.weight': [3, 8] };
     const { 'fc.weight': _weight, 'fc.bias': _bias, ...body } = await shapesOf('test_resnet', 3);
-    const { model } = await open(fileOf({ ...under('0.model.', body), ...head }), answers);
+    const { model } = await open(fileOf({ ...under('0.model.', body), ...head }), { ...answers, imageSize: 40 });
     expect(model.backbone.spec.neck).toEqual({ pool: 'max_avg', widths: [192, 8] });
     expect(await logitsOf(await loadFromCheckpoint(await saveCheckpoint(model)))).toEqual(await logitsOf(model));
+    const exported = await exportModel(model, { format: 'tfjs' });
+    expect((await verifyExport(model, exported)).largestDifference).toBeLessThan(1e-4);
   });
 
   test('with one output is a sigmoid, under one name or two', async () => {
