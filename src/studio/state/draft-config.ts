@@ -17,7 +17,7 @@ export interface Setting {
 
 /** The data options that shape batches. All the others say how to read the files, and belong to the dataset. */
 const LOADING_OPTIONS = new Set(
-  'imageSize batchSize numWorkers cacheMegabytes valSplit splitSeed augmentationPreset trainTransforms evalTransforms balancedSampling cropMode cropPct mean std mixupAlpha cutmixAlpha multiScale horizontalFlip verticalFlip quarterTurns'.split(
+  'imageSize batchSize numWorkers cacheMegabytes diskCacheMegabytes valSplit splitSeed augmentationPreset trainTransforms evalTransforms balancedSampling cropMode cropPct mean std mixupAlpha cutmixAlpha multiScale horizontalFlip verticalFlip quarterTurns'.split(
     ' ',
   ),
 );

@@ -9,7 +9,7 @@ export type Control =
   | { kind: 'text' }
   /** Lists and maps, typed as YAML on one line. */
   | { kind: 'yaml' }
-  | { kind: 'choice'; choices: [value: string | number | null | undefined, label: string][] };
+  | { kind: 'choice'; choices: [value: string | number | boolean | null | undefined, label: string][] };
 
 /** One option of a run's config, as the form shows it. */
 export interface Option {
@@ -45,7 +45,7 @@ export const share: Control = { kind: 'number', min: 0, max: 1 };
 export const toggle: Control = { kind: 'switch' };
 export const text: Control = { kind: 'text' };
 export const yaml: Control = { kind: 'yaml' };
-export const choice = (...choices: [string | number | null | undefined, string][]): Control => ({
+export const choice = (...choices: [string | number | boolean | null | undefined, string][]): Control => ({
   kind: 'choice',
   choices,
 });

@@ -59,7 +59,7 @@ export function AugmentationTab({ dataset }: { dataset: OpenDataset }): ReactNod
   return (
     <Card
       title="Augmentation"
-      description="Each row starts with the original, followed by what training sees. Validation is never augmented."
+      description="Each row starts with the original, followed by what training sees. A linear probe may add or drop flips and turns, by whether they keep the labels."
     >
       <div className="row augmentation-controls">
         <Select

@@ -2,7 +2,8 @@ import { ListOrdered } from 'lucide-react';
 import { type ReactNode } from 'react';
 import { messageOf } from '../../../common/errors';
 import type { RunConfigInput } from '../../../index';
-import { setOptions, useDraft, useNextConfig } from '../../state/draft';
+import { useDataset } from '../../state/dataset';
+import { setOptions, startFilesFor, useDraft, useNextConfig } from '../../state/draft';
 import { goTo } from '../../state/navigation';
 import { useIsTraining } from '../../state/training';
 import { Button } from '../../ui/button';
@@ -48,9 +49,18 @@ function useResolved(config: RunConfigInput): { resolved: object; problem?: stri
   const withoutEdits = { ...config, data: { ...config.data, edits: undefined } };
   const query = useQuery(() => worker.config.parseRunConfig(withoutEdits), withoutEdits);
   const latest = useLatest(query) ?? config;
+  const revision = useDataset((state) => state.summary?.revision);
+  const suggestion = useQuery(
+    () => worker.planning.suggestSettings(config, startFilesFor(config)),
+    [withoutEdits, revision],
+  );
+  const { imageSize, batchSize, maxEpochs } = useLatest(suggestion) ?? {};
   return {
-    // Unless the config gives them, a run chooses its epochs from the data.
-    resolved: { ...latest, trainer: { ...latest.trainer, maxEpochs: config.trainer?.maxEpochs } },
+    resolved: {
+      ...latest,
+      data: { imageSize, batchSize, ...latest.data },
+      trainer: { ...latest.trainer, maxEpochs: config.trainer?.maxEpochs ?? maxEpochs },
+    },
     problem: query.status === 'failed' ? messageOf(query.error) : undefined,
   };
 }

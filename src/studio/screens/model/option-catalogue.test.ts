@@ -11,6 +11,7 @@ const WITHOUT_A_FIELD = {
   'the data decides': ['model.numClasses', 'model.multiLabel'],
   'another field does the same': ['model.mixupAlpha', 'trainer.seed'],
   'there is only one value': ['model.detectionArch', 'model.clsLossFn', 'model.regLossFn'],
+  'the studio has no such pass': ['trainer.limitTestBatches', 'trainer.limitPredictBatches'],
   'Runs offers every log of every run': ['trainer.logger', 'trainer.logEveryNSteps'],
 };
 

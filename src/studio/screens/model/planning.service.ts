@@ -1,7 +1,16 @@
 // What the Model screen finds out before a run: the catalogue, the cost, how weights fit and a learning rate.
 import { TabtrainError } from '../../../common/errors';
 import { createBackbone, estimateRun, initDevice, parseRunConfig } from '../../../index';
-import type { Callback, JobOptions, LrSweep, Run, RunConfigInput, RunEstimate, WeightsReport } from '../../../index';
+import type {
+  Callback,
+  JobOptions,
+  LrSweep,
+  Run,
+  RunConfigInput,
+  RunEstimate,
+  SuggestedSettings,
+  WeightsReport,
+} from '../../../index';
 import { runOf, type StartFiles } from '../../worker/run-of';
 import { withDevice } from '../../worker/session';
 
@@ -29,6 +38,22 @@ export function estimate(
   { base, ...job }: JobOptions & StartFiles,
 ): Promise<RunEstimate | undefined> {
   return withTrialRun(config, { base }, (run) => estimateRun(run, job));
+}
+
+/** What a run would choose from the data for the options that this config leaves open. */
+export function suggestSettings(config: RunConfigInput, { base }: StartFiles): Promise<SuggestedSettings> {
+  return withTrialRun(config, { base }, async ({ model, data, trainer }) => {
+    await initDevice({ accelerator: trainer.config.accelerator });
+    await data.setup();
+    const { imageSize, batchSize } = data;
+    const suggested = {
+      maxEpochs: trainer.config.maxEpochs,
+      imageSize,
+      batchSize,
+      ...(await model.suggestSettings(data)),
+    };
+    return model.isBuilt ? { ...suggested, imageSize: model.preprocessing.imageSize } : suggested;
+  });
 }
 
 /** How a local file's tensors fit the chosen backbone. */

@@ -1,4 +1,6 @@
-import { amount, choice, option, share, yaml, type OptionsByGroup } from '../option-types';
+import { amount, choice, option, share, toggle, yaml, type OptionsByGroup } from '../option-types';
+
+const orientation = choice([undefined, 'If it keeps the labels'], ['on', 'On'], ['off', 'Off']);
 
 export const classificationOptions: OptionsByGroup = {
   Recipe: [
@@ -7,15 +9,37 @@ export const classificationOptions: OptionsByGroup = {
       'Recipe',
       choice(
         [undefined, 'Automatic'],
-        ['probe_then_finetune', 'Head first, then everything'],
-        ['finetune', 'Everything at once'],
-        ['probe', 'Head only'],
+        ['probe_then_finetune', 'Linear probe, then fine-tune'],
+        ['finetune', 'Fine-tune from the start'],
+        ['probe', 'Linear probe only'],
       ),
-      'Automatic trains the head first, given pretrained weights and no learning rate.',
+      'With pretrained weights, Automatic first trains the head alone: a linear probe.',
+    ),
+    option(
+      'model.probePenalty',
+      'Linear probe penalty',
+      amount,
+      'Its L2 penalty. Larger is more cautious.',
+      'By cross-validation',
+    ),
+    option(
+      'model.testTimeFlip',
+      'Test-time mirroring',
+      toggle,
+      'Averages each image with its mirror image, in exports too. Not for left and right.',
+    ),
+    option(
+      'model.protectMissingClasses',
+      'Classes missing from the data',
+      choice([undefined, 'Keep them: train only the head'], [false, 'Train everything']),
+      'When a model is trained further.',
     ),
     option('model.headDropout', 'Head dropout', share, 'The share of features hidden from the head at each step.'),
   ],
   Augmentation: [
+    option('data.horizontalFlip', 'Mirror', orientation, 'Turn it off where left and right matter.'),
+    option('data.verticalFlip', 'Vertical flip', orientation, 'For images with no up, such as from above.'),
+    option('data.quarterTurns', 'Quarter turns', orientation, 'Likewise.'),
     option('data.mixupAlpha', 'Mixup', amount, 'Blends pairs of images and their labels. Try 0.2.'),
     option('data.cutmixAlpha', 'CutMix', amount, 'Pastes a patch of one image on another. Try 1.'),
     option(
