@@ -1,7 +1,7 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { serveFolder } from '../scripts/test-data.mjs';
 import { buildCommandLine, killCommands, start, tabtrain } from './helpers/command-line';
-import { writeClassFolders, writeCocoDataset, writeFile, writeImage } from './helpers/datasets';
+import { COLOURS, writeClassFolders, writeCocoDataset, writeFile, writeImage } from './helpers/datasets';
 import { expect, test } from './helpers/studio';
 
 const at = (name: string) => test.info().outputPath(name);
@@ -45,6 +45,7 @@ async function savesOnInterrupt() {
   expect(stderr).toMatch(/Ignored data.pin_memory.*(running in software|Running on).*Add --resume/s);
   expect({ code, stdout }).toEqual({ code: 130, stdout: '' });
   expect(existsSync(at('run/last.safetensors'))).toBe(true);
+  expect(readdirSync(at('cache/devices-v1'))).not.toEqual([]);
 }
 
 async function resumes() {
@@ -59,9 +60,6 @@ async function resumes() {
 }
 
 async function predicts() {
-  writeImage('green', 'new/deep/é #1.bmp');
-  writeImage('red', 'new/b.bmp');
-  writeFile('new/c.png', 'not an image');
   const { stdout, stderr } = await tabtrain(['predict', ...MODEL, 'new', '--json']);
   const scores = { blue: expect.any(Number), green: expect.any(Number), red: expect.any(Number) };
   expect(JSON.parse(stdout)).toEqual([
@@ -82,6 +80,34 @@ async function testsOnDataWithoutSplits() {
   expect(JSON.parse(stdout)['test/loss']).toBeCloseTo(summary().best['val/loss'], 4);
 }
 
+async function evaluatesOtherData() {
+  writeClassFolders({ name: 'other', perClass: { '': 5 } });
+  writeImage('red', 'other/blue/mislabelled.bmp');
+  cpSync(at('colours/train/red/0.bmp'), at('other/red/seen.bmp'));
+  const { stdout, stderr } = await tabtrain(['evaluate', '--model', 'run', '--data', 'other']);
+  expect(stderr).toMatch(/trained on \d+ of these 17 images.*red\/seen.bmp/);
+  expect(stdout).toMatch(/^New images: 16 images.*\nThe model got 15 of 16 images right.*by chance would score 33.3%/s);
+  expect(stdout).toMatch(/^blue +6 +1.000 +0.833 +0.909$/m);
+  expect(stdout).toMatch(/^blue +red +1$/m);
+}
+
+async function trainsFurther() {
+  const { red, green } = COLOURS;
+  writeClassFolders({ name: 'more', perClass: { train: 4, val: 4 }, classes: { red, green } });
+  const further = 'fit --model run/best.safetensors --data more --out further --trainer.max_epochs 1';
+  expect((await tabtrain(further.split(' '))).stderr).toMatch(
+    /3 classes, batch size 8.*Before training.*val\/accuracy 1/s,
+  );
+  const { stderr } = await tabtrain('fit --out further --resume --trainer.max_epochs 2'.split(' '));
+  expect(stderr.match(/^Epoch \d\/\d  /gm)).toEqual(['Epoch 2/2  ']);
+}
+
+async function predictsWithItsTimmExport() {
+  cpSync(at('hub/me/net/resolve/main'), at('timm'), { recursive: true });
+  const { stdout } = await tabtrain(['predict', '--model', 'timm', 'new', '--csv']);
+  expect(stdout.match(/^[^,]*,\w*/gm)).toEqual(['file,label', 'b.bmp,red', 'c.png,', 'deep/é #1.bmp,green']);
+}
+
 async function exportsProject() {
   await tabtrain(['export', ...MODEL, '--format', 'pytorch', '--out', 'project']);
   expect(existsSync(at('project/train.py'))).toBe(true);
@@ -89,7 +115,9 @@ async function exportsProject() {
 
 async function exportsForTensorFlowJs() {
   const { stderr } = await tabtrain(['export', ...MODEL, '--format', 'tfjs', '--out', 'web']);
-  expect(stderr.trim().split('\n').at(-1)).toMatch(/^In .* the outputs differ .* of the largest\.$/);
+  expect(stderr.trim().split('\n').at(-1)).toMatch(
+    /^In .* on 3 images of the dataset, the outputs differ .* of the largest\.$/,
+  );
   const [{ paths }] = JSON.parse(read('web/model.json')).weightsManifest;
   expect(readdirSync(at('web'))).toEqual(expect.arrayContaining(paths));
 }
@@ -114,14 +142,18 @@ async function inTurn(...steps: (() => Promise<void>)[]) {
 }
 
 test('goes from a dataset through an interrupted run to predictions and exports', async () => {
+  test.slow();
   writeClassFolders();
   writeFile('colours/train/red/broken.jpg', 'not an image');
   writeFile('configs/run.yaml', CONFIG);
+  writeImage('green', 'new/deep/é #1.bmp');
+  writeImage('red', 'new/b.bmp');
+  writeFile('new/c.png', 'not an image');
   // A command spends most of its time starting and compiling on one core, so two run side by side.
   await Promise.all([inTurn(inspects, namesAnUnreachableHub), inTurn(savesOnInterrupt, resumes)]);
   await Promise.all([
-    inTurn(predicts, validatesOnItsOwnData, testsOnDataWithoutSplits, exportsProject),
-    inTurn(exportsForTensorFlowJs, startsFromItsTimmExport),
+    inTurn(predicts, validatesOnItsOwnData, testsOnDataWithoutSplits, evaluatesOtherData, exportsProject),
+    inTurn(exportsForTensorFlowJs, startsFromItsTimmExport, predictsWithItsTimmExport, trainsFurther),
   ]);
 });
 

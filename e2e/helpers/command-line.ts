@@ -1,5 +1,6 @@
 // Runs the built command line, as a user does. TABTRAIN_DIST names a build to use instead of a fresh one.
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { test } from '@playwright/test';
 
@@ -11,7 +12,16 @@ export function killCommands() {
 }
 
 export function buildCommandLine() {
-  if (!process.env.TABTRAIN_DIST) execFileSync(process.execPath, ['scripts/build.mjs', 'lib', 'cli']);
+  if (!process.env.TABTRAIN_DIST) execFileSync(process.execPath, ['scripts/build.mjs', 'cli']);
+}
+
+/** Each test has its own downloads, but all share the device's results, so that its self-check runs once. */
+function cacheFolder() {
+  const [own, shared] = [test.info().outputPath('cache'), path.join(test.info().project.outputDir, 'devices')];
+  if (existsSync(own)) return own;
+  for (const folder of [own, shared]) mkdirSync(folder, { recursive: true });
+  symlinkSync(shared, path.join(own, 'devices-v1'), 'junction');
+  return own;
 }
 
 /** Starts `tabtrain` in the test's own folder. Unless `env` says otherwise, no hub can be reached. */
@@ -22,7 +32,7 @@ export function start(args: string[], env: Record<string, string> = {}) {
       ...process.env,
       HF_ENDPOINT: new URL('/no-hub', test.info().project.use.baseURL).href,
       HF_TOKEN: '',
-      TABTRAIN_CACHE: test.info().outputPath('cache'),
+      TABTRAIN_CACHE: cacheFolder(),
       ...env,
     },
   });

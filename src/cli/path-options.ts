@@ -20,6 +20,9 @@ export function mapPaths<Options extends DatasetOptions>(
 /** Options without those that say which dataset it is. */
 export function withoutSource<Options extends DatasetOptions>(options: Options): Options {
   const rest = { ...options };
-  for (const option of [...PATH_OPTIONS, 'annotationFiles', 'datasetName'] as const) delete rest[option];
+  for (const option of [...PATH_OPTIONS, 'annotationFiles', 'datasetName', 'classNamesFile'] as const)
+    delete rest[option];
+  // The other values name a file or a column of that dataset.
+  if (!['none', 'folders'].includes(rest.splitSource ?? '')) delete rest.splitSource;
   return rest;
 }

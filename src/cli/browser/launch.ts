@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { chromium, type Browser } from 'playwright-core';
+import { chromium, type BrowserContext } from 'playwright-core';
 import { messageOf, TabtrainError } from '../../common/errors';
 import { CHROME_FLAGS, findChrome } from './find-chrome.mjs';
 
@@ -27,12 +27,12 @@ function locateChrome(): string {
   );
 }
 
-/** Starts a headless browser with a throwaway profile. */
-export async function launchChrome({ gpu }: { gpu: boolean }): Promise<Browser> {
+/** Starts a headless browser with a throwaway profile on disk. A private one would hold every blob in memory. */
+export async function launchChrome({ gpu }: { gpu: boolean }): Promise<BrowserContext> {
   const executablePath = locateChrome();
   const gpuFlags = process.platform === 'linux' ? [...GPU_FLAGS, ...VULKAN_FLAGS] : GPU_FLAGS;
-  const launch = (chromiumSandbox: boolean): Promise<Browser> =>
-    chromium.launch({
+  const launch = (chromiumSandbox: boolean): Promise<BrowserContext> =>
+    chromium.launchPersistentContext('', {
       executablePath,
       chromiumSandbox,
       args: [...CHROME_FLAGS, ...(gpu ? gpuFlags : SOFTWARE_FLAGS)],
@@ -42,10 +42,9 @@ export async function launchChrome({ gpu }: { gpu: boolean }): Promise<Browser> 
       handleSIGHUP: false,
     });
   // Most containers, and root, cannot have Chrome's sandbox.
-  return launch(true)
-    .catch(() => launch(false))
-    .catch((cause) => {
-      const [reason] = messageOf(cause).replace('browserType.launch: ', '').split('\n');
-      throw new TabtrainError('no-browser', `${executablePath} did not start as a browser (${reason}).`, { cause });
-    });
+  const launched = process.getuid?.() === 0 ? launch(false) : launch(true).catch(() => launch(false));
+  return launched.catch((cause) => {
+    const [reason] = messageOf(cause).replace('browserType.launch: ', '').split('\n');
+    throw new TabtrainError('no-browser', `${executablePath} did not start as a browser (${reason}).`, { cause });
+  });
 }

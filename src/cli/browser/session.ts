@@ -1,11 +1,13 @@
-import type { Browser, Page } from 'playwright-core';
+import type { BrowserContext, Page } from 'playwright-core';
 import type { RemoteFile } from '../../common/data-source';
-import { TabtrainError } from '../../common/errors';
-import type { DeviceInfo } from '../../index';
+import { hasCode, TabtrainError } from '../../common/errors';
+import type { DeviceInfo, DeviceOptions } from '../../index';
+import { diskDeviceStore } from '../files/device-store';
 import type { DiskFile } from '../files/list-disk-files';
 import type { DiskDataset } from '../files/locate-dataset';
+import type { LocatedModel } from '../files/locate-model';
 import type { Jobs } from '../page/jobs';
-import type { Bridge, Failure, HostCalls, Outcome, SharedDataset } from '../page/protocol';
+import type { Bridge, Failure, HostCalls, Outcome, SharedDataset, SharedModel } from '../page/protocol';
 import { HubProxy } from '../server/hub-proxy';
 import { pageRoute } from '../server/page-route';
 import { startPrivateServer, type PrivateServer, type Routes } from '../server/private-server';
@@ -14,7 +16,9 @@ import { interruption } from '../terminal/interrupts';
 import { reporter } from '../terminal/reporter';
 import { launchChrome, mayHaveGpu } from './launch';
 
-export interface SessionOptions {
+export type DeviceFlags = Pick<DeviceOptions, 'kernels'>;
+
+export interface SessionOptions extends DeviceFlags {
   /** What to compute on. Leave it out for work that needs no device. */
   accelerator?: 'auto' | 'webgpu' | 'webgl' | 'cpu';
   routes?: Routes;
@@ -30,7 +34,7 @@ export class Session {
   private readonly hub = new HubProxy(process.env);
   private readonly files = new SharedFiles(() => `${this.server.url}files`);
   private server!: PrivateServer;
-  private browser?: Browser;
+  private browser?: BrowserContext;
   private page!: Page;
 
   private constructor(private readonly options: SessionOptions) {}
@@ -60,6 +64,11 @@ export class Session {
 
   shareDataset<Options>({ files, options }: DiskDataset<Options>): SharedDataset<Options> {
     return { files: files.map((file) => this.share(file)), options };
+  }
+
+  shareModel({ source, answers }: LocatedModel): SharedModel {
+    if (typeof source === 'string') return { source, answers };
+    return { source: Array.isArray(source) ? source.map((file) => this.share(file)) : this.share(source), answers };
   }
 
   async call<Name extends keyof Jobs>(
@@ -96,33 +105,44 @@ export class Session {
     const { accelerator } = this.options;
     if (accelerator === undefined) return this.openPage({ gpu: false });
     const device = await this.openDevice(accelerator);
-    if (!device.software) return reporter.line(`Running on ${device.description}.`);
-    reporter.notice(`No GPU is in use: running in software on ${device.description}, which is much slower.`);
+    const where =
+      device.software && device.kernels === 'hardware'
+        ? `${device.description}, with a GPU's kernels`
+        : device.description;
+    if (device.software) reporter.notice(`No GPU is in use: running in software on ${where}, which is much slower.`);
+    else reporter.line(`Running on ${where}.`);
+    for (const { message } of device.notices) reporter.notice(message);
   }
 
   private async openDevice(accelerator: NonNullable<SessionOptions['accelerator']>): Promise<DeviceInfo> {
+    const { kernels } = this.options;
     if (accelerator !== 'cpu' && mayHaveGpu()) {
       await this.openPage({ gpu: true });
-      const device = await this.call('device', { accelerator }).catch(() => undefined);
+      const device = await this.call('device', { accelerator, kernels }).catch((error) => {
+        if (hasCode(error, 'self-check-failed')) reporter.notice(error.message);
+      });
       if (device && !device.software) return device;
     }
     await this.openPage({ gpu: false });
     // WebGPU in software is the fastest way to use the CPU.
-    return this.call('device', { accelerator: accelerator === 'cpu' ? 'auto' : accelerator });
+    return this.call('device', { accelerator: accelerator === 'cpu' ? 'auto' : accelerator, kernels });
   }
 
   private async openPage({ gpu }: { gpu: boolean }): Promise<void> {
     await this.browser?.close();
     this.browser = await launchChrome({ gpu });
-    const page = await this.browser.newPage();
+    const page = this.browser.pages()[0] ?? (await this.browser.newPage());
+    const store = diskDeviceStore(process.env);
     const hostCalls: Partial<HostCalls> = {
+      readDeviceResult: store.get,
+      writeDeviceResult: store.set,
       progress: (progress) => reporter.progress(progress),
       notice: (message) => reporter.notice(message),
       ...this.options.hostCalls,
     };
     await page.exposeFunction('callHost', (call: string) => {
-      const [name, argument]: [keyof HostCalls, never] = JSON.parse(call);
-      return hostCalls[name]?.(argument);
+      const [name, ...values]: [keyof HostCalls, never, never] = JSON.parse(call);
+      return (hostCalls[name] as ((...given: never[]) => unknown) | undefined)?.(...values);
     });
     await page.goto(`${this.server.url}page/`, { timeout: 0 });
     this.page = page;

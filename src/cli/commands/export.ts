@@ -1,39 +1,50 @@
 import path from 'node:path';
-import type { ExportFormatName } from '../../index';
-import { Session } from '../browser/session';
-import { givenFile } from '../files/list-disk-files';
-import { datasetOfModel } from '../files/model-dataset';
+import { messageOf } from '../../common/errors';
+import { listExportFormats, type DatasetOptions, type ExportFormatName } from '../../index';
+import { Session, type DeviceFlags } from '../browser/session';
+import type { DiskDataset } from '../files/locate-dataset';
+import { locateModel, type ModelFlags } from '../files/locate-model';
+import { datasetOfModel, fingerprintOfRun, runFolderOf, type DataFlags } from '../files/model-dataset';
 import { uploadRoute } from '../server/upload-route';
 import { reporter } from '../terminal/reporter';
 
-interface ExportOptions {
-  model: string;
+interface ExportFlags extends ModelFlags, DataFlags, DeviceFlags {
   format: ExportFormatName;
   out: string;
   halfPrecision?: boolean;
   images: boolean;
-  data?: string;
 }
 
-export async function exportCommand({ model, format, out, halfPrecision, images, data }: ExportOptions): Promise<void> {
-  const checkpoint = givenFile(model, 'The model');
-  const dataset = format === 'pytorch' ? await datasetOfModel(model, data) : undefined;
-  const { paths, check } = await Session.run({ accelerator: 'auto', routes: { out: uploadRoute(out) } }, (session) =>
+/** The dataset of the model's run, if it is still there. */
+async function datasetForCheck(flags: ExportFlags): Promise<DiskDataset<DatasetOptions> | undefined> {
+  if (!runFolderOf(flags.model)) return undefined;
+  return datasetOfModel(flags.model, flags).catch((error) => {
+    reporter.notice(`The check cannot use the model's dataset. ${messageOf(error)}`);
+    return undefined;
+  });
+}
+
+export async function exportCommand(flags: ExportFlags): Promise<void> {
+  const { format, out, halfPrecision, kernels } = flags;
+  const model = locateModel(flags);
+  const { needsData, runtime } = listExportFormats().find(({ name }) => name === format)!;
+  const isDataOptional = !needsData && flags.data === undefined;
+  const dataset = await (isDataOptional ? runtime && datasetForCheck(flags) : datasetOfModel(flags.model, flags));
+  const options = { accelerator: 'auto', kernels, routes: { out: uploadRoute(out) } } as const;
+  const { paths, check, checkFailure } = await Session.run(options, (session) =>
     session.call('export', {
-      model: session.share(checkpoint),
+      model: session.shareModel(model),
+      dataset: dataset ? session.shareDataset(dataset) : undefined,
+      fingerprint: fingerprintOfRun(flags.model),
+      isDataOptional,
       format,
       halfPrecision,
-      includeImages: images,
-      dataset: dataset && session.shareDataset(dataset),
+      includeImages: flags.images,
     }),
   );
   const names = new Set(paths.map((file) => file.replace(/\/.*/, '/')));
   reporter.line(`Wrote ${[...names].join(', ')} to ${path.normalize(out)}.`);
-  if (!check) return;
-  const outcome = `In ${check.runtime}, the outputs differ from Tabtrain's by ${check.largestDifference?.toExponential(1) ?? 'more than any share'} of the largest`;
-  if (check.passed) reporter.line(`${outcome}.`);
-  else
-    reporter.notice(
-      `${outcome}, where ${check.tolerance} was expected: try the export on your images before using it.`,
-    );
+  if (checkFailure) throw new Error(`The files were written, but could not be checked. ${checkFailure}`);
+  if (check?.passed) reporter.line(check.summary);
+  else if (check) reporter.notice(check.summary);
 }

@@ -1,44 +1,37 @@
 import path from 'node:path';
-import { Session } from '../browser/session';
-import { givenFile, listDiskFiles, statGiven } from '../files/list-disk-files';
-import type { ImagePrediction } from '../page/predict-job';
+import { Session, type DeviceFlags } from '../browser/session';
+import { listDiskFiles, statGiven } from '../files/list-disk-files';
+import { locateModel, type ModelFlags } from '../files/locate-model';
+import { outputOf } from '../tasks/table';
 import { printable } from '../terminal/reporter';
 
-interface PredictOptions {
-  model: string;
+interface PredictFlags extends ModelFlags, DeviceFlags {
   json?: boolean;
+  csv?: boolean;
   threshold?: number;
 }
 
-function rowsOf(prediction: ImagePrediction): string[][] {
-  const { file } = prediction;
-  if (!('boxes' in prediction)) {
-    const { label, labels = [label], scores } = prediction;
-    return labels.length === 0 ? [[file]] : labels.map((name) => [file, name, scores[name].toFixed(4)]);
-  }
-  if (prediction.boxes.length === 0) return [[file]];
-  return prediction.boxes.map(({ label, score, bbox }) => [
-    file,
-    label,
-    score.toFixed(4),
-    ...bbox.map((n) => n.toFixed(1)),
-  ]);
-}
-
-export async function predict(location: string, { model, json, threshold }: PredictOptions): Promise<void> {
-  const checkpoint = givenFile(model, 'The model');
+export async function predict(location: string, flags: PredictFlags): Promise<void> {
+  const { json, csv, threshold, kernels } = flags;
+  const model = locateModel(flags);
   const base = statGiven(location, 'The path').isDirectory() ? location : path.dirname(location);
   const files = listDiskFiles([location], base);
-  const predictions = await Session.run({ accelerator: 'auto' }, (session) =>
+  const answer = await Session.run({ accelerator: 'auto', kernels }, (session) =>
     session.call('predict', {
-      model: session.share(checkpoint),
+      model: session.shareModel(model),
       files: files.map((file) => session.share(file)),
       location,
       threshold,
+      csv,
     }),
   );
-  const lines = json
-    ? predictions.map((prediction) => JSON.stringify(prediction))
-    : predictions.flatMap(rowsOf).map((row) => row.map(printable).join('\t'));
+  if ('csv' in answer) return void process.stdout.write(answer.csv);
+  const lines = answer.results.flatMap(({ path: file, prediction }) => {
+    if (!prediction) return [];
+    const output = outputOf(prediction);
+    if (json) return JSON.stringify({ file, ...output.predictionJson(prediction, answer) });
+    const rows = output.predictionRows(prediction);
+    return (rows.length > 0 ? rows : [[]]).map((row) => [file, ...row].map(printable).join('\t'));
+  });
   console.log(json ? `[\n${lines.join(',\n')}\n]` : lines.join('\n'));
 }

@@ -8,15 +8,15 @@ const PROGRESS_INTERVAL_MS = 100;
 export const bridge = globalThis as unknown as Bridge;
 export const stopper = new AbortController();
 
-let lastCall = Promise.resolve();
+let lastCall: Promise<unknown> = Promise.resolve();
 let lastProgress = { label: '', time: 0 };
 
 export function tellHost<Name extends keyof HostCalls>(
   name: Name,
   ...argument: Parameters<HostCalls[Name]>
-): Promise<void> {
+): Promise<Awaited<ReturnType<HostCalls[Name]>>> {
   lastCall = bridge.callHost(JSON.stringify([name, ...argument]));
-  return lastCall;
+  return lastCall as never;
 }
 
 /** Resolves once the host has heard all that it was told. */

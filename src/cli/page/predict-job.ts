@@ -1,72 +1,35 @@
 import type { RemoteFile } from '../../common/data-source';
-import { hasCode, TabtrainError } from '../../common/errors';
-import { listImages, loadFromCheckpoint, type SourceFile, type TaskModel } from '../../index';
-import { download, job, reportProgress, tellHost } from './host';
-
-export type ImagePrediction =
-  | { file: string; label: string; score: number; scores: Record<string, number>; labels?: string[] }
-  | { file: string; boxes: { label: string; score: number; bbox: number[] }[] };
+import { TabtrainError } from '../../common/errors';
+import { applyThreshold, listImages, predictFiles, predictionsCsv, type FileResult } from '../../index';
+import { job, tellHost } from './host';
+import { openSharedModel } from './model-run';
+import type { SharedModel } from './protocol';
 
 interface PredictRequest {
-  model: RemoteFile;
+  model: SharedModel;
   files: RemoteFile[];
   /** The path as the user gave it. */
   location: string;
   threshold?: number;
+  csv?: boolean;
 }
 
-const CHUNK = 32;
-const BAD_IMAGE = ['unreadable-image', 'image-too-large', 'file-unreadable'];
+export type PredictAnswer = { csv: string } | { results: FileResult[]; multiLabel: boolean };
 
-async function predictAll(
-  model: TaskModel,
-  images: readonly SourceFile[],
-  threshold?: number,
-): Promise<ImagePrediction[]> {
-  const pictures = await Promise.all(images.map(async (image) => new File([await image.read()], image.path)));
-  const predictions = await model.predict(pictures, { signal: job.signal });
-  return predictions.map((prediction, index) => {
-    const file = images[index].path;
-    if ('boxes' in prediction) {
-      const kept = prediction.boxes.filter(({ score }) => score >= (threshold ?? 0));
-      return { file, boxes: kept.map(({ label, score, bbox }) => ({ label, score, bbox })) };
-    }
-    const { label, score, scores } = prediction;
-    const labels =
-      threshold === undefined ? prediction.labels : model.classes.filter((name) => scores[name] > threshold);
-    return { file, label, score, scores, ...(model.description.multiLabel && { labels }) };
-  });
-}
-
-export async function predict({
-  model: checkpoint,
-  files,
-  location,
-  threshold,
-}: PredictRequest): Promise<ImagePrediction[]> {
-  const model = await loadFromCheckpoint(await download(checkpoint));
+export async function predict({ files, location, threshold, csv, ...request }: PredictRequest): Promise<PredictAnswer> {
+  const model = await openSharedModel(request.model);
   const images = await listImages(files, job);
   if (images.length === 0) throw new TabtrainError('no-images', `${location} holds no images.`);
-
-  /** A bad image costs only itself, unless it is the only one. */
-  async function predictReadable(chunk: readonly SourceFile[]): Promise<ImagePrediction[]> {
-    try {
-      return await predictAll(model, chunk, threshold);
-    } catch (error) {
-      if (!hasCode(error, ...BAD_IMAGE) || images.length === 1) throw error;
-      if (chunk.length === 1) return tellHost('notice', `Skipped: ${error.message}`).then(() => []);
-      const half = Math.ceil(chunk.length / 2);
-      return [...(await predictReadable(chunk.slice(0, half))), ...(await predictReadable(chunk.slice(half)))];
-    }
-  }
-
-  const predictions: ImagePrediction[] = [];
-  for (let done = 0; done < images.length; done += CHUNK) {
-    reportProgress({ label: 'Predicting', done, total: images.length });
-    predictions.push(...(await predictReadable(images.slice(done, done + CHUNK))));
-  }
-  if (predictions.length === 0) throw new TabtrainError('no-images', `No image in ${location} could be read.`);
   // The library names files in composed Unicode, which the disk may not.
   const onDisk = new Map(files.map(({ path }) => [path.normalize('NFC'), path]));
-  return predictions.map((prediction) => ({ ...prediction, file: onDisk.get(prediction.file) ?? prediction.file }));
+  const results = (await predictFiles(model, images, job)).map((result) => ({
+    ...result,
+    path: onDisk.get(result.path) ?? result.path,
+  }));
+  const errors = results.flatMap(({ error }) => error ?? []);
+  if (results.length === 1 && errors.length === 1) throw new TabtrainError('unreadable-image', errors[0]);
+  for (const error of errors) await tellHost('notice', `Skipped: ${error}`);
+  if (errors.length === results.length) throw new TabtrainError('no-images', `No image in ${location} could be read.`);
+  if (csv) return { csv: predictionsCsv(model, results, { threshold }) };
+  return { results: applyThreshold(model, results, threshold), multiLabel: model.description.multiLabel };
 }

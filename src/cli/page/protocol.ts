@@ -1,7 +1,8 @@
 // What passes between the command line and its page. All of it is JSON; files travel over HTTP.
 import type { RemoteFile } from '../../common/data-source';
 import type { Progress } from '../../common/progress';
-import type { LogRecord, TrainerEvent } from '../../index';
+import type { DatasetOptions, LogRecord, RunConfig, TrainerEvent } from '../../index';
+import type { LocatedModel } from '../files/locate-model';
 
 export interface Failure {
   code: string;
@@ -17,6 +18,10 @@ export interface HostCalls {
   event(event: TrainerEvent): void;
   log(record: LogRecord): void;
   flushLogs(): Promise<void>;
+  /** The options of a run that trains a model further, with those that it inherits. */
+  config(config: RunConfig): Promise<void>;
+  readDeviceResult(key: string): Promise<string | undefined>;
+  writeDeviceResult(key: string, text: string): Promise<void>;
 }
 
 /** A dataset's files, and the options that say how to read them. */
@@ -25,11 +30,20 @@ export interface SharedDataset<Options> {
   options: Options;
 }
 
+export type SharedModel = LocatedModel<RemoteFile>;
+
+export interface ModelAndData {
+  model: SharedModel;
+  dataset: SharedDataset<DatasetOptions>;
+  /** Of the data of the model's run, where that is known. */
+  fingerprint?: string;
+}
+
 /** The page's globals. */
 export interface Bridge {
   /** Runs the job that a JSON `[name, argument]` names, and gives its `Outcome` as JSON. */
   runJob(call: string): Promise<string>;
   stopJob(): void;
   /** Takes a JSON `[name, argument]` of `HostCalls`. */
-  callHost(call: string): Promise<void>;
+  callHost(call: string): Promise<unknown>;
 }

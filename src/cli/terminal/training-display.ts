@@ -13,17 +13,22 @@ function duration(seconds: number): string {
 export class TrainingDisplay {
   private maxEpochs = 0;
   private monitor = '';
+  private readonly said = new Set<string>();
 
   show(event: TrainerEvent): void {
     if (event.type === 'fit-start') {
       this.maxEpochs = event.maxEpochs;
       this.monitor = event.monitor.name;
       const stages = event.stages.map(
-        ({ name, epochs, lr }) => `${epochs} of ${name} at lr ${Number(lr.toPrecision(3))}`,
+        ({ name, epochs, lr }) => `${epochs} of ${name} at learning rate ${Number(lr.toPrecision(3))}`,
       );
       reporter.line(
         `${event.classes.length} classes, batch size ${event.batchSize}. Epochs: ${stages.join(', then ')}.`,
       );
+      if (event.recipe) this.sayOnce(event.recipe.reason, `Recipe ${event.recipe.name}: `);
+      for (const { summary } of Object.values(event.choices ?? {})) this.sayOnce(summary);
+    } else if (event.type === 'choice') {
+      this.sayOnce(event.summary);
     } else if (event.type === 'step') {
       const left = event.secondsLeft === undefined ? '' : `  ${duration(event.secondsLeft)} left`;
       reporter.progress(
@@ -35,12 +40,19 @@ export class TrainingDisplay {
         `${this.epochLabel(event.epoch)}  ${this.describe(event.metrics)}${event.improved ? '  (best)' : ''}`,
       );
     } else if (event.type === 'notice') {
-      reporter.notice(event.message);
+      if (event.code === 'recipe') this.sayOnce(event.message, 'Notice: ');
+      else reporter.notice(event.message);
     }
   }
 
+  /** A choice may also come as a notice. */
+  private sayOnce(text: string, lead = ''): void {
+    if (!this.said.has(text)) reporter.line(lead + text);
+    this.said.add(text);
+  }
+
   private epochLabel(epoch: number): string {
-    return `Epoch ${epoch}/${this.maxEpochs}`;
+    return epoch === 0 ? 'Before training' : `Epoch ${epoch}/${this.maxEpochs}`;
   }
 
   private describe(metrics: MetricValues): string {
