@@ -63,7 +63,7 @@ describe('the PyTorch project', () => {
       .samples('val')
       .map(({ file, labels: [label] }) => [`images/${file.path}`, `${label}_${CLASSES[label]}`]);
     expect(new Set(held.map(([, label]) => label)).size).toBe(3);
-    expect(await rowsOf(exported, 'val.csv')).toEqual([['image_path', 'label'], ...held]);
+    expect(await rowsOf(exported, 'val.csv')).toEqual([['image_path', 'numbered_label'], ...held]);
     expect(pathsOf(exported).filter((path) => path.startsWith('images/'))).toHaveLength(30);
     const restored = await tabtrain.loadFromCheckpoint(fileAt(exported.files, 'checkpoint.safetensors'));
     expect(await restored.predict(pattern(9, 9))).toEqual(await model.predict(pattern(9, 9)));
@@ -71,7 +71,9 @@ describe('the PyTorch project', () => {
     expect(yaml).toContain('lr: 1.0e-7');
     expect(await tabtrain.readConfig(yaml)).toMatchObject({
       config: { model: { backbone: 'test_resnet', numClasses: 4 }, data: { valCsv: 'val.csv', imageSize: 32 } },
-      notices: [expect.stringMatching(/^Ignored data.train_transforms.*size/)],
+      notices: ['train', 'eval'].map((list) =>
+        expect.stringMatching(`^Ignored data.${list}_transforms.*interpolation:`),
+      ),
     });
   });
 
@@ -86,7 +88,7 @@ describe('the PyTorch project', () => {
     const stepsOf = ({ init_args }) =>
       init_args.transforms.map((step) => [step.class_path.split('.')[2], step.init_args]);
     expect(stepsOf(options.eval_transforms)).toEqual([
-      ['Resize', { size: 40, interpolation: 'BICUBIC' }],
+      ['Resize', { size: 40, interpolation: 3 }],
       ['CenterCrop', { size: 32 }],
       ['ToTensor', undefined],
       ['Normalize', { mean: [0.5, 0.5, 0.5], std: [0.25, 0.25, 0.25] }],
@@ -101,10 +103,15 @@ describe('the PyTorch project', () => {
   });
 
   it.each([
-    ['SGD', { momentum: 0.9, weight_decay: 0.5 }, 'sgd', { momentum: 0.9, dampening: 0, nesterov: false }],
-    ['rmsprop', { alpha: 0.9, weightDecay: 0.5 }, 'rmsprop', { alpha: 0.9, eps: 1e-8, momentum: 0 }],
-    ['lamb', { max_grad_norm: 2, weightDecay: 0.5 }, 'adamw', { betas: [0.9, 0.999], eps: 1e-6 }],
-  ])("gives %s only options that PyTorch's constructor takes", async (name, given, optimizer, optimizerKwargs) => {
+    ['SGD', { momentum: 0.9, weight_decay: 0.5 }, 'torch.optim.SGD', { momentum: 0.9, dampening: 0 }],
+    ['rmsprop', { alpha: 0.9, weightDecay: 0.5 }, 'torch.optim.RMSprop', { alpha: 0.9, eps: 1e-8, momentum: 0 }],
+    [
+      'lamb',
+      { max_grad_norm: 2, weightDecay: 0.5 },
+      'timm.optim.Lamb',
+      { betas: [0.9, 0.999], eps: 1e-6, max_grad_norm: 2 },
+    ],
+  ])('gives %s only options that its constructor in Python takes', async (name, given, optimizer, optimizerKwargs) => {
     const model = await classifier({ optimizer: name, optimizerKwargs: given });
     const exported = await exportModel(model, { format: 'pytorch', data: imageData(), includeImages: false });
     const settings = await jsonOf(exported, 'training.json');

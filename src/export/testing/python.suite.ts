@@ -130,6 +130,30 @@ describe('preprocess.py', () => {
   });
 });
 
+it.each([
+  { cropPct: 0.8, interpolation: 'bicubic', mean: [0.5], std: [0.25] },
+  { cropPct: 0.9, interpolation: 'bilinear', cropMode: 'squash' },
+])("config.yaml's transforms give Tabtrain's own input in torchvision: %j", async (rule) => {
+  const model = await classifier({ rule });
+  const data = new ImageDataModule({ source: tintedDataset({ classes: CLASSES }) });
+  const folder = await unpack(await exportModel(model, { format: 'pytorch', data, includeImages: false }));
+  await writePng(IMAGE, path.join(folder, 'photo.png'));
+  const [{ values, trainShape }] = await runPython(
+    folder,
+    'import json, pydoc, yaml, PIL.Image',
+    'def build(node):',
+    '    if isinstance(node, list): return [build(item) for item in node]',
+    '    if not isinstance(node, dict): return node',
+    '    return pydoc.locate(node["class_path"])(**{key: build(value) for key, value in node.get("init_args", {}).items()})',
+    'options = yaml.safe_load(open("config.yaml"))["data"]["init_args"]',
+    'train, val = (build(options[f"{name}_transforms"])(PIL.Image.open("photo.png").convert("RGB")) for name in ("train", "eval"))',
+    'print(json.dumps({"values": val.permute(1, 2, 0).ravel().tolist(), "trainShape": train.shape}))',
+  );
+  const expected = await (await preprocessImages(IMAGE, model.preprocessing)).images.data();
+  expect(values).toEqual([...expected].map((value) => expect.closeTo(value, 4)));
+  expect(trainShape).toEqual([3, 32, 32]);
+});
+
 describe('train.py on two ranks', () => {
   it.each([
     ['one label', { labelSmoothing: 0.1, optimizer: 'sgd', optimizerKwargs: { weight_decay: 0.1 }, lr: 1e-4 }],
@@ -151,6 +175,7 @@ describe('train.py on two ranks', () => {
     expect(end['val/loss']).not.toBe(start['val/loss']);
     const restored = await loadFromCheckpoint(await openAsBlob(path.join(folder, 'output/last.safetensors')));
     expect(restored.classes).toEqual(CLASSES);
+    expect(restored.trainedOn.splits).toMatchObject({ train: { images: 18 }, val: { images: 7 } });
     expect((await new AutoTrainer().validate(restored, data))['val/loss'] / end['val/loss']).toBeCloseTo(1, 3);
   });
 });

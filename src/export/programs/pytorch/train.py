@@ -1,6 +1,7 @@
 """Continues a Tabtrain run, alone or under torchrun with DistributedDataParallel. Defaults are in training.json."""
 import argparse
 import csv
+import importlib
 import json
 import os
 from pathlib import Path
@@ -22,7 +23,6 @@ TRAINING = json.loads((FOLDER / "training.json").read_bytes())
 CLASS_COUNT = len(json.loads((FOLDER / "labels.json").read_bytes()))
 PREPROCESSING = INFERENCE["preprocessing"]
 BINARY = INFERENCE["activation"] == "sigmoid"
-OPTIMIZERS = {"adam": torch.optim.Adam, "adamw": torch.optim.AdamW, "rmsprop": torch.optim.RMSprop, "sgd": torch.optim.SGD}
 RANK, WORLD_SIZE, LOCAL_RANK = (int(os.environ.get(*pair)) for pair in [("RANK", 0), ("WORLD_SIZE", 1), ("LOCAL_RANK", 0)])
 DEVICE = torch.device(f"cuda:{LOCAL_RANK}" if torch.cuda.is_available() else "cpu")
 
@@ -33,7 +33,7 @@ class Images(Dataset):
     def __init__(self, split, images, augment=None):
         with open(FOLDER / f"{split}.csv", newline="", encoding="utf-8") as file:
             header, *self.rows = csv.reader(file)
-        self.images, self.augment, self.one_label = images, augment, header[1] == "label"
+        self.images, self.augment, self.one_label = images, augment, header[1] == "numbered_label"
 
     def __len__(self):
         return len(self.rows)
@@ -70,7 +70,8 @@ def build_optimizer(model, lr):
         matrices, vectors = ([p for p in part.parameters() if (p.ndim > 1) == wanted] for wanted in (True, False))
         groups.append({"params": matrices, "lr": lr * scale})
         groups.append({"params": vectors, "lr": lr * scale, **({"weight_decay": 0} if TRAINING["noDecayOnNormsAndBiases"] else {})})
-    return OPTIMIZERS[TRAINING["optimizer"]](groups, lr=lr, weight_decay=TRAINING["weightDecay"], **TRAINING["optimizerKwargs"])
+    module, name = TRAINING["optimizer"].rsplit(".", 1)
+    return getattr(importlib.import_module(module), name)(groups, lr=lr, weight_decay=TRAINING["weightDecay"], **TRAINING["optimizerKwargs"])
 
 
 def loss_of(logits, targets):

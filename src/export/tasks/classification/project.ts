@@ -13,6 +13,9 @@ import { torchvisionTransforms } from './torchvision-transforms';
 
 const AUTOTIMM_OPTIONS = ['multiLabel', 'threshold', 'headDropout', 'labelSmoothing', 'mixupAlpha'];
 
+/** AutoTimm's checkpoint records this name, by which `openModel` knows that its head is in labels.json's order. */
+const LABEL_COLUMN = 'numbered_label';
+
 const USAGE = paragraphs(
   codeBlock(
     'sh',
@@ -45,7 +48,7 @@ function csvSplit({ multiLabel }: ImageClassifier, { splits, classes }: Dataset,
   const cells = (sample: Sample): (string | number)[] =>
     multiLabel ? labels.map((_, index) => Number(sample.labels.includes(index))) : [labels[sample.labels[0]]];
   const rows = splits[split].map((sample) => [imagePath(sample), ...cells(sample)]);
-  return textFile(`${split}.csv`, csvText([['image_path', ...(multiLabel ? labels : ['label'])], ...rows]));
+  return textFile(`${split}.csv`, csvText([['image_path', ...(multiLabel ? labels : [LABEL_COLUMN])], ...rows]));
 }
 
 export const project: TaskProject<ImageClassifier> = {
@@ -67,7 +70,12 @@ export const project: TaskProject<ImageClassifier> = {
       model: { className: 'ImageClassifier', options: pickOptions({ ...config, multiLabel }, AUTOTIMM_OPTIONS) },
       data: {
         className: multiLabel ? 'MultiLabelImageDataModule' : 'ImageDataModule',
-        options: { image_dir: '.', ...files, ...torchvisionTransforms(preprocessing, augmentationOf(model)) },
+        options: {
+          image_dir: '.',
+          ...files,
+          ...(!multiLabel && { label_column: LABEL_COLUMN }),
+          ...torchvisionTransforms(preprocessing, augmentationOf(model)),
+        },
       },
     };
   },

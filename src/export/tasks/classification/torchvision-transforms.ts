@@ -5,6 +5,11 @@ import type { Augmentation } from './training-settings';
 
 /** The share of an image that a training crop keeps, as in train.py. */
 const CROP_SCALE = [0.35, 1];
+/** torchvision takes Pillow's numbers in place of its own enum, which YAML cannot hold. */
+const PILLOW_FILTERS = { nearest: 0, lanczos: 1, bilinear: 2, bicubic: 3 } satisfies Record<
+  Preprocessing['interpolation'],
+  number
+>;
 
 function transform(name: string, options?: object): object {
   return { class_path: `torchvision.transforms.${name}`, ...(options && { init_args: options }) };
@@ -13,7 +18,7 @@ function transform(name: string, options?: object): object {
 /** AutoTimm's `train_transforms` and `eval_transforms`. torchvision cannot pad as `border` does, so that crops. */
 export function torchvisionTransforms(preprocessing: Preprocessing, augmentation: Augmentation): object {
   const { imageSize: size, cropPct, cropMode, mean, std } = preprocessing;
-  const interpolation = preprocessing.interpolation.toUpperCase();
+  const interpolation = PILLOW_FILTERS[preprocessing.interpolation];
   const side = Math.floor(size / cropPct);
   const compose = (...steps: (object | false)[]): object =>
     transform('Compose', {

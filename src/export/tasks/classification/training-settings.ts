@@ -7,22 +7,13 @@ import { checkpointInfo } from '../../../training/checkpoint';
 import { resolveOptimizer } from '../../../training/optimizers/options';
 import { finalStage } from '../../pytorch/final-stage';
 
-/** The optimizer as PyTorch's constructor takes it. PyTorch has no LAMB. */
+/** The optimizer as the class in `torch.optim` or `timm.optim` that computes the same, with its arguments. */
 function optimizerSettings({ config }: ImageClassifier): object {
   const given = { weightDecay: config.weightDecay, ...config.optimizerKwargs };
-  const { rule, weightDecay, hyper } = resolveOptimizer(config.optimizer, given);
-  const { momentum, smoothing, eps, dampening, nesterov } = hyper;
-  const adam = { betas: [momentum, smoothing], eps };
-  const kwargs: Record<string, object> = {
-    adam,
-    adamw: adam,
-    lamb: adam,
-    sgd: { momentum, dampening, nesterov },
-    rmsprop: { alpha: smoothing, eps, momentum },
-  };
+  const { pytorch, weightDecay } = resolveOptimizer(config.optimizer, given);
   return {
-    optimizer: rule === 'lamb' || !kwargs[rule] ? 'adamw' : rule,
-    optimizerKwargs: kwargs[rule] ?? {},
+    optimizer: `${pytorch.library}.optim.${pytorch.className}`,
+    optimizerKwargs: pytorch.kwargs,
     weightDecay,
     noDecayOnNormsAndBiases: config.noDecayOnNormsAndBiases,
   };
