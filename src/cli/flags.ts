@@ -40,6 +40,7 @@ export function addModelFlags(command: Command): Command {
       '--classes <names>',
       'its classes in the order of its outputs: a,b,c, a text or JSON file, or "numbered"',
     ),
+    new Option('--no-sort-classes', 'take --classes as given, even for AutoTimm, which sorts them as text'),
     new Option('--image-size <pixels>', 'the size that it was trained at').argParser(number),
     new Option('--mean <r,g,b>', 'its normalisation').argParser(channels),
     new Option('--std <r,g,b>', 'likewise').argParser(channels),

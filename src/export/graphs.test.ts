@@ -22,6 +22,7 @@ async function expectMatches(model) {
 
 describe('ONNX and TF.js match to 1e-4 at batch sizes 1 and 3', () => {
   it.each(FAMILIES)('$backbone', async (family) => expectMatches(await classifier(family)));
+  it('test-time mirroring', async () => expectMatches(await classifier({ testTimeFlip: true })));
   it('a detector', async () => expectMatches(await detector()));
   it('a detector on ViT', async () => expectMatches(await detector({ backbone: 'test_vit', imageSize: 32 })));
 });

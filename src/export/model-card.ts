@@ -10,6 +10,7 @@ import type { TaskModule } from '../tasks/task-module';
 import { checkpointInfo } from '../training/checkpoint';
 import type { ExportFormatName } from './exporter';
 import { escapeMarkdown, paragraphs, table } from './markdown';
+import { runFactsOf } from './run-facts';
 import { licenceOf } from './starting-weights';
 import { taskExportOf } from './tasks/table';
 
@@ -52,9 +53,11 @@ function dataSection(model: TaskModule, data?: DataModule): string {
 }
 
 function recipeSection(model: TaskModule): string {
-  const { data, trainer } = checkpointInfo(model).config;
+  const { config, result } = checkpointInfo(model);
+  if (!result && !model.trainedOn) return 'No run of Tabtrain is recorded for these weights.';
+  const { data, trainer } = config;
   const { backbone, optimizer, weightDecay, scheduler, freezeBackbone, seed } = model.config;
-  const stages = model.planStages(trainer.maxEpochs).map(({ name, epochs, lr }) => {
+  const stages = model.planStages(trainer.maxEpochs, runFactsOf(model)).map(({ name, epochs, lr }) => {
     return `${name}, up to ${epochs} ${epochs === 1 ? 'epoch' : 'epochs'} at learning rate ${Number(lr.toPrecision(3))}`;
   });
   const settings = table([
@@ -114,7 +117,7 @@ export function modelCard(model: TaskModule, { format, usage, warnings, data }: 
   const card = paragraphs(
     frontMatter.length > 0 && ['---', ...frontMatter, '---'].join('\n'),
     `# ${escapeMarkdown(model.backbone.spec.architecture)} ${noun}`,
-    `Trained with Tabtrain. It has ${model.parameterCount().toLocaleString('en')} parameters. labels.json lists its classes in the order of its outputs.`,
+    `Exported from Tabtrain. It has ${model.parameterCount().toLocaleString('en')} parameters. labels.json lists its classes in the order of its outputs.`,
     ...warnings.map((warning) => `**Warning:** ${escapeMarkdown(warning)}`),
     '## Use',
     usage,

@@ -9,6 +9,7 @@ export interface ModelFlags extends Partial<Preprocessing> {
   model: string;
   backbone?: string;
   classes?: string;
+  sortClasses?: boolean;
   multiLabel?: boolean;
   ema?: boolean;
 }
@@ -72,6 +73,7 @@ export function locateModel(flags: ModelFlags): LocatedModel {
     answers: {
       backbone,
       classes: classes === undefined ? undefined : classesFrom(classes),
+      sortClasses: flags.sortClasses,
       imageSize,
       multiLabel,
       ema,

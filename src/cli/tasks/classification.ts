@@ -38,12 +38,13 @@ export const classificationOutput: TaskOutputOf<'classification'> = {
   predictionRows: ({ labels, scores }) => labels.map((name) => [name, scores[name].toFixed(4)]),
 
   evaluationJson(evaluation, classes) {
-    const { accuracy, meanF1, chance, majority, verdicts } = evaluation;
+    const { accuracy, meanF1, chance, majority, crossValidation, verdicts } = evaluation;
     return {
       accuracy,
       meanF1,
       chance,
       majority,
+      crossValidation,
       classes: evaluation.classes.map((figures, index) => ({ name: classes[index], ...figures })),
       confusions: confusions(evaluation, classes),
       mistakes: verdicts

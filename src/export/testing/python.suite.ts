@@ -156,7 +156,10 @@ it.each([
 
 describe('train.py on two ranks', () => {
   it.each([
-    ['one label', { labelSmoothing: 0.1, optimizer: 'sgd', optimizerKwargs: { weight_decay: 0.1 }, lr: 1e-4 }],
+    [
+      'one label, mirrored',
+      { testTimeFlip: true, labelSmoothing: 0.1, optimizer: 'sgd', optimizerKwargs: { weight_decay: 0.1 }, lr: 1e-4 },
+    ],
     [
       'several labels, frozen',
       { multiLabel: true, freezeBackbone: true, noDecayOnNormsAndBiases: true, classWeights: [1, 2, 3, 4] },

@@ -69,6 +69,17 @@ describe('a model with a record', () => {
     expect([countsOf(plan), plan.warnings]).toEqual([[['train', 5]], [expect.stringContaining('every one')]]);
   });
 
+  it("gives its run's cross-validated estimate, and warns where the split disagreed", async () => {
+    const value = { metric: 'accuracy', score: 0.74, interval: [0.7, 0.78], chance: 0.4, folds: 5, images: 600 };
+    const [part] = (await planEvaluation(model, dataOf(FOLDER))).parts;
+    const estimated = await loadFromCheckpoint(await saveCheckpoint(model));
+    const split = { splitScore: 0.87, splitImages: 190, disagrees: true };
+    estimated.choices = { crossValidation: { value: { ...value, ...split }, summary: '' } };
+    const { meaning, warnings } = await evaluateModel(estimated, part);
+    expect(meaning.at(-1)).toMatch(/74%.*cross-validation/);
+    expect(warnings[0]).toMatch(/87%.*190 validation images.*74%/);
+  });
+
   it('counts what it trained on in the model card, and checks an export on the open data', async () => {
     const exported = await exportAndVerify(model, { format: 'tfjs', dataset: dataOf(OTHERS) });
     expect(await textOf(exported, 'README.md')).toContain(`Images: ${learnt.length} in train, ${held.length} in val.`);

@@ -1,7 +1,7 @@
 import type { ImageClassifier } from '../../../tasks/classification/image-classifier';
 import type { TaskExport } from '../task-export';
 
-export const classificationExport: TaskExport<ImageClassifier & { config: { testTimeFlip?: boolean } }> = {
+export const classificationExport: TaskExport<ImageClassifier> = {
   formats: ['onnx', 'tfjs', 'timm', 'pytorch'],
   noun: 'classifier',
   pipelineTag: 'image-classification',

@@ -3,13 +3,15 @@ import type { DataModule } from '../../../data/modules/data-module';
 import { presetTransforms } from '../../../data/transforms/presets';
 import { resolveClassWeights } from '../../../tasks/classification/classification-loss';
 import type { ImageClassifier } from '../../../tasks/classification/image-classifier';
+import type { StagePlan } from '../../../tasks/stage';
 import { checkpointInfo } from '../../../training/checkpoint';
 import { resolveOptimizer } from '../../../training/optimizers/options';
 import { finalStage } from '../../pytorch/final-stage';
+import { runFactsOf } from '../../run-facts';
 
 /** The optimizer as the class in `torch.optim` or `timm.optim` that computes the same, with its arguments. */
-function optimizerSettings({ config }: ImageClassifier): object {
-  const given = { weightDecay: config.weightDecay, ...config.optimizerKwargs };
+function optimizerSettings({ config }: ImageClassifier, stage: StagePlan): object {
+  const given = { weightDecay: config.weightDecay, ...stage.optimizerKwargs, ...config.optimizerKwargs };
   const { pytorch, weightDecay } = resolveOptimizer(config.optimizer, given);
   return {
     optimizer: `${pytorch.library}.optim.${pytorch.className}`,
@@ -24,7 +26,7 @@ export type Augmentation = Record<'augment' | 'horizontalFlip' | 'verticalFlip' 
 
 export function augmentationOf(model: ImageClassifier): Augmentation {
   const { trainTransforms, augmentationPreset } = checkpointInfo(model).config.data;
-  const chosen = model.batchOptions({ choices: model.choices, knownClasses: 0, legacy: false }).trainTransforms;
+  const chosen = model.batchOptions(runFactsOf(model)).trainTransforms;
   const names = (chosen ?? trainTransforms ?? presetTransforms(model.task, augmentationPreset)).map(({ name }) => name);
   return {
     augment: names.length > 0,
@@ -38,15 +40,16 @@ export function augmentationOf(model: ImageClassifier): Augmentation {
 export function trainingSettings(model: ImageClassifier, data: DataModule): object {
   const { config, classes, isBinary } = model;
   const { trainer } = checkpointInfo(model).config;
-  const { name, lr, frozenStatistics } = finalStage(model);
+  const stage = finalStage(model);
+  const { name, lr, frozenStatistics } = stage;
   const samples = data.samples('train');
   return {
     epochs: trainer.maxEpochs,
     batchSize: data.batchSize,
     lr,
     backboneLrScale: (config.backboneLr ?? lr) / lr,
-    ...optimizerSettings(model),
-    gradientClipVal: trainer.gradientClipVal ?? 0,
+    ...optimizerSettings(model, stage),
+    gradientClipVal: trainer.gradientClipVal ?? stage.gradientClipVal ?? 0,
     labelSmoothing: config.labelSmoothing,
     classWeights: resolveClassWeights(config.classWeights, { classes, binary: isBinary, samples }) ?? null,
     headDropout: config.headDropout,

@@ -1,5 +1,11 @@
 import type { ClassPrediction } from '../../../tasks/classification/class-prediction';
 import type { ImageClassifier } from '../../../tasks/classification/image-classifier';
+import {
+  classifierChoices,
+  describeCrossValidation,
+  describeDisagreement,
+  type CrossValidation,
+} from '../../../tasks/classification/recipe/choices';
 import { rounded, type TaskWorkflows, type Wording } from '../task-workflows';
 import { baselinesOf, describeAccuracy, type Baselines } from './describe-accuracy';
 import { findingsOf, type Findings } from './findings';
@@ -7,6 +13,8 @@ import { findingsOf, type Findings } from './findings';
 export interface ClassifierFigures extends Findings, Baselines, Wording {
   task: 'classification';
   multiLabel: boolean;
+  /** The estimate that the model's run made from its training images, if they were few. */
+  crossValidation?: CrossValidation;
 }
 
 export const classificationWorkflows: TaskWorkflows<ImageClassifier, ClassPrediction, ClassifierFigures> = {
@@ -21,7 +29,11 @@ export const classificationWorkflows: TaskWorkflows<ImageClassifier, ClassPredic
     }));
     const findings = findingsOf(images, { classCount: classes.length, multiLabel });
     const figures = { ...findings, ...baselinesOf(findings.verdicts, classes, multiLabel) };
-    return { task, multiLabel, ...figures, ...describeAccuracy(figures, model) };
+    const { meaning, warnings } = describeAccuracy(figures, model);
+    const { crossValidation } = classifierChoices(model.choices);
+    if (crossValidation) meaning.push(describeCrossValidation(crossValidation));
+    if (crossValidation?.disagrees) warnings.unshift(describeDisagreement(crossValidation));
+    return { task, multiLabel, ...figures, crossValidation, meaning, warnings };
   },
 
   applyThreshold({ classes, multiLabel }, prediction, threshold) {
