@@ -48,5 +48,5 @@ export type TaskModel = ModelOf<TaskName>;
 
 /** Whether a model is of a built-in class or extends one, unlike a user's own `TaskModule`. */
 export function isBuiltIn(model: TaskModule): model is TaskModel {
-  return Object.values(TASKS).some(({ Model }) => model instanceof Model);
+  return Object.hasOwn(TASKS, model.task) && model instanceof TASKS[model.task as TaskName].Model;
 }

@@ -269,8 +269,7 @@ export abstract class TaskModule<
 
   /** What the trainer's loop adds to the options of an epoch's batches, such as transforms that the run chose. */
   batchOptions(_run: RunFacts): BatchOptions {
-    const { mixupAlpha } = this.config as { mixupAlpha?: number };
-    return { mixupAlpha };
+    return {};
   }
 
   /** Names the way that `planStages` chose, if the task has several. */

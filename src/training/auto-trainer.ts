@@ -86,7 +86,8 @@ export class AutoTrainer implements TrainerView {
   private readonly callbacks: readonly Callback[];
   private readonly log?: RunLog;
   private readonly store?: RunStore;
-  private readonly choosesEpochs: boolean;
+  /** No `maxEpochs` was given, so the task may suggest one. */
+  readonly choosesEpochs: boolean;
   private readonly hooks: Hooks;
   /** Sentences about options and hooks without effect. Each is said once. */
   private readonly optionNotices: string[];
@@ -246,7 +247,7 @@ export class AutoTrainer implements TrainerView {
   /** Passes the data's notices on, and says which options and hooks have no effect. */
   private connect(
     reporter: Reporter,
-    { model, data }: { model: TaskModule; data: DataModule & { optionNotices?: readonly string[] } },
+    { model, data }: { model: TaskModule; data: DataModule },
     options: object,
     known: readonly string[],
   ): void {
@@ -259,7 +260,7 @@ export class AutoTrainer implements TrainerView {
     const messages = [
       ...this.optionNotices,
       ...model.optionNotices,
-      ...(data.optionNotices ?? []),
+      ...data.optionNotices,
       ...this.hooks.uncalled(model),
       ...unknown.map((key) => `Ignored ${key}: ${key === 'ckptPath' ? advice : 'not supported'}.`),
     ];

@@ -22,6 +22,7 @@ beforeAll(async () => {
   expect((await initDevice()).kind).toBe('webgpu');
   const run = tinyRun({ model });
   unbroken = { history: figuresOf((await run.fit()).history), weights: await run.weights() };
+  unbroken.firstLoss = run.eventsOf('step')[0].loss;
   run.model.dispose();
 });
 beforeEach(() => void (store = new BrowserRunStore({ name: `runs-${Date.now()}-${stores++}` })));
@@ -140,9 +141,12 @@ it('estimates a run and tunes its batch size without training', async () => {
 });
 
 it('trains in mixed precision close to full precision', async () => {
-  const { history } = await tinyRun({ model, trainer: { precision: '16-mixed', maxEpochs: 1 } }).fit();
-  expect(history[0].metrics['train/loss']).not.toBe(unbroken.history[0].metrics['train/loss']);
-  expect(history[0].metrics['train/loss']).toBeCloseTo(unbroken.history[0].metrics['train/loss'], 0);
+  const run = tinyRun({ model, trainer: { precision: '16-mixed', maxEpochs: 1 } });
+  const { history } = await run.fit();
+  const difference = Math.abs(run.eventsOf('step')[0].loss / unbroken.firstLoss - 1);
+  expect(difference).toBeGreaterThan(0);
+  expect(difference).toBeLessThan(1e-3);
+  expect(history[0].metrics['train/loss']).toBeCloseTo(unbroken.history[0].metrics['train/loss'], 2);
 });
 
 it('resumes by itself after the device is lost, to the same weights', async () => {

@@ -13,7 +13,7 @@ describe('options', () => {
       { name: 'top', backend: 'torchmetrics', metricClass: 'Accuracy', stages: ['test'], logOnStep: false },
     ];
     const { trainer, model, data, notices } = tinyRun({
-      data: oneStep,
+      data: { ...oneStep, pinMemory: true },
       model: { metrics: new MetricManager({ configs, numClasses: 3 }), compileModel: false, seed: null },
       trainer: { maxEpochs: 1, maxSteps: -1, accelerator: 'gpu', devices: 1, precision: '32-true', logger: true },
     });
@@ -21,7 +21,7 @@ describe('options', () => {
     expect(await trainer.test(model, { datamodule: data, ckptPath: 'best' })).toHaveProperty('test/top');
     expect(await trainer.loggers[0].file().text()).toContain('test/top');
     expect(notices('ignored-option').map((message) => message.split(':')[0])).toEqual(
-      ['devices', 'compileModel', 'ckptPath'].map((name) => `Ignored ${name}`),
+      ['devices', 'compileModel', 'pinMemory', 'ckptPath'].map((name) => `Ignored ${name}`),
     );
   });
 

@@ -11,7 +11,7 @@ import { resumeSession, startSession } from './open-session';
 import { optionsWithoutEffect } from './option-notices';
 import { isDeviceFault, Recovery, replaceDevice } from './recovery';
 import type { FitParts, Session } from './session';
-import { runStage } from './stage-runners';
+import { runStage } from './run-stage';
 
 /** Trains to the end or to a stop. However that goes, the model is left with the best weights so far. */
 export async function fit(parts: FitParts, run: { id: string; name?: string; resume: boolean }): Promise<FitResult> {

@@ -110,10 +110,6 @@ export class Session implements FitParts {
     return config.maxSteps - epochs * this.stepsPerEpoch - Math.ceil(state.batch / config.accumulateGradBatches);
   }
 
-  get batchLimit(): number {
-    return this.limitOf('train');
-  }
-
   get isSaveDue(): boolean {
     return performance.now() - this.savedAt >= this.config.saveIntervalSeconds * 1000;
   }
@@ -130,9 +126,7 @@ export class Session implements FitParts {
     let endEpoch = 0;
     return this.model.planStages(this.config.maxEpochs, this.plan).map((plan) => {
       const epochs = this.config.fastDevRun ? Math.min(1, plan.epochs) : plan.epochs;
-      const lr =
-        (plan.run || plan.name === 'probe' ? undefined : (this.optimization.hookLr ?? this.record.settings.tunedLr)) ??
-        plan.lr;
+      const lr = (plan.run ? undefined : (this.optimization.hookLr ?? this.record.settings.tunedLr)) ?? plan.lr;
       return { ...plan, epochs, lr, firstEpoch: endEpoch, endEpoch: (endEpoch += epochs) };
     });
   }

@@ -1,6 +1,5 @@
 import { TabtrainError } from '../../common/errors';
 import { runFinetune } from './finetune-stage';
-import { runProbe } from './probe-stage';
 import type { Session, Stage } from './session';
 import { stageContext } from './stage-context';
 
@@ -12,7 +11,6 @@ export async function runStage(session: Session, planned: Stage): Promise<void> 
   await planned.prepare?.(stageContext(session, planned));
   const stage = session.currentStage;
   if (!stage) return;
-  if (!stage.run && stage.name === 'probe') return runProbe(session, stage);
   if (!stage.run) return runFinetune(session, stage);
   const { epoch } = session.state;
   await stage.run(stageContext(session, stage));
