@@ -1,24 +1,16 @@
 // The stages of a classifier's run, and why they are those.
 import { counted } from '../../../common/counted';
-import type { RecipeDescription, RunFacts, StagePlan } from '../../stage';
+import type { RecipeDescription, RunFacts, StageContext, StagePlan } from '../../stage';
 import type { Recipe } from '../classifier-schema';
 import { runProbe } from '../probe/probe-stage';
 import type { ProbedModel } from '../probe/probed-model';
 import { studyBeforeFinetuning } from '../probe/study';
+import { finetuneAfterProbe } from './finetune-after-probe';
 
 /** AutoTimm's learning rate. */
 const DEFAULT_LR = 1e-3;
 /** How far one step of the linear probe may move a logit. */
 const PROBE_STEP = 0.1;
-/**
- * After the linear probe the head is right already, and larger steps undo what the backbone knows. Most small batches
- * are then right too, so clipping keeps the few wrong ones from setting Adam's pace, and the EMA evens out their pulls.
- */
-const AFTER_PROBE = { lr: 1.5e-4, emaDecay: 0.99 };
-const CLIP_AFTER_PROBE = 1;
-/** What runs that were stored in version 1 go on with. */
-const AFTER_PROBE_VERSION_1 = { lr: 1e-4 };
-
 /** What the choice of a recipe depends on. */
 export interface RecipeFacts {
   config: ProbedModel['config'];
@@ -75,12 +67,11 @@ export function describePlan(facts: PlanFacts): RecipeDescription & { name: Reci
 }
 
 export function planStages(model: ProbedModel, maxEpochs: number, facts: PlanFacts): StagePlan[] {
-  const { config, knownClasses, legacy } = facts;
+  const { config, knownClasses } = facts;
   const { name } = describePlan(facts);
-  const prepare: StagePlan['prepare'] = (context) => studyBeforeFinetuning(model, context);
   if (name === 'finetune') {
     // Random features tell too little about flips.
-    const study = facts.isPretrained && { prepare };
+    const study = facts.isPretrained && { prepare: (context: StageContext) => studyBeforeFinetuning(model, context) };
     return [{ name, epochs: maxEpochs, lr: config.lr ?? DEFAULT_LR, frozenStatistics: false, ...study }];
   }
 
@@ -97,13 +88,6 @@ export function planStages(model: ProbedModel, maxEpochs: number, facts: PlanFac
 
   const first = knownClasses === 0 || knownClasses < facts.classCount ? [probe(1)] : [];
   const epochs = maxEpochs - first.length;
-  // Clipping would change what the learning rate means to an optimizer that does not normalise its steps.
-  const clipping = config.optimizer.toLowerCase().startsWith('adam') && { gradientClipVal: CLIP_AFTER_PROBE };
-  const rates = {
-    ...(legacy ? AFTER_PROBE_VERSION_1 : { ...AFTER_PROBE, ...clipping }),
-    ...(config.lr !== undefined && { lr: config.lr }),
-  };
-  const warmupEpochs = Math.min(1, epochs / 4);
-  const finetune = { name: 'finetune', epochs, ...rates, frozenStatistics: true, warmupEpochs, prepare };
+  const finetune = finetuneAfterProbe(model, epochs, facts);
   return epochs > 0 ? [...first, finetune] : first;
 }

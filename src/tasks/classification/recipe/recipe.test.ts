@@ -137,9 +137,8 @@ it('plans a run stored in version 1 as that version did', async () => {
   const { model, data } = tinyRun({ model: probing });
   await model.setup(data);
   const run = { choices: {}, knownClasses: 0, legacy: true };
-  const [, { prepare, ...finetune }] = model.planStages(10, run);
+  const [, finetune] = model.planStages(10, run);
   expect(finetune).toEqual({ name: 'finetune', epochs: 9, lr: 1e-4, frozenStatistics: true, warmupEpochs: 1 });
-  await prepare({ ...run, data, batches: () => expect.unreachable(), choose: () => expect.unreachable() });
   expect(model.batchOptions(run).trainTransforms).toBeUndefined();
 });
 
