@@ -66,6 +66,11 @@ export function withoutGradients<T>(work: () => T): T {
   }
 }
 
+/** Whether a backward pass may follow what runs now. */
+export function isRecording(): boolean {
+  return tf.engine().isTapeOn();
+}
+
 function inputsNeedingGradients(inputs: Tensors): Record<string, tf.Tensor> {
   const engine = tf.engine();
   const needed: Record<string, tf.Tensor> = {};

@@ -5,6 +5,7 @@ import * as kernels from '../gpu/kernels/elementwise';
 import type { Differentiable, Gradients } from '../gpu/tape';
 import { allocate, allocateActivation } from '../gpu/tensors';
 import { widthFor } from '../gpu/wgsl';
+import { reshape } from './layout';
 import { defineOp } from './op';
 
 export type ScaleAddInputs = { x: tf.Tensor; scale?: tf.Tensor; addend?: tf.Tensor };
@@ -111,6 +112,12 @@ export function add(x: tf.Tensor, addend: tf.Tensor): tf.Tensor {
 
 export function multiply(x: tf.Tensor, scale: tf.Tensor): tf.Tensor {
   return scaleAdd(x, scale, undefined);
+}
+
+/** `x * gates + addend`, with a gate for each channel of each sample, [N, C]. */
+export function gateChannels(x: tf.Tensor, gates: tf.Tensor | undefined, addend?: tf.Tensor): tf.Tensor {
+  const shape = [-1, ...x.shape.slice(1, -1).fill(1), x.shape.at(-1)!];
+  return scaleAdd(x, gates && reshape(gates, shape), addend);
 }
 
 const sqrtOp = defineOp<{ x: tf.Tensor }>({ name: 'sqrt', reference: ({ x }) => x.sqrt() });

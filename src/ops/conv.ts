@@ -1,19 +1,19 @@
 import * as tf from '@tensorflow/tfjs';
-import { columnsOf, storeTotals, sumRows } from '../gpu/kernels/columns';
-import type { Convolution } from '../gpu/kernels/convolution';
-import * as depthwise from '../gpu/kernels/depthwise';
-import * as gemm from '../gpu/kernels/gemm';
-import type { Differentiable } from '../gpu/tape';
-import { allocateActivation } from '../gpu/tensors';
-import { widthFor } from '../gpu/wgsl';
+import { sameShape } from '../common/host-tensor';
+import { suitsSampleSums } from '../gpu/kernels/conv-algorithm';
+import type { Excitation, ExciteWeights } from '../gpu/kernels/excite';
+import { activate, type Activation } from './activation';
+import { gateChannels, scaleAdd } from './arithmetic';
+import { batchNorm, type BatchNormInputs } from './batch-norm';
+import { type ConvAttributes, type ConvInputs, convOp, layoutOf, linearOp } from './conv-ops';
+import { convolutionPasses, type FusedAttributes, type FusedInputs } from './conv-passes';
+import { excite, type ExciteOptions } from './excite';
+import { excitedPasses } from './excited-passes';
 import { defineOp, expectShape } from './op';
-import { type Padding, padImages, resolvePadding, type WindowAttributes, windowOf } from './window';
+import { activatedPool } from './pool';
+import { type Padding, resolvePadding } from './window';
 
-export type ConvInputs = { x: tf.Tensor; weight: tf.Tensor; bias?: tf.Tensor };
-
-export interface ConvAttributes extends WindowAttributes {
-  groups: number;
-}
+export type { ConvAttributes, ConvInputs };
 
 export interface ConvOptions {
   bias?: tf.Tensor;
@@ -23,117 +23,93 @@ export interface ConvOptions {
   groups?: number;
 }
 
-/** Spreads a filter's taps apart, since TF.js has no gradient for dilation. */
-function dilate(weight: tf.Tensor, dilation: number): tf.Tensor4D {
-  if (dilation === 1) return weight as tf.Tensor4D;
-  const [height, width, inputs, outputs] = weight.shape;
-  const spread = (taps: tf.Tensor, before: number, count: number): tf.Tensor =>
-    taps
-      .reshape([before, count, 1, -1])
-      .pad([
-        [0, 0],
-        [0, 0],
-        [0, dilation - 1],
-        [0, 0],
-      ])
-      .reshape([before, count * dilation, -1])
-      .slice([0, 0, 0], [before, (count - 1) * dilation + 1, -1]);
-  const rows = (height - 1) * dilation + 1;
-  return spread(spread(weight, 1, height), rows, width).reshape([rows, -1, inputs, outputs]);
-}
+/** Batch norm by its running statistics, which get no gradient. */
+export type FrozenNorm = Omit<BatchNormInputs, 'x' | 'residual'> & { eps: number };
 
-function referenceConv({ x, weight, bias }: ConvInputs, { stride, dilation, pads, groups }: ConvAttributes): tf.Tensor {
-  const images = padImages(x, pads);
-  const filter = dilate(weight, dilation);
-  let y: tf.Tensor;
-  if (groups === 1) y = tf.conv2d(images, filter, stride, 'valid');
-  else if (groups === x.shape[3]) {
-    y = tf.depthwiseConv2d(
-      images,
-      filter.reshape<tf.Tensor4D>([filter.shape[0], filter.shape[1], groups, -1]),
-      stride,
-      'valid',
+/**
+ * The element-wise layers around a convolution or linear layer, which its kernels run without passes of their own:
+ * `activation(norm(layer(inputActivation(x) * gates)) + residual)`.
+ */
+export type Fusion = {
+  inputActivation?: Activation;
+  /** A factor for each channel of each sample, [N, C], or the squeeze-excite that gives them from the activated x. */
+  gates?: tf.Tensor | ExciteOptions;
+  residual?: tf.Tensor;
+  activation?: Activation;
+} & (
+  { norm?: FrozenNorm; scale?: undefined } | { norm?: undefined; /** A factor for each channel. */ scale?: tf.Tensor }
+);
+
+/** A linear layer has no `window`. */
+type LayerAttributes = FusedAttributes & { window?: ConvAttributes };
+
+const fusedLayerOp = defineOp<FusedInputs, LayerAttributes>({
+  name: 'fusedLayer',
+  composite: true,
+  reference({ x, weight, bias, gates, gamma, beta, mean, variance, residual }, attributes) {
+    const { inputActivation, window, eps, activation } = attributes;
+    const inputs = { x: gateChannels(activate(x, inputActivation), gates), weight, bias };
+    const y = window ? convOp(inputs, window) : linearOp(inputs, {});
+    if (!beta) return activate(scaleAdd(y, gamma, residual), activation);
+    const statistics = { runningMean: mean as tf.Variable, runningVar: variance as tf.Variable };
+    return batchNorm(y, { weight: gamma!, bias: beta, ...statistics, eps, residual, activation });
+  },
+  fused: (inputs, { window, ...attributes }, needs) =>
+    convolutionPasses(...layoutOf(inputs, window), inputs, attributes, needs),
+});
+
+const excitedLayerOp = defineOp<FusedInputs & ExciteWeights, LayerAttributes & { excitation: Excitation }>({
+  name: 'excitedLayer',
+  composite: true,
+  reference({ reduce, reduceBias, expand, expandBias, ...inputs }, { excitation, ...attributes }) {
+    const means = activatedPool(inputs.x, attributes.inputActivation);
+    const gates = excite(means, { reduce, reduceBias, expand, expandBias, ...excitation });
+    return fusedLayerOp({ ...inputs, gates }, attributes);
+  },
+  fused: (inputs, { window, ...attributes }, needs) =>
+    excitedPasses(...layoutOf(inputs, window), inputs, attributes, needs),
+  canFuse: (inputs, { window, inputActivation }) =>
+    Boolean(window && inputs.gamma) && suitsSampleSums(layoutOf(inputs, window)[0], inputActivation),
+});
+
+function fusedLayer(layer: ConvInputs, window: ConvAttributes | undefined, fusion: Fusion): tf.Tensor {
+  const { inputActivation = 'identity', gates, norm, scale, residual, activation = 'identity' } = fusion;
+  const [{ inChannels, outChannels }, shape] = layoutOf(layer, window);
+  const gamma = norm?.weight ?? scale;
+  if (gamma) expectShape(gamma.size === outChannels, `a scale for each of ${outChannels} channels`, gamma);
+  if (residual) expectShape(sameShape(residual.shape, shape), `a residual of shape [${shape}]`, residual);
+  const inputs = { ...layer, gamma, beta: norm?.bias, mean: norm?.runningMean, variance: norm?.runningVar, residual };
+  const attributes = { window, inputActivation, eps: norm?.eps ?? 0, activation };
+  if (gates && !(gates instanceof tf.Tensor)) {
+    const { activation: hidden, gate, ...weights } = gates;
+    expectShape(
+      weights.expandBias.size === inChannels,
+      `a gate for each of ${inChannels} channels`,
+      weights.expandBias,
     );
-  } else {
-    const filters = tf.split<tf.Tensor4D>(filter, groups, 3);
-    y = tf.concat(
-      tf.split<tf.Tensor4D>(images, groups, 3).map((part, group) => tf.conv2d(part, filters[group], stride, 'valid')),
-      3,
-    );
+    return excitedLayerOp({ ...inputs, ...weights }, { ...attributes, excitation: { activation: hidden, gate } });
   }
-  return bias ? y.add(bias) : y;
+  const gatesShape = [layer.x.shape[0], inChannels];
+  if (gates) expectShape(sameShape(gates.shape, gatesShape), `gates of shape [${gatesShape}]`, gates);
+  return fusedLayerOp({ ...inputs, gates }, attributes);
 }
-
-function fusedConv(
-  { x, weight, bias }: ConvInputs,
-  convolution: Convolution,
-  shape: number[],
-  needs: (name: keyof ConvInputs) => boolean,
-): Differentiable<keyof ConvInputs> {
-  const { inChannels, outChannels, groups } = convolution;
-  const isDepthwise = groups > 1 && groups === inChannels && groups === outChannels;
-  const kernels = isDepthwise ? depthwise : gemm;
-  const [inWidth, outWidth] = [inChannels, outChannels].map((count) => widthFor(isDepthwise ? count : count / groups));
-  const output = allocateActivation(shape, outWidth);
-  kernels.convolve(convolution, x, weight, bias, output);
-  return {
-    output,
-    saved: { x: needs('weight') ? x : undefined, weight },
-    backward(dy, saved, gradients) {
-      const dWeight = gradients.target('weight', outWidth);
-      if (dWeight) kernels.convolveFilterGradient(convolution, saved.x, dy, dWeight);
-      const dBias = gradients.target('bias', 1);
-      if (dBias) storeTotals(sumRows(dy, columnsOf(dy)), [dBias]);
-      const dx = gradients.target('x', inWidth);
-      if (dx) kernels.convolveInputGradient(convolution, dy, saved.weight, dx);
-    },
-  };
-}
-
-const convOp = defineOp<ConvInputs, ConvAttributes>({
-  name: 'conv2d',
-  reference: referenceConv,
-  fused(inputs, attributes, needs) {
-    const { x, weight } = inputs;
-    const window = windowOf(x.shape, weight.shape, attributes);
-    const outChannels = weight.shape[3]!;
-    const convolution = { ...window, inChannels: x.shape[3]!, outChannels, groups: attributes.groups };
-    return fusedConv(inputs, convolution, [window.batch, window.outHeight, window.outWidth, outChannels], needs);
-  },
-});
-
-const linearOp = defineOp<ConvInputs>({
-  name: 'linear',
-  reference({ x, weight, bias }) {
-    const y = tf.matMul(x.reshape([-1, weight.shape[0]]), weight);
-    return (bias ? y.add(bias) : y).reshape([...x.shape.slice(0, -1), weight.shape[1]!]);
-  },
-  fused(inputs, _attributes, needs) {
-    const { x, weight } = inputs;
-    const [inChannels, outChannels] = weight.shape;
-    const window = windowOf([x.size / inChannels, 1, 1], [1, 1], { stride: 1, dilation: 1, pads: [0, 0, 0, 0] });
-    return fusedConv(
-      inputs,
-      { ...window, inChannels, outChannels, groups: 1 },
-      [...x.shape.slice(0, -1), outChannels],
-      needs,
-    );
-  },
-});
 
 /** Convolves NHWC images with a filter of shape [height, width, inChannels / groups, outChannels]. */
-export function conv2d(x: tf.Tensor, weight: tf.Tensor, options: ConvOptions = {}): tf.Tensor {
+export function conv2d(x: tf.Tensor, weight: tf.Tensor, options: ConvOptions = {}, fusion?: Fusion): tf.Tensor {
   const { bias, stride = 1, padding = 0, dilation = 1, groups = 1 } = options;
   const channels = weight.shape[2]! * groups;
   expectShape(x.rank === 4 && x.shape[3] === channels, `NHWC images of ${channels} channels`, x);
-  return convOp(
-    { x, weight, bias },
-    { stride, dilation, groups, pads: resolvePadding(padding, x, weight.shape, stride, dilation) },
-  );
+  const window = { stride, dilation, groups, pads: resolvePadding(padding, x, weight.shape, stride, dilation) };
+  return fusion ? fusedLayer({ x, weight, bias }, window, fusion) : convOp({ x, weight, bias }, window);
 }
 
 /** Multiplies the last axis by a weight of shape [inFeatures, outFeatures]. */
-export function linear(x: tf.Tensor, weight: tf.Tensor, { bias }: { bias?: tf.Tensor } = {}): tf.Tensor {
+export function linear(
+  x: tf.Tensor,
+  weight: tf.Tensor,
+  { bias }: { bias?: tf.Tensor } = {},
+  fusion?: Fusion,
+): tf.Tensor {
   expectShape(x.shape.at(-1) === weight.shape[0], `${weight.shape[0]} features on the last axis`, x);
-  return linearOp({ x, weight, bias }, {});
+  return fusion ? fusedLayer({ x, weight, bias }, undefined, fusion) : linearOp({ x, weight, bias }, {});
 }

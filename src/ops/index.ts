@@ -3,6 +3,7 @@ export * from './arithmetic';
 export * from './attention';
 export * from './batch-norm';
 export * from './conv';
+export { excite, type ExciteOptions } from './excite';
 export * from './group-norm';
 export * from './layer-norm';
 export * from './layout';

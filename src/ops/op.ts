@@ -8,6 +8,8 @@ export interface OpDefinition<Inputs extends Tensors, Attributes> {
   name: string;
   /** Plain TF.js: the oracle in tests, and what runs without WebGPU. */
   reference(inputs: Inputs, attributes: Attributes): tf.Tensor;
+  /** `reference` is written in other ops, and a trace sees those instead. So exporters need not know this one. */
+  composite?: boolean;
   fused?(
     inputs: Inputs,
     attributes: Attributes,
@@ -41,8 +43,9 @@ export function traceOps<T>(onCall: (call: OpCall) => void, work: () => T): T {
 export function defineOp<Inputs extends Tensors, Attributes = object>(
   definition: OpDefinition<Inputs, Attributes>,
 ): (inputs: Inputs, attributes: Attributes) => tf.Tensor {
-  const { name, reference, fused, canFuse } = definition;
+  const { name, reference, composite, fused, canFuse } = definition;
   return (inputs, attributes) => {
+    if (composite && listener) return tf.tidy(() => reference(inputs, attributes));
     const output =
       fused && usesFusedKernels() && (canFuse?.(inputs, attributes) ?? true)
         ? recordFused<keyof Inputs & string>(name, inputs, (needs) => fused(inputs, attributes, needs))

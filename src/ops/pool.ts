@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
-import { columnsBySample, storeTotals, sumRows } from '../gpu/kernels/columns';
 import * as kernels from '../gpu/kernels/pool';
 import type { Window } from '../gpu/kernels/window';
+import type { Differentiable } from '../gpu/tape';
 import { allocate, allocateLike, widthOf } from '../gpu/tensors';
+import { activate, type Activation } from './activation';
 import { defineOp } from './op';
 import { type Padding, padImages, type Pads, resolvePadding, windowOf } from './window';
 
@@ -67,18 +68,28 @@ const avgPoolOp = defineOp<{ x: tf.Tensor }, AvgPoolAttributes>({
   },
 });
 
+function meanOf(x: tf.Tensor, activation: Activation): Differentiable<'x'> {
+  const output = allocate([x.shape[0], x.shape.at(-1)!]);
+  kernels.globalAvgPool(activation, x, output);
+  return {
+    output,
+    saved: { x: activation === 'identity' ? undefined : x },
+    backward: (dy, saved, gradients) =>
+      kernels.globalAvgPoolGradient(activation, saved.x, dy, gradients.target('x', widthOf(x))!),
+  };
+}
+
 const globalAvgPoolOp = defineOp<{ x: tf.Tensor }>({
   name: 'globalAvgPool',
   reference: ({ x }) => x.reshape([x.shape[0], -1, x.shape.at(-1)!]).mean(1),
-  fused({ x }) {
-    const layout = columnsBySample(x);
-    const output = allocate([layout.segments, layout.channels]);
-    storeTotals(sumRows(x, layout), [{ tensor: output }], 1 / layout.rows);
-    return {
-      output,
-      backward: (dy, _saved, gradients) => kernels.globalAvgPoolGradient(dy, gradients.target('x', widthOf(x))!),
-    };
-  },
+  fused: ({ x }) => meanOf(x, 'identity'),
+});
+
+const activatedPoolOp = defineOp<{ x: tf.Tensor }, { activation: Activation }>({
+  name: 'activatedPool',
+  composite: true,
+  reference: ({ x }, { activation }) => globalAvgPool(activate(x, activation)),
+  fused: ({ x }, { activation }) => meanOf(x, activation),
 });
 
 function attributesOf(x: tf.Tensor, { kernelSize, stride = kernelSize, padding = 0 }: PoolOptions): PoolAttributes {
@@ -97,4 +108,9 @@ export function avgPool(x: tf.Tensor, options: PoolOptions & { countIncludePad?:
 /** The mean over pixels or tokens: [N, ..., C] to [N, C]. */
 export function globalAvgPool(x: tf.Tensor): tf.Tensor {
   return globalAvgPoolOp({ x }, {});
+}
+
+/** `globalAvgPool(activate(x, activation))` in one pass. */
+export function activatedPool(x: tf.Tensor, activation: Activation): tf.Tensor {
+  return activatedPoolOp({ x }, { activation });
 }

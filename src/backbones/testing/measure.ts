@@ -1,11 +1,14 @@
 import { createBackbone } from '..';
 import { allocate, estimate, initDevice } from '../../gpu';
+import { forceWinograd } from '../../gpu/kernels/conv-algorithm';
 import { loadCatalogue } from '../catalogue/entries';
 import { architectureNames } from '../registry';
 
-/** Rehearses every listed architecture, for scripts/measure-backbones.mjs. */
+/** Dry-runs every listed architecture, for scripts/measure-backbones.mjs. */
 export async function measureBackbones() {
   await initDevice({ accelerator: 'webgpu' });
+  // The catalogue gives a model's own multiply-adds, of which Winograd saves some.
+  forceWinograd('never');
   const catalogue = await loadCatalogue();
   const rows = [];
   for (const name of (await architectureNames()).filter((name) => catalogue.has(name)).sort()) {

@@ -30,21 +30,34 @@ const FORMULAS: Record<Activation, [value: string, slope: string]> = {
   exp: ['exp(z)', 'exp(z)'],
 };
 
-/** Defines `activate(z)` and `slope(z)`. The kernel declares the alias `V`. */
-export function activationCode(activation: Activation): string {
+/** These cost next to nothing, and have the same slope at their output as at their input. */
+export function isClamp(activation: Activation): boolean {
+  return activation === 'identity' || activation === 'relu' || activation === 'relu6';
+}
+
+const HELPERS = /* wgsl */ `
+  fn logistic(z: V) -> V { return 1 / (1 + exp(min(-z, V(80)))); }
+  fn logisticSlope(z: V) -> V { let s = logistic(z); return s * (1 - s); }
+  // (1 + tanh(a)) / 2 is logistic(2 a), which cannot overflow.
+  fn tanhArgument(z: V) -> V { return 1.5957691216 * z * (1 + 0.044715 * z * z); }
+  // Abramowitz and Stegun 7.1.26, within 1.5e-7.
+  fn normalCdf(z: V) -> V {
+    let t = 1 / (1 + 0.2316418883 * abs(z));
+    let series = t * (0.254829592 + t * (-0.284496736 + t * (1.421413741 + t * (-1.453152027 + t * 1.061405429))));
+    let tail = 0.5 * series * exp(-0.5 * z * z);
+    return select(1 - tail, tail, z < V(0));
+  }`;
+const DEFINED_NAMES = /\b(activate|slope|logistic|logisticSlope|tanhArgument|normalCdf)\(/g;
+
+/**
+ * Defines `activate(z)` and `slope(z)` for the type `V`, which the kernel declares. A kernel with a second activation
+ * gives that one a `suffix` for its names, and perhaps a `type` of its own.
+ */
+export function activationCode(activation: Activation, { suffix = '', type = 'V' } = {}): string {
   const [value, slope] = FORMULAS[activation];
-  return /* wgsl */ `
-    fn logistic(z: V) -> V { return 1 / (1 + exp(min(-z, V(80)))); }
-    fn logisticSlope(z: V) -> V { let s = logistic(z); return s * (1 - s); }
-    // (1 + tanh(a)) / 2 is logistic(2 a), which cannot overflow.
-    fn tanhArgument(z: V) -> V { return 1.5957691216 * z * (1 + 0.044715 * z * z); }
-    // Abramowitz and Stegun 7.1.26, within 1.5e-7.
-    fn normalCdf(z: V) -> V {
-      let t = 1 / (1 + 0.2316418883 * abs(z));
-      let series = t * (0.254829592 + t * (-0.284496736 + t * (1.421413741 + t * (-1.453152027 + t * 1.061405429))));
-      let tail = 0.5 * series * exp(-0.5 * z * z);
-      return select(1 - tail, tail, z < V(0));
-    }
+  const code = /* wgsl */ `
+    ${isClamp(activation) ? '' : HELPERS}
     fn activate(z: V) -> V { return ${value}; }
     fn slope(z: V) -> V { return ${slope}; }`;
+  return code.replace(DEFINED_NAMES, `$1${suffix}(`).replace(/\bV\b/g, type);
 }

@@ -6,7 +6,7 @@ import { architecture, chunksFor } from '../architecture';
 import { type Binding, launch, type Launch } from '../launch';
 import { allocate } from '../tensors';
 import { unroll, vectorType, widthFor } from '../wgsl';
-import { launchTeams } from './teams';
+import { lanesFor, launchReduction, MOST_LANES } from './reduction';
 
 export interface Columns {
   segments: number;
@@ -26,6 +26,9 @@ export interface ColumnKernel {
 }
 
 type Operands = Partial<Pick<Launch, 'reads' | 'writes' | 'integers' | 'floats'>>;
+
+/** With fewer workgroups and more rows than these, one dispatch of `totalColumns` would leave most of a device idle. */
+const WORTH_CHUNKS = { workgroups: 64, rows: 1024 };
 
 /** All rows of the last axis as one segment. */
 export function columnsOf({ shape }: tf.TensorInfo): Columns {
@@ -90,24 +93,28 @@ export function sumColumns(kernel: ColumnKernel & { sums: number }, layout: Colu
 }
 
 /** Adds up the chunks of `partials`, then runs `each` once a column with the totals in `sum0`, `sum1` and so on. */
-export function finishColumns(kernel: Omit<ColumnKernel, 'setup'>, partials: tf.Tensor, operands: Operands): void {
+export function finishColumns(
+  kernel: Omit<ColumnKernel, 'setup'>,
+  partials: tf.Tensor,
+  operands: Operands & Pick<Launch, 'width'>,
+): void {
   const [segments, chunks, sums, channels] = partials.shape;
-  const width = widthFor(channels);
+  const { width = widthFor(channels) } = operands;
   const code = (): string => /* wgsl */ `
     ${kernel.helpers ?? ''}
     fn work(item: i32, lane: i32) {
       let column = item % u.columns;
       let segment = item / u.columns;
       ${unroll(sums, (sum) => `var sum${sum} = V(0);`)}
-      for (var chunk = lane; chunk < u.chunks; chunk += TEAM) {
+      for (var chunk = lane; chunk < u.chunks; chunk += LANES) {
         let start = (segment * u.chunks + chunk) * ${sums} * u.columns + column;
         ${unroll(sums, (sum) => `sum${sum} += partials(start + ${sum} * u.columns);`)}
       }
-      ${unroll(sums, (sum) => `sum${sum} = teamSum(sum${sum}, lane);`)}
+      ${unroll(sums, (sum) => `sum${sum} = reduceSum(sum${sum}, lane);`)}
       if (lane == 0) { ${kernel.each} }
     }`;
   const items = (segments * channels) / width;
-  launchTeams(
+  launchReduction(
     { name: kernel.name, variant: `${kernel.variant ?? ''} ${sums}`, code },
     {
       ...operands,
@@ -116,7 +123,7 @@ export function finishColumns(kernel: Omit<ColumnKernel, 'setup'>, partials: tf.
       integers: { chunks, columns: channels / width, ...operands.integers },
       width,
       items,
-      // Thousands of columns fill the device without teams, and their loads coalesce.
+      // Thousands of columns fill the device with one lane each, and their loads coalesce.
       terms: items < 2048 ? chunks : 1,
     },
   );
@@ -128,6 +135,54 @@ export function storeTotals(partials: tf.Tensor, targets: (Binding | undefined)[
   const each = targets.map((target, sum) => (target ? `set_totals${sum}(item, sum${sum} * u.factor);` : '')).join('\n');
   const writes = Object.fromEntries(targets.map((target, sum) => [`totals${sum}`, target]));
   finishColumns({ name: 'totals', each }, partials, { writes, floats: { factor } });
+}
+
+/** Visits every element, and writes `factor` times each column's `sum0` to `totals`, [segments, channels]. */
+export function totalColumns(
+  kernel: ColumnKernel,
+  layout: Columns,
+  operands: Operands,
+  totals: Binding,
+  factor = 1,
+): void {
+  const { segments, rows, channels } = layout;
+  const width = widthFor(channels);
+  const columns = channels / width;
+  // A workgroup takes a band of columns, wide enough for its loads to coalesce, and all rows of one segment.
+  const abreast = Math.min(rows > MOST_LANES ? 4 : 16, lanesFor(rows, MOST_LANES));
+  const bands = Math.ceil(columns / abreast);
+  if (segments * bands < WORTH_CHUNKS.workgroups && rows > WORTH_CHUNKS.rows)
+    return storeTotals(sumColumns({ ...kernel, sums: 1 }, layout, operands), [totals], factor);
+  const code = (): string => /* wgsl */ `
+    ${kernel.helpers ?? ''}
+    fn work(item: i32, lane: i32) {
+      let segment = item / u.bands;
+      let wanted = (item - segment * u.bands) * u.abreast + lane % u.abreast;
+      let column = min(wanted, u.columns - 1);
+      let endRow = select(0, u.rows, wanted == column);
+      let rowStep = LANES / u.abreast;
+      var sum0 = V(0);
+      ${kernel.setup ?? ''}
+      for (var row = lane / u.abreast; row < endRow; row += rowStep) {
+        let index = (segment * u.rows + row) * u.columns + column;
+        ${kernel.each}
+      }
+      sum0 = reduceAbreast(sum0, lane, u.abreast);
+      if (lane < u.abreast && wanted == column) { set_totals(segment * u.columns + column, sum0 * u.factor); }
+    }`;
+  launchReduction(
+    { name: kernel.name, variant: kernel.variant, code },
+    {
+      reads: operands.reads,
+      writes: { ...operands.writes, totals },
+      integers: { rows, columns, bands, abreast, ...operands.integers },
+      floats: { factor, ...operands.floats },
+      width,
+      items: segments * bands,
+      terms: rows,
+      lanes: MOST_LANES,
+    },
+  );
 }
 
 /** The partial sums of `x` itself. */

@@ -1,10 +1,10 @@
-// Teams work out two numbers a row; then a walk down the columns does the rest, loading each weight only once.
+// A reduction works out two numbers a row; then a walk down the columns does the rest, loading each weight only once.
 import type * as tf from '@tensorflow/tfjs';
 import { bind, type Binding } from '../launch';
 import { allocate } from '../tensors';
 import { widthFor } from '../wgsl';
 import { columnsOf, mapColumns, storeTotals, sumColumns } from './columns';
-import { launchTeams } from './teams';
+import { launchReduction } from './reduction';
 
 /** Runs `body` once a row, with `rowMean(value)` over the lanes' sums. It stores two numbers in `results`. */
 function reduceRows(
@@ -17,14 +17,14 @@ function reduceRows(
   const width = widthFor(channels);
   const results = allocate([rows * 2]);
   const code = (): string => /* wgsl */ `
-    fn rowMean(value: V, lane: i32) -> f32 { return total(teamSum(value, lane)) / f32(u.columns * ${width}); }
+    fn rowMean(value: V, lane: i32) -> f32 { return total(reduceSum(value, lane)) / f32(u.columns * ${width}); }
     fn work(row: i32, lane: i32) {
       let start = row * u.columns;
       ${body}
       if (lane == 0) { set_results(2 * row, first); set_results(2 * row + 1, second); }
     }`;
   const columns = channels / width;
-  launchTeams(
+  launchReduction(
     { name, code },
     {
       reads,
@@ -49,10 +49,10 @@ export function layerNorm(
 ): tf.Tensor {
   const statistics = /* wgsl */ `
     var sum = V(0);
-    for (var column = lane; column < u.columns; column += TEAM) { sum += x(start + column); }
+    for (var column = lane; column < u.columns; column += LANES) { sum += x(start + column); }
     let first = rowMean(sum, lane);
     var squares = V(0);
-    for (var column = lane; column < u.columns; column += TEAM) {
+    for (var column = lane; column < u.columns; column += LANES) {
       let centred = x(start + column) - first;
       squares += centred * centred;
     }
@@ -75,7 +75,7 @@ export function layerNormGradients(
     let mean = moments(2 * row);
     var sum = V(0);
     var products = V(0);
-    for (var column = lane; column < u.columns; column += TEAM) {
+    for (var column = lane; column < u.columns; column += LANES) {
       let scaled = dy(start + column) * weight(column);
       sum += scaled;
       products += scaled * (x(start + column) - mean);

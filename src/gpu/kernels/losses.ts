@@ -2,7 +2,7 @@
 import type * as tf from '@tensorflow/tfjs';
 import { type Binding, launch } from '../launch';
 import { allocate } from '../tensors';
-import { launchTeams } from './teams';
+import { launchReduction } from './reduction';
 
 export type LossKind = 'crossEntropy' | 'binaryCrossEntropy';
 export type LossInputs = { logits: tf.Tensor; targets: tf.Tensor; classWeights?: tf.Tensor };
@@ -63,12 +63,12 @@ export function meanLoss(
   const finish = (): string => /* wgsl */ `
     fn work(item: i32, lane: i32) {
       var sums = vec2f(0);
-      for (var row = lane; row < u.rows; row += TEAM) { sums += vec2f(terms(2 * row), terms(2 * row + 1)); }
-      let sum = teamSum(sums.x, lane);
-      let weight = max(teamSum(sums.y, lane), 1e-30);
+      for (var row = lane; row < u.rows; row += LANES) { sums += vec2f(terms(2 * row), terms(2 * row + 1)); }
+      let sum = reduceSum(sums.x, lane);
+      let weight = max(reduceSum(sums.y, lane), 1e-30);
       if (lane == 0) { set_loss(0, sum / weight); set_divisor(0, weight); }
     }`;
-  launchTeams(
+  launchReduction(
     { name: 'lossMean', code: finish },
     { reads: { terms }, writes: { loss, divisor }, integers: { rows }, items: 1, terms: rows },
   );

@@ -1,7 +1,8 @@
 import type * as tf from '@tensorflow/tfjs';
 import { bind, type Binding, type Bindings, launch } from '../launch';
 import { vectorType, widthFor } from '../wgsl';
-import { columnsBySample, mapColumns } from './columns';
+import { type Activation, activationCode } from './activations';
+import { columnsBySample, mapColumns, totalColumns } from './columns';
 import type { Window } from './window';
 
 /** Runs `body` once for each vector of `result`, with its `image`, pixel `at` and `column`. */
@@ -118,10 +119,27 @@ export function avgPoolGradient(window: Window, includesPadding: boolean, dy: tf
   });
 }
 
-export function globalAvgPoolGradient(dy: tf.Tensor, dx: Binding): void {
-  const setup = 'let share = dy(segment * u.columns + column) / f32(u.rows);';
-  mapColumns({ name: 'globalAvgPoolGradient', setup, each: 'set_dx(index, share);' }, columnsBySample(dx.tensor), {
-    reads: { dy },
-    writes: { dx },
-  });
+/** The mean of `activation(x)` over each sample's rows. */
+export function globalAvgPool(activation: Activation, x: tf.Tensor, y: tf.Tensor): void {
+  const layout = columnsBySample(x);
+  const helpers = activationCode(activation);
+  const kernel = { name: 'globalAvgPool', variant: activation, helpers, each: 'sum0 += activate(x(index));' };
+  totalColumns(kernel, layout, { reads: { x } }, { tensor: y }, 1 / layout.rows);
+}
+
+/** `x` may be left out when there is no activation. */
+export function globalAvgPoolGradient(
+  activation: Activation,
+  x: tf.Tensor | undefined,
+  dy: tf.Tensor,
+  dx: Binding,
+): void {
+  const kernel = {
+    name: 'globalAvgPoolGradient',
+    variant: activation,
+    helpers: activationCode(activation),
+    setup: 'let share = dy(segment * u.columns + column) / f32(u.rows);',
+    each: `set_dx(index, share${x ? ' * slope(x(index))' : ''});`,
+  };
+  mapColumns(kernel, columnsBySample(dx.tensor), { reads: { x, dy }, writes: { dx } });
 }

@@ -4,9 +4,9 @@ import type { Binding, Bindings } from '../launch';
 import { allocate } from '../tensors';
 import { widthFor } from '../wgsl';
 import { columnsBySample, finishColumns, mapColumns, storeTotals, sumColumns } from './columns';
-import { launchTeams } from './teams';
+import { launchReduction } from './reduction';
 
-/** Runs `body` with one team a sample, which knows the sample's `divisor`. */
+/** Runs `body` with one workgroup a sample, which knows the sample's `divisor`. */
 function eachSample(
   name: string,
   body: string,
@@ -17,16 +17,16 @@ function eachSample(
   const [samples, channels] = norms.shape;
   const width = widthFor(channels);
   const code = (): string => /* wgsl */ `
-    fn channelMean(value: V, lane: i32) -> f32 { return total(teamSum(value, lane)) / f32(u.columns * ${width}); }
+    fn channelMean(value: V, lane: i32) -> f32 { return total(reduceSum(value, lane)) / f32(u.columns * ${width}); }
     fn work(sample: i32, lane: i32) {
       let start = sample * u.columns;
       var normSum = V(0);
-      for (var column = lane; column < u.columns; column += TEAM) { normSum += norms(start + column); }
+      for (var column = lane; column < u.columns; column += LANES) { normSum += norms(start + column); }
       let divisor = channelMean(normSum, lane) + u.eps;
       ${body}
     }`;
   const columns = channels / width;
-  launchTeams(
+  launchReduction(
     { name, code },
     {
       reads: { norms, ...operands.reads },
@@ -54,7 +54,7 @@ export function responseNorm(
   );
   finishColumns({ name: 'responseNorms', each: 'set_norms(item, sqrt(sum0));' }, squares, { writes: { norms } });
   const setGains = /* wgsl */ `
-    for (var column = lane; column < u.columns; column += TEAM) {
+    for (var column = lane; column < u.columns; column += LANES) {
       set_gains(start + column, 1 + weight(column) * norms(start + column) / divisor);
     }`;
   eachSample('responseGains', setGains, norms, eps, { reads: { weight }, writes: { gains } });
@@ -82,11 +82,11 @@ export function responseNormGradients(
   const bySample = allocate([1, layout.segments, 2, layout.channels]);
   const setPulls = /* wgsl */ `
     var weighted = V(0);
-    for (var column = lane; column < u.columns; column += TEAM) {
+    for (var column = lane; column < u.columns; column += LANES) {
       weighted += dGains(start + column) * weight(column) * norms(start + column);
     }
     let throughMean = channelMean(weighted, lane) / divisor;
-    for (var column = lane; column < u.columns; column += TEAM) {
+    for (var column = lane; column < u.columns; column += LANES) {
       let norm = norms(start + column);
       let dNorm = (dGains(start + column) * weight(column) - throughMean) / divisor;
       set_pulls(start + column, select(V(0), dNorm / norm, norm > V(0)));

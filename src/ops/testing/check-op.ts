@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect } from 'vitest';
 import { sizeOf } from '../../common/host-tensor';
 import { Random } from '../../common/random';
-import { initDevice, synchronize, withPrecision, withReferenceOps } from '../../gpu';
+import { initDevice, kernelStats, synchronize, withPrecision, withReferenceOps } from '../../gpu';
 import { BACKEND_NAME } from '../../gpu/backend/backend';
 import { backpropagate } from '../../gpu/tape';
 import { allocateLike, writeInto } from '../../gpu/tensors';
@@ -13,7 +13,7 @@ export const initTestDevice = () => initDevice({ accelerator: 'webgpu', limits: 
 
 export const integer = (min, max) => fc.noBias(fc.integer({ min, max }));
 
-/** Multiples of 1/128 in [-2, 2], which halves hold exactly. */
+/** Multiples of 1/128 in [-2, 2], which fp16 holds exactly. */
 export function noise(shape, ...seed) {
   const random = new Random(...seed);
   return new Float32Array(sizeOf(shape)).map(() => (random.integer(512) - 256) / 128);
@@ -83,4 +83,11 @@ export async function checkOp(shapes, op, { precision = '32', expected = undefin
   ['output', ...Object.keys(shapes)].forEach((name, index) =>
     expectClose(actual[index], expected[index], precision === '32' ? 1e-4 : 1e-2, name),
   );
+}
+
+/** The names of the kernels that `work` launches. */
+export async function kernelsRunBy(work) {
+  const before = kernelStats();
+  await work();
+  return Object.entries(kernelStats()).flatMap(([name, count]) => (count > (before[name] ?? 0) ? [name] : []));
 }

@@ -21,13 +21,13 @@ function shapeClassOf(problem: Problem): string {
   return `${structureOf(problem)} ${sides.join(' ')}`;
 }
 
-export function planFor(pass: Pass, convolution: Convolution): Plan {
+export function planFor(pass: Pass, convolution: Convolution, bySample = false): Plan {
   const backend = requireBackend();
   const plans = plansByDevice.get(backend) ?? new Map<string, Plan>();
-  const key = `${architecture()} ${pass} ${JSON.stringify(convolution)}`;
+  const key = `${architecture()} ${pass} ${bySample} ${JSON.stringify(convolution)}`;
   let plan = plans.get(key);
   if (!plan) {
-    const problem = problemFor(pass, convolution);
+    const problem = problemFor(pass, convolution, bySample);
     plan = { problem, shapeClass: shapeClassOf(problem), candidates: candidatesFor(problem) };
     plansByDevice.set(backend, plans.set(key, plan));
   }

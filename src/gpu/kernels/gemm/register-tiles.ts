@@ -1,7 +1,14 @@
-// Each thread keeps a tile of the product in registers, with no barriers. With `quad`, four neighbouring threads work
-// on the same rows: each loads a quarter of the source and hands it round by subgroup broadcast.
+// Each thread keeps a tile of the product in registers, with no barriers. index.ts explains the words.
+//
+// With `quad`, four neighbouring threads work on the same rows. Each loads a quarter of them, and hands those round by
+// subgroup broadcast:
+//
+//                      lane 0   lane 1   lane 2   lane 3     each with columns of its own
+//   rows 0, 4, ...     load ───▶  ·  ─────▶ · ─────▶ ·
+//   rows 1, 5, ...       · ◀──── load ────▶ · ─────▶ ·
 import { range, unroll } from '../../wgsl';
-import { component, type Problem } from './problem';
+import { component, type Extras } from './indexing';
+import type { Problem } from './problem';
 
 export interface RegisterTile {
   rows: number;
@@ -15,8 +22,8 @@ const QUAD_ANY = /* wgsl */ `
     return (pair | quadSwapY(pair)) != 0;
   }`;
 
-/** Names the tile's place, its column units and its sums. The threads of a quad differ only in their columns. */
-function prologue({ rows, quad }: RegisterTile, units: number): string {
+/** The entry point. `body` sees the tile's place and its column units. The threads of a quad differ only in those. */
+function forEachTile({ rows, quad }: RegisterTile, units: number, body: string): string {
   return /* wgsl */ `
     ${quad ? QUAD_ANY : 'fn quadAny(flag: bool) -> bool { return flag; }'}
     fn run(thread: i32) {
@@ -29,8 +36,12 @@ function prologue({ rows, quad }: RegisterTile, units: number): string {
       // Interleaved, so that neighbouring threads load neighbouring columns.
       ${unroll(units, (j) => `let column${j} = columnTile + ${j} * u.columnTiles;`)}
       ${unroll(units, (j) => `let safeColumn${j} = min(column${j}, u.columnUnits - 1);`)}
-      ${unroll(units, (j) => `let bias${j} = biasOf(group, column${j});`)}
-      ${unroll(rows, (i) => unroll(units, (j) => `var sum${i}_${j} = bias${j};`))}`;
+      ${body}
+    }`;
+}
+
+function eachSum({ rows }: RegisterTile, units: number, line: (sum: string, i: number, j: number) => string): string {
+  return unroll(rows, (i) => unroll(units, (j) => line(`sum${i}_${j}`, i, j)));
 }
 
 /** An RGB image is too shallow for a loop over its channels to pay. */
@@ -38,7 +49,8 @@ export function unrolledDepth({ pass, sourceWidth, integers }: Problem): number 
   return pass !== 'filter' && sourceWidth === 1 && integers.sourceUnits < 4 ? integers.sourceUnits : 0;
 }
 
-function gatherCode(problem: Problem, tile: RegisterTile): string {
+/** The forward and input passes: for each tap, for each unit of the source's channels, one `step`. */
+function gatherCode(problem: Problem, tile: RegisterTile, { scalesSource }: Extras): string {
   const { pass, pointwise, sourceWidth, columnWidth } = problem;
   const units = tile.columns / columnWidth;
   const ownRows = tile.quad ? tile.rows / 4 : tile.rows;
@@ -59,7 +71,8 @@ function gatherCode(problem: Problem, tile: RegisterTile): string {
       (q) => `sum${i}_${j} = fma(C(${component(`a${i}`, sourceWidth, q)}), w${q}_${j}, sum${i}_${j});`,
     );
   const step = /* wgsl */ `
-    ${unroll(ownRows, (i) => `let loaded${i} = source(offset${i} + k)${pointwise ? '' : ` * mask${i}`};`)}
+    ${scalesSource ? 'let scale = sourceScale(group * u.sourceUnits + k);' : ''}
+    ${unroll(ownRows, (i) => `let loaded${i} = load(offset${i} + k)${scalesSource ? ' * scale' : ''}${pointwise ? '' : ` * mask${i}`};`)}
     ${unroll(units, weights)}
     ${unroll(tile.rows, (i) => `let a${i} = ${ofRow('loaded', i)};\n${unroll(units, (j) => accumulate(i, j))}`)}`;
   const depth = unrolledDepth(problem);
@@ -76,15 +89,16 @@ function gatherCode(problem: Problem, tile: RegisterTile): string {
     ${pixels}
     let units = u.sourceUnits * shift.z * i32(quadAny((${unroll(ownRows, (i) => `pixel${i}`, ' & ')}) >= 0));
     ${oneTap}`;
-  return /* wgsl */ `
-    ${prologue(tile, units)}
-      let phase = phaseOf(slice);
-      let weightStep = u.groups * ${pass === 'forward' ? 'u.columnUnits' : 'u.sourceUnits'};
-      ${unroll(ownRows, (i) => `let row${i} = locate(firstRow + ${tile.quad ? `${4 * i} + lane` : i}, phase);`)}
-      ${pointwise ? `let tap = 0; let shift = vec3i(0, 0, 1); let units = u.sourceUnits; ${pixels} ${oneTap}` : `for (var tap = 0; tap < u.taps; tap++) { ${eachTap} }`}
-      ${unroll(tile.rows, (i) => `let resultPixel${i} = ${ofRow('row', i, '.pixel')};`)}
-      ${unroll(tile.rows, (i) => unroll(units, (j) => `store(resultPixel${i}, group, column${j}, sum${i}_${j});`))}
-    }`;
+  const body = /* wgsl */ `
+    ${eachSum(tile, units, (sum) => `var ${sum} = C(0);`)}
+    let phase = phaseOf(slice);
+    let weightStep = u.groups * ${pass === 'forward' ? 'u.columnUnits' : 'u.sourceUnits'};
+    ${unroll(ownRows, (i) => `let row${i} = locate(firstRow + ${tile.quad ? `${4 * i} + lane` : i}, phase);`)}
+    ${pointwise ? `let tap = 0; let shift = vec3i(0, 0, 1); let units = u.sourceUnits; ${pixels} ${oneTap}` : `for (var tap = 0; tap < u.taps; tap++) { ${eachTap} }`}
+    ${unroll(tile.rows, (i) => `let resultPixel${i} = ${ofRow('row', i, '.pixel')};`)}
+    ${unroll(units, (j) => `let terms${j} = termsOf(group, column${j});`)}
+    ${eachSum(tile, units, (sum, i, j) => `store(resultPixel${i}, group, column${j}, ${sum}, terms${j});`)}`;
+  return forEachTile(tile, units, body);
 }
 
 /** Skips the positions at which all of a tile's taps, whose shifts lie within `shifts`, fall on padding. */
@@ -100,11 +114,25 @@ const NEXT_REACHED = /* wgsl */ `
     return position;
   }`;
 
-function filterCode({ pointwise, sourceWidth, columnWidth }: Problem, tile: RegisterTile): string {
+/** Sums dy over a split, in the order in which the tiles take it. */
+function totalsCode(units: number): string {
+  return /* wgsl */ `
+    ${unroll(units, (j) => `var total${j} = C(0);`)}
+    let pixels = splitPixels(slice);
+    for (var pixel = pixels.x; pixel < pixels.y; pixel++) {
+      let start = dyStart(pixel, group);
+      ${unroll(units, (j) => `total${j} += dy(start + safeColumn${j});`)}
+    }
+    ${unroll(units, (j) => `storeTotal(slice, group, column${j}, total${j});`)}`;
+}
+
+/** The filter pass: for each position, four images at a time. */
+function filterCode(problem: Problem, tile: RegisterTile, { withTotals }: Extras): string {
+  const { pointwise, sourceWidth, columnWidth } = problem;
   const units = tile.columns / columnWidth;
   const rowUnits = tile.rows / sourceWidth;
   const load = (r: number, image: string): string =>
-    `source(${image} * sourceStep + max(offset${r}, 0))${pointwise ? '' : ` * f32(offset${r} >= 0)`}`;
+    `load(${image} * sourceStep + max(offset${r}, 0))${pointwise ? '' : ` * f32(offset${r} >= 0)`}`;
   const accumulate = (r: number, j: number): string =>
     unroll(sourceWidth, (q) => {
       const sum = `sum${r * sourceWidth + q}_${j}`;
@@ -123,8 +151,8 @@ function filterCode({ pointwise, sourceWidth, columnWidth }: Problem, tile: Regi
     ${unroll(4, oneImage)}`;
   const overPixels = /* wgsl */ `
     let position = 0;
-    let endImage = min(first + u.splitLength, u.pixels);
-    for (var image = first; image < endImage; image += 4) { ${fourImages} }`;
+    let endImage = split.y;
+    for (var image = split.x; image < endImage; image += 4) { ${fourImages} }`;
   const extreme = (pick: string): string =>
     range(rowUnits)
       .map((r) => `row${r}.shift`)
@@ -132,27 +160,27 @@ function filterCode({ pointwise, sourceWidth, columnWidth }: Problem, tile: Regi
   // One flat loop, since each level of nesting costs a copy of the sums.
   const overPositions = /* wgsl */ `
     let shifts = vec4i(${extreme('min')}, ${extreme('max')});
-    let endPosition = min(first + u.splitLength, u.positions);
+    let endPosition = split.y;
     let endImage = u.batch;
-    var position = nextReached(first, endPosition, shifts);
+    var position = nextReached(split.x, endPosition, shifts);
     var image = 0;
     while (position < endPosition) {
       ${fourImages}
       image = select(0, image + 4, image + 4 < endImage);
       position = nextReached(position + i32(image == 0), endPosition, shifts);
     }`;
-  return /* wgsl */ `
-    ${NEXT_REACHED}
-    ${prologue(tile, units)}
-      let first = slice * u.splitLength;
-      let sourceStep = sourceImageStep();
-      let dyStep = dyImageStep();
-      ${unroll(rowUnits, (r) => `let row${r} = locate(firstRow / ${sourceWidth} + ${r}, group);`)}
-      ${pointwise ? overPixels : overPositions}
-      ${unroll(tile.rows, (i) => unroll(units, (j) => `store(slice, firstRow + ${i}, group, column${j}, sum${i}_${j});`))}
-    }`;
+  const product = /* wgsl */ `
+    ${eachSum(tile, units, (sum) => `var ${sum} = C(0);`)}
+    let split = splitRange(slice);
+    let sourceStep = sourceImageStep();
+    let dyStep = dyImageStep();
+    ${unroll(rowUnits, (r) => `let row${r} = locate(firstRow / ${sourceWidth} + ${r}, group);`)}
+    ${pointwise ? overPixels : overPositions}
+    ${eachSum(tile, units, (sum, i, j) => `store(slice, firstRow + ${i}, group, column${j}, ${sum});`)}`;
+  const body = withTotals ? `if (firstRow < rowCount()) { ${product} } else { ${totalsCode(units)} }` : product;
+  return NEXT_REACHED + forEachTile(tile, units, body);
 }
 
-export function registerTileCode(problem: Problem, tile: RegisterTile): string {
-  return problem.pass === 'filter' ? filterCode(problem, tile) : gatherCode(problem, tile);
+export function registerTileCode(problem: Problem, tile: RegisterTile, extras: Extras): string {
+  return (problem.pass === 'filter' ? filterCode : gatherCode)(problem, tile, extras);
 }

@@ -32,16 +32,23 @@ export const VARIANTS: Variant[] = [
   workgroup(8, 8, 16),
 ];
 
+/** A larger tile, with its operands, spills a GPU's registers. */
+const MOST_SUMS_ON_GPU = 64;
+
 function canRun(variant: Variant, { sourceWidth, columnWidth }: Problem): boolean {
+  if (architecture() === 'gpu' && variant.rows * variant.columns > MOST_SUMS_ON_GPU) return false;
   if (variant.kind === 'workgroup') return sourceWidth === 4 && columnWidth === 4;
   return !variant.quad || requireBackend().device.features.has('subgroups');
 }
 
-/** How the variant's tiles cover the product. `count` is in threads or in workgroups, as the variant is launched. */
-export function tilingOf(variant: Variant, problem: Problem): { rowTiles: number; columnTiles: number; count: number } {
+/** `count` is in threads or in workgroups, as the variant is launched. */
+type Tiling = { rowTiles: number; columnTiles: number; count: number };
+
+/** How the variant's tiles cover the product. Register tiles take the totals in one more row of tiles. */
+export function tilingOf(variant: Variant, problem: Problem, withTotals = false): Tiling {
   const extent = variant.kind === 'workgroup' ? extentOf(variant) : variant;
   const together = variant.kind === 'register' && variant.quad ? 4 : 1;
-  const rowTiles = Math.ceil(problem.rows / extent.rows);
+  const rowTiles = Math.ceil(problem.rows / extent.rows) + Number(withTotals && variant.kind === 'register');
   const columnTiles = Math.ceil(problem.columns / extent.columns / together) * together;
   return { rowTiles, columnTiles, count: rowTiles * columnTiles * problem.slices };
 }
@@ -54,7 +61,7 @@ function skippedShare(variant: RegisterTile, { pass, pointwise, convolution, int
   return positionsInTile <= 1 ? 1 - (1 - edge) ** 2 : positionsInTile <= integers.gridWidth ? edge : 0;
 }
 
-/** Fitted to SwiftShader, where loading a float takes as long as nine multiply-adds and barriers are far dearer. */
+/** Fitted to SwiftShader, where loading a float takes as long as nine multiply-adds and barriers far longer. */
 function costOnCpu(variant: Variant, problem: Problem): number {
   const { rows, columns } = variant;
   const { count } = tilingOf(variant, problem);
@@ -63,14 +70,13 @@ function costOnCpu(variant: Variant, problem: Problem): number {
   return Math.max(count, 32) * (problem.depth * step * (1 - skippedShare(variant, problem)) + 14 * rows * columns);
 }
 
-/** A prior from arithmetic intensity and occupancy, not a measurement. It only orders the tuner's candidates. */
+/** A prior from arithmetic intensity and occupancy, not a measurement. It only orders the candidates for autotuning. */
 function costOnGpu(variant: Variant, problem: Problem): number {
   const { rows, columns } = variant;
   const staged = variant.kind === 'workgroup';
   const threads = tilingOf(variant, problem).count * (staged ? TILED_WORKGROUP_SIZE : 1);
   const loads = staged ? rows + columns : 4 * (columns + rows * (variant.quad ? 0.5 : 1));
-  const spills = rows * columns > 64 ? 8 : 1;
-  return Math.max(threads, 16384) * (rows * columns + loads * 1.5) * spills;
+  return Math.max(threads, 16384) * (rows * columns + loads * 1.5);
 }
 
 /** The variants that can run a problem, the most promising first. */

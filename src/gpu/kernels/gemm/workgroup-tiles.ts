@@ -1,6 +1,15 @@
 // A workgroup stages 16 steps of both operands in workgroup memory with coalesced vec4 loads, and each of its threads
-// multiplies a small tile out of that. Channel counts must be multiples of four.
+// multiplies a small tile out of that. Channel counts must be multiples of four. index.ts explains the words.
+//
+//   for every 16 steps of the depth:
+//     source ─▶ stagedRows    [rows, 16]    ─┐
+//                                            ├─ barrier ─▶ 256 threads, ACROSS x DOWN, add to their sums ─▶ barrier
+//     weight ─▶ stagedColumns [16, columns] ─┘
+//
+//   slot   one vec4 of a staged operand
+//   round  one slot for every thread
 import { unroll } from '../../wgsl';
+import type { Extras } from './indexing';
 import type { Problem } from './problem';
 
 export interface WorkgroupTile {
@@ -19,7 +28,8 @@ export function extentOf({ rows, columns, threadsAcross }: WorkgroupTile): { row
   return { rows: (rows * TILED_WORKGROUP_SIZE) / threadsAcross, columns: columns * threadsAcross };
 }
 
-function prologue(tile: WorkgroupTile): string {
+/** The entry point. `body` sees the workgroup's place, the thread's place within it, and the thread's sums. */
+function forEachTile(tile: WorkgroupTile, body: string): string {
   const extent = extentOf(tile);
   return /* wgsl */ `
     const ACROSS = ${tile.threadsAcross}i;
@@ -36,7 +46,9 @@ function prologue(tile: WorkgroupTile): string {
       // A thread's rows and columns are interleaved with its neighbours', which avoids bank conflicts.
       let across = lane % ACROSS;
       let down = lane / ACROSS;
-      ${eachSum(tile, (sum, _, j) => `var ${sum} = biasOf(group, firstColumn + across + ${j} * ACROSS);`)}`;
+      ${eachSum(tile, (sum) => `var ${sum} = C(0);`)}
+      ${body}
+    }`;
 }
 
 function eachSum({ rows, columns }: WorkgroupTile, line: (sum: string, i: number, j: number) => string): string {
@@ -52,7 +64,21 @@ function eachSlot(count: number, body: (round: number) => string): string {
   );
 }
 
-function gatherCode({ pass }: Problem, tile: WorkgroupTile): string {
+/** Multiplies 16 staged steps of the forward or input pass. */
+function gatherProduct(tile: WorkgroupTile): string {
+  const oneChannel = (q: number): string => /* wgsl */ `{
+    ${unroll(tile.columns / 4, (j) => `let b${j} = stagedColumns[(step * 4 + ${q}) * COLUMN_UNITS + across + ${j} * ACROSS];`)}
+    ${eachSum(tile, (sum, i, j) => `${sum} = fma(vec4f(a${i}[${q}]), b${j}, ${sum});`)}
+  }`;
+  return /* wgsl */ `
+    for (var step = 0; step < 4; step++) {
+      ${unroll(tile.rows, (i) => `let a${i} = stagedRows[(down + ${i} * DOWN) * 4 + step];`)}
+      ${unroll(4, oneChannel)}
+    }`;
+}
+
+/** The forward and input passes. */
+function gatherCode({ pass }: Problem, tile: WorkgroupTile, { scalesSource }: Extras): string {
   const extent = extentOf(tile);
   const rounds = (extent.rows * 4) / TILED_WORKGROUP_SIZE;
   const stageWeights = eachSlot(
@@ -70,86 +96,84 @@ function gatherCode({ pass }: Problem, tile: WorkgroupTile): string {
     let block = transpose(mat4x4f(${unroll(4, (c) => `weight(weightIndex(tap, group, channel + ${c}, unit))`, ', ')}));
     ${unroll(4, (q) => `stagedColumns[((slot % 4) * 4 + ${q}) * COLUMN_UNITS + slot / 4] = block[${q}];`)}`,
   );
-  return /* wgsl */ `
-    ${prologue(tile)}
-      let phase = phaseOf(slice);
-      ${unroll(rounds, (round) => `let row${round} = locate(firstRow + lane / 4 + ${(round * TILED_WORKGROUP_SIZE) / 4}, phase);`)}
-      for (var tap = 0; tap < u.taps; tap++) {
-        let shift = tapShift(tap, phase);
-        ${unroll(rounds, (round) => `let pixel${round} = sourcePixel(row${round}, shift.xy);`)}
-        for (var k = 0; k < u.sourceUnits * shift.z; k += 4) {
-          ${eachSlot(
-            extent.rows * 4,
-            (round) => /* wgsl */ `
-            var value = vec4f(0);
-            let unit = k + lane % 4;
-            if (pixel${round} >= 0 && unit < u.sourceUnits) {
-              value = source((pixel${round} * u.groups + group) * u.sourceUnits + unit);
-            }
-            stagedRows[slot] = value;`,
-          )}
-          ${pass === 'forward' ? stageWeights : stageTransposedWeights}
-          workgroupBarrier();
-          for (var step = 0; step < 4; step++) {
-            ${unroll(tile.rows, (i) => `let a${i} = stagedRows[(down + ${i} * DOWN) * 4 + step];`)}
-            ${unroll(
-              4,
-              (q) => /* wgsl */ `{
-              ${unroll(tile.columns / 4, (j) => `let b${j} = stagedColumns[(step * 4 + ${q}) * COLUMN_UNITS + across + ${j} * ACROSS];`)}
-              ${eachSum(tile, (sum, i, j) => `${sum} = fma(vec4f(a${i}[${q}]), b${j}, ${sum});`)}
-            }`,
-            )}
-          }
-          workgroupBarrier();
-        }
+  const stageSource = eachSlot(
+    extent.rows * 4,
+    (round) => /* wgsl */ `
+    var value = vec4f(0);
+    let unit = k + lane % 4;
+    if (pixel${round} >= 0 && unit < u.sourceUnits) {
+      value = load((pixel${round} * u.groups + group) * u.sourceUnits + unit);
+      ${scalesSource ? 'value *= sourceScale(group * u.sourceUnits + unit);' : ''}
+    }
+    stagedRows[slot] = value;`,
+  );
+  const body = /* wgsl */ `
+    let phase = phaseOf(slice);
+    ${unroll(rounds, (round) => `let row${round} = locate(firstRow + lane / 4 + ${(round * TILED_WORKGROUP_SIZE) / 4}, phase);`)}
+    for (var tap = 0; tap < u.taps; tap++) {
+      let shift = tapShift(tap, phase);
+      ${unroll(rounds, (round) => `let pixel${round} = sourcePixel(row${round}, shift.xy);`)}
+      for (var k = 0; k < u.sourceUnits * shift.z; k += 4) {
+        ${stageSource}
+        ${pass === 'forward' ? stageWeights : stageTransposedWeights}
+        workgroupBarrier();
+        ${gatherProduct(tile)}
+        workgroupBarrier();
       }
-      ${unroll(tile.rows, (i) => `let resultPixel${i} = locate(firstRow + down + ${i} * DOWN, phase).pixel;`)}
-      ${eachSum(tile, (sum, i, j) => `store(resultPixel${i}, group, firstColumn + across + ${j} * ACROSS, ${sum});`)}
-    }`;
+    }
+    ${unroll(tile.rows, (i) => `let resultPixel${i} = locate(firstRow + down + ${i} * DOWN, phase).pixel;`)}
+    ${unroll(tile.columns / 4, (j) => `let column${j} = firstColumn + across + ${j} * ACROSS;`)}
+    ${unroll(tile.columns / 4, (j) => `let terms${j} = termsOf(group, column${j});`)}
+    ${eachSum(tile, (sum, i, j) => `store(resultPixel${i}, group, column${j}, ${sum}, terms${j});`)}`;
+  return forEachTile(tile, body);
 }
 
-function filterCode({ pointwise }: Problem, tile: WorkgroupTile): string {
+/** The filter pass. The first workgroup of each column of tiles also sums the staged dy into the totals. */
+function filterCode(tile: WorkgroupTile, { withTotals }: Extras): string {
   const extent = extentOf(tile);
-  const place = pointwise
-    ? 'let position = 0; let image = pixel;'
-    : 'let position = pixel / u.batch; let image = pixel - position * u.batch;';
-  return /* wgsl */ `
-    const ROW_UNITS = ${extent.rows / 4}i;
-    ${prologue(tile)}
-      let row = locate(firstRow / 4 + lane % ROW_UNITS, group);
-      let column = min(firstColumn + lane % COLUMN_UNITS, u.columnUnits - 1);
-      let length = u.splitLength${pointwise ? '' : ' * u.batch'};
-      let end = min((slice + 1) * length, u.pixels);
-      for (var first = slice * length; first < end; first += ${STAGED_STEPS}) {
-        ${eachSlot(
-          extent.rows * 4,
-          () => /* wgsl */ `
-          let pixel = first + slot / ROW_UNITS;
-          ${place}
-          let offset = sourceOffset(row, originOf(position));
-          var value = vec4f(0);
-          if (pixel < end && offset >= 0) { value = source(image * sourceImageStep() + offset); }
-          stagedRows[slot] = value;`,
-        )}
-        ${eachSlot(
-          extent.columns * 4,
-          () => /* wgsl */ `
-          let pixel = min(first + slot / COLUMN_UNITS, end - 1);
-          ${place}
-          stagedColumns[slot] = dy(image * dyImageStep() + (position * u.groups + group) * u.columnUnits + column);`,
-        )}
-        workgroupBarrier();
-        for (var step = 0; step < ${STAGED_STEPS}; step++) {
-          ${unroll(tile.rows / 4, (r) => `let a${r} = stagedRows[step * ROW_UNITS + down + ${r} * DOWN];`)}
-          ${unroll(tile.columns / 4, (j) => `let b${j} = stagedColumns[step * COLUMN_UNITS + across + ${j} * ACROSS];`)}
-          ${eachSum(tile, (sum, i, j) => `${sum} = fma(vec4f(a${i >> 2}[${i & 3}]), b${j}, ${sum});`)}
-        }
-        workgroupBarrier();
-      }
-      ${eachSum(tile, (sum, i, j) => `store(slice, firstRow + (down + ${i >> 2} * DOWN) * 4 + ${i & 3}, group, firstColumn + across + ${j} * ACROSS, ${sum});`)}
+  const stageSource = eachSlot(
+    extent.rows * 4,
+    () => /* wgsl */ `
+    let pixel = first + slot / ROW_UNITS;
+    let place = placeOf(pixel);
+    let offset = sourceOffset(row, originOf(place.y));
+    var value = vec4f(0);
+    if (pixel < end && offset >= 0) { value = load(place.x * sourceImageStep() + offset); }
+    stagedRows[slot] = value;`,
+  );
+  const stageDy = eachSlot(
+    extent.columns * 4,
+    () => 'stagedColumns[slot] = dy(dyStart(min(first + slot / COLUMN_UNITS, end - 1), group) + column);',
+  );
+  const addTotals = /* wgsl */ `
+    for (var step = 0; step < min(${STAGED_STEPS}, end - first) && takesTotals; step++) {
+      total += stagedColumns[step * COLUMN_UNITS + lane];
     }`;
+  const body = /* wgsl */ `
+    const ROW_UNITS = ${extent.rows / 4}i;
+    let row = locate(firstRow / 4 + lane % ROW_UNITS, group);
+    let column = min(firstColumn + lane % COLUMN_UNITS, u.columnUnits - 1);
+    let pixels = splitPixels(slice);
+    let end = pixels.y;
+    let takesTotals = firstRow == 0 && lane < COLUMN_UNITS;
+    var total = C(0);
+    for (var first = pixels.x; first < end; first += ${STAGED_STEPS}) {
+      ${stageSource}
+      ${stageDy}
+      workgroupBarrier();
+      for (var step = 0; step < ${STAGED_STEPS}; step++) {
+        ${unroll(tile.rows / 4, (r) => `let a${r} = stagedRows[step * ROW_UNITS + down + ${r} * DOWN];`)}
+        ${unroll(tile.columns / 4, (j) => `let b${j} = stagedColumns[step * COLUMN_UNITS + across + ${j} * ACROSS];`)}
+        ${eachSum(tile, (sum, i, j) => `${sum} = fma(vec4f(a${i >> 2}[${i & 3}]), b${j}, ${sum});`)}
+      }
+      ${withTotals ? addTotals : ''}
+      workgroupBarrier();
+    }
+    ${eachSum(tile, (sum, i, j) => `store(slice, firstRow + (down + ${i >> 2} * DOWN) * 4 + ${i & 3}, group, firstColumn + across + ${j} * ACROSS, ${sum});`)}
+    ${withTotals ? 'if (takesTotals) { storeTotal(slice, group, firstColumn + lane, total); }' : ''}`;
+  return forEachTile(tile, body);
 }
 
-export function workgroupTileCode(problem: Problem, tile: WorkgroupTile): string {
-  return problem.pass === 'filter' ? filterCode(problem, tile) : gatherCode(problem, tile);
+export function workgroupTileCode(problem: Problem, tile: WorkgroupTile, extras: Extras): string {
+  return problem.pass === 'filter' ? filterCode(tile, extras) : gatherCode(problem, tile, extras);
 }
