@@ -7,11 +7,11 @@ import base, { browser } from '../vitest.config.ts';
 const root = path.resolve(import.meta.dirname, '..');
 const folders = process.env.TIMM_REFERENCE
   ? [path.resolve(process.env.INIT_CWD ?? '.', process.env.TIMM_REFERENCE)]
-  : ['timm', 'timm-variants'].map((name) => path.join(root, 'src/backbones/fixtures', name));
+  : ['timm', 'timm-variants', 'timm-frozen'].map((name) => path.join(root, 'src/backbones/fixtures', name));
 const references = folders.flatMap((folder) =>
   readdirSync(folder)
     .filter((file) => file.toLowerCase().endsWith('.json'))
-    .map((file) => [file, readFileSync(path.join(folder, file), 'utf8')]),
+    .map((file) => [`${path.basename(folder)}/${file}`, readFileSync(path.join(folder, file), 'utf8')]),
 );
 if (references.length === 0) throw new Error(`Expected JSON files of timm's figures in ${folders[0]}, but found none.`);
 

@@ -31,7 +31,14 @@ export interface TokenLayout {
   attentionPool: boolean;
 }
 
-/** A timm model without its classifier. It takes normalised NHWC images and gives pooled features. */
+/**
+ * A timm model without its classifier. It takes normalised NHWC images and gives pooled features.
+ *
+ * @example
+ * const backbone = await createBackbone('resnet18');
+ * const features = backbone.call(images); // [N, 224, 224, 3] to [N, 512]
+ * const maps = backbone.featureMaps(images); // at the strides in backbone.featureInfo
+ */
 export abstract class Backbone extends Composite {
   /** Set by `createBackbone`. */
   declare spec: BackboneSpec;

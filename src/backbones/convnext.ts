@@ -1,11 +1,13 @@
 // ConvNeXt V1 and V2.
+// - Liu et al., "A ConvNet for the 2020s", arXiv:2201.03545
+// - Woo et al., "ConvNeXt V2: Co-designing and Scaling ConvNets with Masked Autoencoders", arXiv:2301.00808
 import type * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
-import { Conv2d, type Conv2dOptions, init, LayerNorm, Module, type Parameter, Sequential } from '../nn';
+import { Conv2d, type Conv2dOptions, flow, init, LayerNorm, Module, type Parameter, Sequential } from '../nn';
 import * as ops from '../ops';
 import type { Backbone } from './backbone';
 import { activationName, argsSchema, count, defineFamily, perStage } from './family';
-import { ConvBlock } from './layers/residual';
+import { ResidualBlock } from './layers/residual';
 import { dropPathRates, makeDivisible } from './layers/sizing';
 import { createLinear, createMlp, SMALL_WEIGHTS } from './layers/transformer';
 import { type Stage, StagedBackbone } from './staged-backbone';
@@ -30,6 +32,7 @@ interface Config extends z.output<typeof schema> {
   dims: number[];
 }
 
+/** V2's norm, which makes channels compete by their energy over the whole map. */
 class GlobalResponseNorm extends Module {
   private readonly weight: Parameter;
   private readonly bias: Parameter;
@@ -53,18 +56,31 @@ function norm(config: Config, channels: number): LayerNorm {
   return new LayerNorm(channels, { eps: config.norm_eps ?? 1e-6 });
 }
 
-function createBlock(config: Config, channels: number, size: number, dropPathRate: number): ConvBlock {
-  const { ls_init_value: layerScale = 1e-6 } = config;
-  const layers = {
-    conv_dw: conv(channels, channels, size, { groups: channels, padding: (size - 1) / 2 }),
-    norm: norm(config, channels),
-    mlp: createMlp(channels, 4 * channels, {
-      activation: config.act_layer,
-      between: config.use_grn ? { grn: new GlobalResponseNorm(4 * channels) } : {},
-      layer: config.conv_mlp ? conv : createLinear,
-    }),
-  };
-  return new ConvBlock(layers, { shortcut: true, dropPathRate, layerScale: ['gamma', channels, layerScale] });
+/** A large depthwise filter mixes pixels, and an MLP four times as wide mixes channels. */
+class ConvNeXtBlock extends ResidualBlock {
+  private readonly depthwise: Conv2d;
+  private readonly norm: LayerNorm;
+  private readonly mlp: Sequential;
+  private readonly gamma?: Parameter;
+
+  constructor(config: Config, channels: number, size: number, dropPathRate: number) {
+    super(dropPathRate);
+    const { ls_init_value: layerScale = 1e-6, act_layer: activation } = config;
+    const between = config.use_grn ? { grn: new GlobalResponseNorm(4 * channels) } : {};
+    const layer = config.conv_mlp ? conv : createLinear;
+    this.depthwise = this.child(
+      'conv_dw',
+      conv(channels, channels, size, { groups: channels, padding: (size - 1) / 2 }),
+    );
+    this.norm = this.child('norm', norm(config, channels));
+    this.mlp = this.child('mlp', createMlp(channels, 4 * channels, { activation, between, layer }));
+    this.gamma = this.layerScale('gamma', channels, layerScale);
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    const branch = flow(x).through(this.depthwise, this.norm, this.mlp).scale(this.gamma?.value);
+    return this.join(branch, x).run();
+  }
 }
 
 function createStem(config: Config): Sequential {
@@ -86,7 +102,7 @@ function build(config: Config): Backbone {
         index > 0
           ? new Sequential([norm(config, inChannels), conv(inChannels, channels, 2, { stride: 2 })])
           : undefined,
-      blocks: new Sequential(rates.map((rate) => createBlock(config, channels, size, rate))),
+      blocks: new Sequential(rates.map((rate) => new ConvNeXtBlock(config, channels, size, rate))),
     });
     const layers = { stem: index === 0 ? createStem(config) : undefined, [`stages.${index}`]: stage };
     return { layers, channels, stride: 4 << index };

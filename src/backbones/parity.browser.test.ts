@@ -1,21 +1,41 @@
-// The smallest model of each family. `npm run test:parity` checks all the files.
-import { beforeAll, expect, it } from 'vitest';
+// The smallest model of each family, on both forms of the kernels. `npm run test:parity` checks all the files.
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { initDevice } from '../gpu';
+import { forceArchitecture } from '../gpu/architecture';
+import { forceVariant } from '../gpu/autotuning/tuner';
 import { expectParity } from './testing/parity';
 
-const references = import.meta.glob(
-  [
-    './fixtures/timm/test_{resnet,efficientnet,convnext,vit}.json',
-    './fixtures/timm-variants/{swin_s3_tiny_224,test_vit3}.json',
-  ],
-  { eager: true, import: 'default' },
-);
+const files = import.meta.glob('./fixtures/timm*/*.json', { import: 'default' });
+const load = (name) => files[`./fixtures/${name}.json`]();
 
-beforeAll(() => initDevice({ accelerator: 'webgpu' }));
+const ON_BOTH = [
+  'timm/test_efficientnet',
+  'timm/test_convnext',
+  'timm/test_vit',
+  'timm-variants/swin_s3_tiny_224',
+  'timm-frozen/test_resnet',
+  'timm-frozen/test_efficientnet',
+];
 
-it.each(Object.values(references))("gives timm's figures for $model", expectParity);
+beforeAll(() => initDevice({ accelerator: 'webgpu', selfCheck: 'never' }));
+afterAll(() => {
+  forceArchitecture(undefined);
+  forceVariant(undefined);
+});
+
+// One tile size each, so that the models share their pipelines. ops/ checks every size against the others.
+describe.each([
+  ['software', 'cpu', 'register 8x8', ['timm/test_resnet', 'timm-variants/test_vit3']],
+  ['hardware', 'gpu', 'workgroup 64x64', ['timm-frozen/mobilenetv3_small_050', 'timm-frozen/regnety_002']],
+])('on the %s kernels', (_, architecture, variant, more) => {
+  it.each([...ON_BOTH, ...more])("%s gives timm's figures", async (name) => {
+    forceArchitecture(architecture);
+    forceVariant(variant);
+    await expectParity(await load(name));
+  });
+});
 
 it('fails for a model that it does not know', async () => {
-  const [reference] = Object.values(references);
-  await expect(expectParity({ ...reference, model: 'densenet121' })).rejects.toThrow('no backbone named "densenet121"');
+  const reference = { ...(await load(ON_BOTH[0])), model: 'densenet121' };
+  await expect(expectParity(reference)).rejects.toThrow('no backbone named "densenet121"');
 });

@@ -1,15 +1,19 @@
 // RegNet X, Y, V and Z: bottleneck stages whose widths follow one linear rule.
+// - Radosavovic et al., "Designing Network Design Spaces", arXiv:2003.13678
+// - Z: Dollár et al., "Fast and Accurate Model Scaling", arXiv:2103.06877
+import type * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { TabtrainError } from '../common/errors';
 import { roundHalfEven } from '../common/rounding';
-import { activationLayer, BatchNorm2d, init, type NormOptions, Sequential } from '../nn';
+import { activationLayer, BatchNorm2d, flow, init, type Module, type NormOptions, Sequential } from '../nn';
+import type * as ops from '../ops';
 import type { Backbone } from './backbone';
 import { activationName, argsSchema, count, defineFamily } from './family';
 import { SqueezeExcite } from './layers/channel-attention';
-import type { Layer, Layers } from './layers/composite';
+import type { Layers } from './layers/composite';
 import { createConv } from './layers/conv';
 import { halvingPool } from './layers/halving';
-import { ConvBlock } from './layers/residual';
+import { ResidualBlock } from './layers/residual';
 import { dropPathRates, makeDivisible } from './layers/sizing';
 import { type Stage, StagedBackbone } from './staged-backbone';
 
@@ -52,54 +56,76 @@ interface BlockShape {
 
 const STEM_CHANNELS = 32;
 
-function convNorm(key: string, conv: Layer, channels: number, options?: NormOptions): Layers {
+function convNorm(key: string, conv: Module, channels: number, options?: NormOptions): Layers {
   return { [`${key}.conv`]: conv, [`${key}.bn`]: new BatchNorm2d(channels, options) };
 }
 
-function squeezeExcite(config: Config, { inChannels, inner }: BlockShape): Layer | undefined {
+function squeezeExcite(config: Config, { inChannels, inner }: BlockShape): Module | undefined {
   return config.se
     ? new SqueezeExcite(inner, roundHalfEven(inChannels / 4), { activation: config.act_layer })
     : undefined;
 }
 
-function bottleneck(config: Config, shape: BlockShape): ConvBlock {
-  const { act_layer: activation = 'relu', zero_init_last: startsSilent = true, inverted } = config;
-  const { inChannels, channels, inner, groups, stride, dropPathRate } = shape;
-  const last = inverted ? 'identity' : activation;
-  const layers = {
-    ...convNorm('conv1', createConv(inChannels, inner, 1), inner, { activation }),
-    ...convNorm('conv2', createConv(inner, inner, 3, { stride, groups }), inner, { activation }),
-    se: squeezeExcite(config, shape),
-    ...convNorm('conv3', createConv(inner, channels, 1), channels, {
-      activation: dropPathRate === 0 ? last : 'identity',
-      weightInit: startsSilent ? init.zeros : init.ones,
-    }),
-  };
-  const projection = !inverted && convNorm('downsample', createConv(inChannels, channels, 1, { stride }), channels);
-  return new ConvBlock(layers, {
-    shortcut: stride === 1 || projection,
-    dropPathRate,
-    lastLayerAdds: true,
-    activation: dropPathRate === 0 ? 'identity' : last,
-  });
+/** The paper's X block, or with squeeze-excite its Y block: a grouped 3 x 3 convolution between two 1 x 1. */
+class Bottleneck extends ResidualBlock {
+  private readonly mixIn: Module;
+  private readonly filter: Module;
+  private readonly attention: Module;
+  private readonly mixOut: Module;
+  private readonly shortcut?: Module;
+  private readonly activation: ops.Activation;
+
+  constructor(config: Config, shape: BlockShape) {
+    const { act_layer: activation = 'relu', zero_init_last: startsSilent = true, inverted } = config;
+    const { inChannels, channels, inner, groups, stride } = shape;
+    super(shape.dropPathRate);
+    const weightInit = startsSilent ? init.zeros : init.ones;
+    this.mixIn = this.chain(convNorm('conv1', createConv(inChannels, inner, 1), inner, { activation }));
+    this.filter = this.chain(convNorm('conv2', createConv(inner, inner, 3, { stride, groups }), inner, { activation }));
+    this.attention = this.chain({ se: squeezeExcite(config, shape) });
+    this.mixOut = this.chain(convNorm('conv3', createConv(inner, channels, 1), channels, { weightInit }));
+    if (stride === 1) this.shortcut = this.chain({});
+    else if (!inverted)
+      this.shortcut = this.chain(convNorm('downsample', createConv(inChannels, channels, 1, { stride }), channels));
+    this.activation = inverted ? 'identity' : activation;
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    const branch = flow(x).through(this.mixIn, this.filter, this.attention, this.mixOut);
+    return this.join(branch, this.shortcut?.call(x)).activate(this.activation).run();
+  }
 }
 
-function preActivationBottleneck(config: Config, shape: BlockShape): ConvBlock {
-  const { inChannels, channels, inner, groups, stride, dropPathRate } = shape;
-  const norm = (width: number): Layer => new BatchNorm2d(width, { activation: config.act_layer });
-  const layers = {
-    conv1: createConv(inChannels, inner, 1),
-    norm2: norm(inner),
-    conv2: createConv(inner, inner, 3, { stride, groups }),
-    se: squeezeExcite(config, shape),
-    norm3: norm(inner),
-    conv3: createConv(inner, channels, 1),
-  };
-  const downsample = config.poolsShortcut
-    ? new Sequential([halvingPool(), createConv(inChannels, channels, 1)])
-    : createConv(inChannels, channels, 1, { stride });
-  const before = { norm1: norm(inChannels) };
-  return new ConvBlock(layers, { before, shortcut: stride === 1 || { downsample }, dropPathRate });
+/** RegNetV's block, with each norm and activation before its convolution: He et al., arXiv:1603.05027. */
+class PreActivationBottleneck extends ResidualBlock {
+  private readonly norm: Module;
+  private readonly mixIn: Module;
+  private readonly filter: Module;
+  private readonly attention: Module;
+  private readonly mixOut: Module;
+  private readonly shortcut: Module;
+
+  constructor(config: Config, shape: BlockShape) {
+    const { inChannels, channels, inner, groups, stride } = shape;
+    super(shape.dropPathRate);
+    const norm = (width: number): Module => new BatchNorm2d(width, { activation: config.act_layer });
+    const projection = (): Module =>
+      config.poolsShortcut
+        ? new Sequential([halvingPool(), createConv(inChannels, channels, 1)])
+        : createConv(inChannels, channels, 1, { stride });
+    this.norm = this.child('norm1', norm(inChannels));
+    this.mixIn = this.child('conv1', createConv(inChannels, inner, 1));
+    this.filter = this.chain({ norm2: norm(inner), conv2: createConv(inner, inner, 3, { stride, groups }) });
+    this.attention = this.chain({ se: squeezeExcite(config, shape) });
+    this.mixOut = this.chain({ norm3: norm(inner), conv3: createConv(inner, channels, 1) });
+    this.shortcut = this.chain({ downsample: stride > 1 ? projection() : undefined });
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    const activated = this.norm.call(x);
+    const branch = flow(activated).through(this.mixIn, this.filter, this.attention, this.mixOut);
+    return this.join(branch, this.shortcut.call(activated)).run();
+  }
 }
 
 /** Each stage's width and number of blocks. */
@@ -136,7 +162,7 @@ function build(config: Config): Backbone {
     const blocks = rates[stage].map((dropPathRate, index) => {
       const [inChannels, stride] = index === 0 ? [stages[stage].channels, 2] : [fitted.channels, 1];
       const shape = { ...fitted, inChannels, stride, dropPathRate };
-      return [`b${index + 1}`, (preActivation ? preActivationBottleneck : bottleneck)(config, shape)] as const;
+      return [`b${index + 1}`, new (preActivation ? PreActivationBottleneck : Bottleneck)(config, shape)] as const;
     });
     const layers = { [`s${stage + 1}`]: new Sequential(Object.fromEntries(blocks)) };
     stages.push({ layers, channels: fitted.channels, stride: 4 << stage });

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { sizeOf } from '../common/host-tensor';
 import { Random } from '../common/random';
-import { isRehearsing } from '../gpu/backend/rehearsal';
+import { isDryRun } from '../gpu';
 import * as ops from '../ops';
 import { Module } from './module';
 
@@ -21,7 +21,7 @@ abstract class Masking<Inputs extends unknown[]> extends Module<Inputs> {
   /** Zeros, and the factor that keeps the mean. Undefined when nothing is dropped. */
   protected mask(shape: number[]): tf.Tensor | undefined {
     if (!this.training || this.rate === 0) return undefined;
-    const random = new Random(this.randomSeed, isRehearsing() ? -1 : this.draws++);
+    const random = new Random(this.randomSeed, isDryRun() ? -1 : this.draws++);
     const values = new Float32Array(sizeOf(shape)).map(() => (random.chance(this.rate) ? 0 : 1 / (1 - this.rate)));
     return tf.tensor(values, shape);
   }

@@ -1,4 +1,5 @@
 export * from './dropout';
+export * from './flow';
 export * as init from './init';
 export * from './layers';
 export * from './module';

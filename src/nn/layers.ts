@@ -13,7 +13,22 @@ export interface LinearOptions {
 
 export interface Conv2dOptions extends LinearOptions, Omit<ops.ConvOptions, 'bias'> {}
 
-export class Conv2d extends Module {
+/** A layer whose kernel can also run the element-wise layers around it. */
+export abstract class WeightLayer extends Module {
+  abstract fused(x: tf.Tensor, fusion?: ops.Fusion): tf.Tensor;
+
+  forward(x: tf.Tensor): tf.Tensor {
+    return this.fused(x);
+  }
+}
+
+/**
+ * PyTorch's `Conv2d`, on NHWC images.
+ *
+ * @example
+ * const depthwise = new Conv2d(32, 32, 3, { stride: 2, padding: 1, groups: 32, bias: false });
+ */
+export class Conv2d extends WeightLayer {
   readonly weight: Parameter;
   readonly bias?: Parameter;
   private readonly options: ops.ConvOptions;
@@ -29,12 +44,18 @@ export class Conv2d extends Module {
     this.options = convolution;
   }
 
-  forward(x: tf.Tensor): tf.Tensor {
-    return ops.conv2d(x, this.weight.value, { ...this.options, bias: this.bias?.value });
+  fused(x: tf.Tensor, fusion?: ops.Fusion): tf.Tensor {
+    return ops.conv2d(x, this.weight.value, { ...this.options, bias: this.bias?.value }, fusion);
   }
 }
 
-export class Linear extends Module {
+/**
+ * PyTorch's `Linear`, on the last axis.
+ *
+ * @example
+ * const logits = new Linear(512, 10).call(features);
+ */
+export class Linear extends WeightLayer {
   readonly weight: Parameter;
   readonly bias?: Parameter;
 
@@ -45,8 +66,8 @@ export class Linear extends Module {
     if (bias) this.bias = this.parameter('bias', [outFeatures], biasInit ?? standard);
   }
 
-  forward(x: tf.Tensor): tf.Tensor {
-    return ops.linear(x, this.weight.value, { bias: this.bias?.value });
+  fused(x: tf.Tensor, fusion?: ops.Fusion): tf.Tensor {
+    return ops.linear(x, this.weight.value, { bias: this.bias?.value }, fusion);
   }
 }
 
@@ -61,24 +82,29 @@ export class Lambda extends Module {
   }
 }
 
-export function activationLayer(activation: ops.Activation): Lambda {
-  return new Lambda((x) => ops.activate(x, activation));
-}
-
-/** Runs layers in turn. An array's are keyed by index, and an undefined entry just skips its index. */
-export class Sequential<Layer extends Module = Module> extends Module {
-  readonly layers: Layer[];
-
-  constructor(layers: (Layer | undefined)[] | Record<string, Layer | undefined>) {
+export class ActivationLayer extends Module {
+  constructor(readonly activation: ops.Activation) {
     super();
-    this.layers = Object.entries(layers).flatMap(([name, layer]) => (layer ? [this.child(name, layer)] : []));
   }
 
   forward(x: tf.Tensor): tf.Tensor {
-    return this.layers.reduce((input, layer) => {
-      const output = layer.call(input);
-      if (input !== x && input !== output) input.dispose();
-      return output;
-    }, x);
+    return ops.activate(x, this.activation);
+  }
+}
+
+export function activationLayer(activation: ops.Activation): ActivationLayer {
+  return new ActivationLayer(activation);
+}
+
+/** Scales each channel by a gate computed from all channels' means, as squeeze-excite does. */
+export abstract class ChannelGate extends Module {
+  /** From [N, C] to [N, C]. */
+  abstract gates(means: tf.Tensor): tf.Tensor;
+
+  /** What `gates` computes, if that is squeeze-excite. The next convolution can then run it within its own op. */
+  exciteOptions?(): ops.ExciteOptions | undefined;
+
+  forward(x: tf.Tensor): tf.Tensor {
+    return ops.gateChannels(x, this.gates(ops.globalAvgPool(x)));
   }
 }

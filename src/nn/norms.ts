@@ -11,12 +11,12 @@ export interface NormOptions {
   weightInit?: Initializer;
 }
 
-/** A norm with a learnt scale and shift per channel, called as `norm.call(x, residual?)`. */
-export abstract class Norm extends Module<[x: tf.Tensor, residual?: tf.Tensor]> {
+/** A norm with a learnt scale and shift per channel, called as `norm.call(x, residual?, activation?)`. */
+export abstract class Norm extends Module<[x: tf.Tensor, residual?: tf.Tensor, activation?: ops.Activation]> {
   readonly weight: Parameter;
   readonly bias: Parameter;
+  readonly activation: ops.Activation;
   protected readonly eps: number;
-  protected readonly activation: ops.Activation;
 
   constructor(channels: number, { eps = 1e-5, activation = 'identity', weightInit = ones }: NormOptions = {}) {
     super();
@@ -26,11 +26,18 @@ export abstract class Norm extends Module<[x: tf.Tensor, residual?: tf.Tensor]> 
     this.activation = activation;
   }
 
-  protected finish(normalised: tf.Tensor, residual?: tf.Tensor): tf.Tensor {
-    return ops.activate(ops.scaleAdd(normalised, undefined, residual), this.activation);
+  protected finish(normalised: tf.Tensor, residual: tf.Tensor | undefined, activation: ops.Activation): tf.Tensor {
+    return ops.activate(ops.scaleAdd(normalised, undefined, residual), activation);
   }
 }
 
+/**
+ * PyTorch's `BatchNorm2d`. While it uses its running statistics, it folds into a convolution just before it.
+ *
+ * @example
+ * const norm = new BatchNorm2d(64, { activation: 'relu' });
+ * const y = norm.call(x, shortcut); // relu(norm(x) + shortcut)
+ */
 export class BatchNorm2d extends Norm {
   readonly runningMean: Parameter;
   readonly runningVar: Parameter;
@@ -45,20 +52,30 @@ export class BatchNorm2d extends Norm {
     this.momentum = options.momentum;
   }
 
-  forward(x: tf.Tensor, residual?: tf.Tensor): tf.Tensor {
+  forward(x: tf.Tensor, residual?: tf.Tensor, activation = this.activation): tf.Tensor {
     // One value a channel, as in a last batch of one small image, has no variance to normalise by.
-    const hasSpread = x.size > this.weight.size;
-    return ops.batchNorm(x, {
-      weight: this.weight.value,
-      bias: this.bias.value,
-      runningMean: this.runningMean.value,
-      runningVar: this.runningVar.value,
-      residual,
-      training: this.training && this.weight.trainable && !this.statisticsFrozen && hasSpread,
-      momentum: this.momentum,
-      eps: this.eps,
-      activation: this.activation,
-    });
+    const training = this.usesBatch() && x.size > this.weight.size;
+    return ops.batchNorm(x, { ...this.state(), residual, training, momentum: this.momentum, activation });
+  }
+
+  /** What a convolution needs to fold this norm in. Undefined while it normalises by the batch. */
+  frozenState(): ops.FrozenNorm | undefined {
+    return this.usesBatch() ? undefined : this.state();
+  }
+
+  private usesBatch(): boolean {
+    return this.training && this.weight.trainable && !this.statisticsFrozen;
+  }
+
+  private state(): ops.FrozenNorm {
+    const { weight, bias, runningMean, runningVar, eps } = this;
+    return {
+      weight: weight.value,
+      bias: bias.value,
+      runningMean: runningMean.value,
+      runningVar: runningVar.value,
+      eps,
+    };
   }
 }
 
@@ -70,9 +87,9 @@ export function freezeBatchNormStatistics(root: AnyModule, frozen = true): void 
 
 /** Normalises the last axis, so it also serves as timm's LayerNorm2d. */
 export class LayerNorm extends Norm {
-  forward(x: tf.Tensor, residual?: tf.Tensor): tf.Tensor {
+  forward(x: tf.Tensor, residual?: tf.Tensor, activation = this.activation): tf.Tensor {
     const { weight, bias, eps } = this;
-    return this.finish(ops.layerNorm(x, { weight: weight.value, bias: bias.value, eps }), residual);
+    return this.finish(ops.layerNorm(x, { weight: weight.value, bias: bias.value, eps }), residual, activation);
   }
 }
 
@@ -85,9 +102,9 @@ export class GroupNorm extends Norm {
     super(channels, options);
   }
 
-  forward(x: tf.Tensor, residual?: tf.Tensor): tf.Tensor {
+  forward(x: tf.Tensor, residual?: tf.Tensor, activation = this.activation): tf.Tensor {
     const options = { weight: this.weight.value, bias: this.bias.value, groups: this.groups, eps: this.eps };
-    if (residual) return this.finish(ops.groupNorm(x, options), residual);
-    return ops.groupNorm(x, { ...options, activation: this.activation });
+    if (residual) return this.finish(ops.groupNorm(x, options), residual, activation);
+    return ops.groupNorm(x, { ...options, activation });
   }
 }

@@ -1,11 +1,11 @@
 import type * as tf from '@tensorflow/tfjs';
-import { type Conv2d, Module, type Norm } from '../../nn';
-import * as ops from '../../ops';
-import type { Layer, Layers } from '../layers/composite';
+import { type Chain, type Flow, flow, type Module, type Norm, type Parameter } from '../../nn';
+import type * as ops from '../../ops';
 import { createConv } from '../layers/conv';
 import { type AntiAliasing, antiAliasing } from '../layers/halving';
-import { ConvBlock } from '../layers/residual';
+import { ResidualBlock } from '../layers/residual';
 import { makeDivisible } from '../layers/sizing';
+import { filter, type FilterOptions } from './filters';
 import { MultiQueryAttention } from './multi-query-attention';
 import type { BlockKind, BlockNotation } from './notation';
 
@@ -15,7 +15,7 @@ export interface BlockStyle {
   antiAliasing?: AntiAliasing;
   layerScale?: number;
   norm(channels: number, activation?: ops.Activation): Norm;
-  squeezeExcite(channels: number, block: Block): Layer | undefined;
+  squeezeExcite(channels: number, block: Block): Module | undefined;
 }
 
 /** A block's notation, with the channels scaled and everything else settled. */
@@ -27,141 +27,189 @@ export interface Block extends BlockNotation {
   foldsPixels: boolean;
 }
 
-interface FilterOptions {
-  stride?: number;
-  padding?: 'same';
-  depthwise?: boolean;
-}
-
-/** MixNet's convolution: each share of the channels has its own filter size. */
-class MixedConv extends Module {
-  private readonly parts: { conv: Conv2d; start: number; count: number }[];
-
-  constructor(inChannels: number, outChannels: number, sizes: number[], { depthwise, ...options }: FilterOptions) {
-    super();
-    const share = (total: number, index: number): number =>
-      Math.floor(total / sizes.length) + (index === 0 ? total % sizes.length : 0);
-    let end = 0;
-    this.parts = sizes.map((size, index) => {
-      const count = share(inChannels, index);
-      const conv = createConv(count, share(outChannels, index), size, { ...options, groups: depthwise ? count : 1 });
-      end += count;
-      return { conv: this.child(`${index}`, conv), start: end - count, count };
-    });
-  }
-
-  forward(x: tf.Tensor): tf.Tensor {
-    const results = this.parts.map(({ conv, start, count }) => conv.call(ops.sliceChannels(x, start, count)));
-    return ops.concat(results, 3);
-  }
-}
-
-function filter(inChannels: number, outChannels: number, sizes: number[] = [1], options: FilterOptions = {}): Layer {
-  if (sizes.length > 1) return new MixedConv(inChannels, outChannels, sizes, options);
-  const { depthwise, ...rest } = options;
-  return createConv(inChannels, outChannels, sizes[0], { ...rest, groups: depthwise ? inChannels : 1 });
-}
-
 /** The options of the convolution that strides, and the low-pass filter that may stride for it. */
-function striding({ stride }: Block, { padding, antiAliasing: name }: BlockStyle): [FilterOptions, Layer?] {
+function striding(stride: number, { padding, antiAliasing: name }: BlockStyle): [FilterOptions, Module?] {
   return name && stride > 1 ? [{ padding }, antiAliasing(name)] : [{ padding, stride }];
 }
 
-function plainConv(block: Block, style: BlockStyle): Layers {
-  const [options, aa] = striding(block, style);
-  const conv = filter(block.inChannels, block.channels, block.kernel, options);
-  return { conv, bn1: style.norm(block.channels, block.activation), aa };
+/** These blocks never project their shortcut: they have one only where the map keeps its shape. */
+abstract class MobileBlock extends ResidualBlock {
+  protected readonly keepsShape: boolean;
+
+  constructor({ skip, stride, inChannels, channels, dropPathRate }: Block) {
+    super(dropPathRate);
+    this.keepsShape = skip && stride === 1 && inChannels === channels;
+  }
+
+  protected shortcut(x: tf.Tensor): tf.Tensor | undefined {
+    return this.keepsShape ? x : undefined;
+  }
 }
 
-function depthwiseSeparable(block: Block, style: BlockStyle): Layers {
-  const { inChannels, channels, activation, foldsPixels } = block;
-  const width = foldsPixels ? 4 * inChannels : inChannels;
-  const [options, aa] = foldsPixels ? [{ padding: 'same' } as const] : striding(block, style);
-  const kernel = foldsPixels ? [(block.kernel[0] + 1) / 2] : block.kernel;
-  return {
-    conv_s2d: foldsPixels ? filter(inChannels, width, [2], { stride: 2, padding: 'same' }) : undefined,
-    bn_s2d: foldsPixels ? style.norm(width, activation) : undefined,
-    conv_dw: filter(width, width, kernel, { ...options, depthwise: true }),
-    bn1: style.norm(width, activation),
-    aa,
-    se: style.squeezeExcite(width, block),
-    conv_pw: filter(width, channels),
-    bn2: style.norm(channels, block.kind === 'dsa' ? activation : 'identity'),
-  };
+class ConvNormActivation extends MobileBlock {
+  private readonly filter: Module;
+
+  constructor(block: Block, style: BlockStyle) {
+    super(block);
+    const [options, aa] = striding(block.stride, style);
+    const conv = filter(block.inChannels, block.channels, block.kernel, options);
+    this.filter = this.chain({ conv, bn1: style.norm(block.channels, block.activation), aa });
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    return this.join(flow(x).through(this.filter), this.shortcut(x)).run();
+  }
 }
 
-function invertedResidual(block: Block, style: BlockStyle): Layers {
-  const { inChannels, channels, activation } = block;
-  const width = makeDivisible(inChannels * block.expansion);
-  const [options, aa] = striding(block, style);
-  return {
-    conv_pw: filter(inChannels, width, block.firstKernel),
-    bn1: style.norm(width, activation),
-    conv_dw: filter(width, width, block.kernel, { ...options, depthwise: true }),
-    bn2: style.norm(width, activation),
-    aa,
-    se: style.squeezeExcite(width, block),
-    conv_pwl: filter(width, channels, block.lastKernel),
-    bn3: style.norm(channels),
-  };
+/** MobileNet's block: a depthwise filter, then a 1 x 1 convolution. */
+class DepthwiseSeparable extends MobileBlock implements Chain {
+  private readonly spaceToDepth?: Module;
+  private readonly depthwise: Module;
+  private readonly squeezeExcite: Module;
+  private readonly pointwise: Module;
+
+  constructor(block: Block, style: BlockStyle) {
+    super(block);
+    const { inChannels, channels, activation, foldsPixels } = block;
+    const width = foldsPixels ? 4 * inChannels : inChannels;
+    const [options, aa] = foldsPixels ? [{ padding: 'same' } as const] : striding(block.stride, style);
+    const kernel = foldsPixels ? [(block.kernel[0] + 1) / 2] : block.kernel;
+    if (foldsPixels) {
+      const fold = filter(inChannels, width, [2], { stride: 2, padding: 'same' });
+      this.spaceToDepth = this.chain({ conv_s2d: fold, bn_s2d: style.norm(width, activation) });
+    }
+    const depthwise = filter(width, width, kernel, { ...options, depthwise: true });
+    const lastNorm = style.norm(channels, block.kind === 'dsa' ? activation : 'identity');
+    this.depthwise = this.chain({ conv_dw: depthwise, bn1: style.norm(width, activation), aa });
+    this.squeezeExcite = this.chain({ se: style.squeezeExcite(width, block) });
+    this.pointwise = this.chain({ conv_pw: filter(width, channels), bn2: lastNorm });
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    return this.join(this.branch(flow(x)), this.shortcut(x)).run();
+  }
+
+  /** Without a shortcut, the block can take over the activation before it: that of the stem, on the largest map. */
+  extend(x: Flow): Flow | undefined {
+    return this.keepsShape ? undefined : this.branch(x);
+  }
+
+  private branch(x: Flow): Flow {
+    return x.through(this.spaceToDepth, this.depthwise, this.squeezeExcite, this.pointwise);
+  }
 }
 
-/** Also called FusedMBConv: one full convolution expands and filters. */
-function edgeResidual(block: Block, style: BlockStyle): Layers {
-  const { inChannels, channels, groupSize } = block;
-  const width = makeDivisible((block.expandFrom ?? inChannels) * block.expansion);
-  const [options, aa] = striding(block, style);
-  return {
-    conv_exp: createConv(inChannels, width, block.kernel[0], { ...options, groups: width / (groupSize ?? width) }),
-    bn1: style.norm(width, block.activation),
-    aa,
-    se: style.squeezeExcite(width, block),
-    conv_pwl: filter(width, channels),
-    bn2: style.norm(channels),
-  };
+/** MobileNetV2's block, also called MBConv: a depthwise filter on a widened map, then a linear bottleneck. */
+class InvertedResidual extends MobileBlock {
+  private readonly expand: Module;
+  private readonly depthwise: Module;
+  private readonly squeezeExcite: Module;
+  private readonly project: Module;
+
+  constructor(block: Block, style: BlockStyle) {
+    super(block);
+    const { inChannels, channels, activation } = block;
+    const width = makeDivisible(inChannels * block.expansion);
+    const [options, aa] = striding(block.stride, style);
+    const depthwise = filter(width, width, block.kernel, { ...options, depthwise: true });
+    this.expand = this.chain({
+      conv_pw: filter(inChannels, width, block.firstKernel),
+      bn1: style.norm(width, activation),
+    });
+    this.depthwise = this.chain({ conv_dw: depthwise, bn2: style.norm(width, activation), aa });
+    this.squeezeExcite = this.chain({ se: style.squeezeExcite(width, block) });
+    this.project = this.chain({ conv_pwl: filter(width, channels, block.lastKernel), bn3: style.norm(channels) });
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    const branch = flow(x).through(this.expand, this.depthwise, this.squeezeExcite, this.project);
+    return this.join(branch, this.shortcut(x)).run();
+  }
+}
+
+/** EfficientNetV2's block, also called FusedMBConv: one full convolution both widens and filters. */
+class EdgeResidual extends MobileBlock {
+  private readonly expand: Module;
+  private readonly squeezeExcite: Module;
+  private readonly project: Module;
+
+  constructor(block: Block, style: BlockStyle) {
+    super(block);
+    const { inChannels, channels, groupSize } = block;
+    const width = makeDivisible((block.expandFrom ?? inChannels) * block.expansion);
+    const [options, aa] = striding(block.stride, style);
+    const conv = createConv(inChannels, width, block.kernel[0], { ...options, groups: width / (groupSize ?? width) });
+    this.expand = this.chain({ conv_exp: conv, bn1: style.norm(width, block.activation), aa });
+    this.squeezeExcite = this.chain({ se: style.squeezeExcite(width, block) });
+    this.project = this.chain({ conv_pwl: filter(width, channels), bn2: style.norm(channels) });
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    const branch = flow(x).through(this.expand, this.squeezeExcite, this.project);
+    return this.join(branch, this.shortcut(x)).run();
+  }
 }
 
 /** MobileNetV4's block, with optional depthwise filters before and after the expansion. Size 0 leaves one out. */
-function universalInvertedResidual(block: Block, style: BlockStyle): Layers {
-  const { inChannels, channels, activation, kernel, firstKernel = [0] } = block;
-  const width = makeDivisible(inChannels * block.expansion);
-  const depthwise = (key: string, size: number[], count: number, stride: number, after?: ops.Activation): Layers => {
-    if (size[0] === 0) return {};
-    const [options, aa] = striding({ ...block, stride }, style);
-    const conv = filter(count, count, size, { ...options, depthwise: true });
-    return { [`${key}.conv`]: conv, [`${key}.bn`]: style.norm(count, after), [`${key}.aa`]: aa };
-  };
-  return {
-    ...depthwise('dw_start', firstKernel, inChannels, kernel[0] === 0 ? block.stride : 1),
-    'pw_exp.conv': filter(inChannels, width),
-    'pw_exp.bn': style.norm(width, activation),
-    ...depthwise('dw_mid', kernel, width, block.stride, activation),
-    'pw_proj.conv': filter(width, channels),
-    'pw_proj.bn': style.norm(channels),
-  };
+class UniversalInvertedResidual extends MobileBlock {
+  private readonly firstDepthwise?: Module;
+  private readonly expand: Module;
+  private readonly middleDepthwise?: Module;
+  private readonly project: Module;
+  private readonly gamma?: Parameter;
+
+  constructor(block: Block, style: BlockStyle) {
+    super(block);
+    const { inChannels, channels, activation, kernel, firstKernel = [0] } = block;
+    const width = makeDivisible(inChannels * block.expansion);
+    const depthwise = (key: string, size: number[], count: number, stride: number, after?: ops.Activation): Module => {
+      const [options, aa] = striding(stride, style);
+      const conv = filter(count, count, size, { ...options, depthwise: true });
+      return this.chain({ [`${key}.conv`]: conv, [`${key}.bn`]: style.norm(count, after), [`${key}.aa`]: aa });
+    };
+    if (firstKernel[0] > 0)
+      this.firstDepthwise = depthwise('dw_start', firstKernel, inChannels, kernel[0] > 0 ? 1 : block.stride);
+    this.expand = this.chain({ 'pw_exp.conv': filter(inChannels, width), 'pw_exp.bn': style.norm(width, activation) });
+    if (kernel[0] > 0) this.middleDepthwise = depthwise('dw_mid', kernel, width, block.stride, activation);
+    this.project = this.chain({ 'pw_proj.conv': filter(width, channels), 'pw_proj.bn': style.norm(channels) });
+    this.gamma = this.layerScale('layer_scale.gamma', channels, style.layerScale);
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    const branch = flow(x).through(this.firstDepthwise, this.expand, this.middleDepthwise, this.project);
+    return this.join(branch.scale(this.gamma?.value), this.shortcut(x)).run();
+  }
 }
 
-function mobileAttention(block: Block, style: BlockStyle): Layers {
-  return { norm: style.norm(block.inChannels), attn: new MultiQueryAttention(block, style) };
+/** The attention block of MobileNetV4's hybrids. */
+class MobileAttention extends MobileBlock {
+  private readonly norm: Module;
+  private readonly attention: Module;
+  private readonly gamma?: Parameter;
+
+  constructor(block: Block, style: BlockStyle) {
+    super(block);
+    this.norm = this.child('norm', style.norm(block.inChannels));
+    this.attention = this.child('attn', new MultiQueryAttention(block, style));
+    this.gamma = this.layerScale('layer_scale.gamma', block.channels, style.layerScale);
+  }
+
+  forward(x: tf.Tensor): tf.Tensor {
+    const branch = flow(x).through(this.norm, this.attention).scale(this.gamma?.value);
+    return this.join(branch, this.shortcut(x)).run();
+  }
 }
 
-const LAYOUTS: Record<BlockKind, (block: Block, style: BlockStyle) => Layers> = {
-  cn: plainConv,
-  ds: depthwiseSeparable,
-  dsa: depthwiseSeparable,
-  ir: invertedResidual,
-  er: edgeResidual,
-  uir: universalInvertedResidual,
-  mqa: mobileAttention,
+const BLOCKS: Record<BlockKind, new (block: Block, style: BlockStyle) => Module> = {
+  cn: ConvNormActivation,
+  ds: DepthwiseSeparable,
+  dsa: DepthwiseSeparable,
+  ir: InvertedResidual,
+  er: EdgeResidual,
+  uir: UniversalInvertedResidual,
+  mqa: MobileAttention,
 };
 
-export function createBlock(block: Block, style: BlockStyle): ConvBlock {
-  const { kind, inChannels, channels, stride, dropPathRate } = block;
-  return new ConvBlock(LAYOUTS[kind](block, style), {
-    shortcut: block.skip && stride === 1 && inChannels === channels,
-    dropPathRate,
-    // A plain convolution adds its input after the activation, which a norm's kernel cannot do.
-    lastLayerAdds: kind !== 'cn' && kind !== 'mqa',
-    layerScale: kind === 'uir' || kind === 'mqa' ? ['layer_scale.gamma', channels, style.layerScale] : undefined,
-  });
+export function createBlock(block: Block, style: BlockStyle): Module {
+  return new BLOCKS[block.kind](block, style);
 }

@@ -1,4 +1,8 @@
 // Builds EfficientNets, MobileNets and their relatives from the notation of their stages.
+// - EfficientNet: Tan and Le, arXiv:1905.11946. V2: Tan and Le, arXiv:2104.00298
+// - MobileNet: Howard et al., arXiv:1704.04861. V2: Sandler et al., arXiv:1801.04381
+// - MobileNetV3: Howard et al., arXiv:1905.02244. V4: Qin et al., arXiv:2404.10518
+// - MnasNet: Tan et al., arXiv:1807.11626
 import { z } from 'zod';
 import { roundHalfEven } from '../../common/rounding';
 import { activationLayer, BatchNorm2d, GroupNorm, LayerNorm, Sequential } from '../../nn';

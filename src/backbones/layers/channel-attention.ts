@@ -1,17 +1,7 @@
 import type * as tf from '@tensorflow/tfjs';
-import { type Conv2d, init, Module, type Parameter } from '../../nn';
+import { ChannelGate, type Conv2d, init, type Parameter } from '../../nn';
 import * as ops from '../../ops';
 import { createConv } from './conv';
-
-/** Scales each channel by a gate computed from all channels' means, and adds any residual in the same kernel. */
-export abstract class ChannelAttention extends Module<[x: tf.Tensor, residual?: tf.Tensor]> {
-  /** From means [N, C] to gates [N, 1, 1, C]. */
-  protected abstract gates(means: tf.Tensor, channels: number): tf.Tensor;
-
-  forward(x: tf.Tensor, residual?: tf.Tensor): tf.Tensor {
-    return ops.scaleAdd(x, this.gates(ops.globalAvgPool(x), x.shape[3]!), residual);
-  }
-}
 
 export interface SqueezeExciteOptions {
   activation?: ops.Activation;
@@ -20,30 +10,39 @@ export interface SqueezeExciteOptions {
   keys?: [reduce: string, expand: string];
 }
 
-export class SqueezeExcite extends ChannelAttention {
+/** Hu et al., "Squeeze-and-Excitation Networks", arXiv:1709.01507. */
+export class SqueezeExcite extends ChannelGate {
   private readonly reduce: Conv2d;
   private readonly expand: Conv2d;
+  private readonly activation: ops.Activation;
+  private readonly gate: ops.Activation;
 
-  constructor(
-    channels: number,
-    reducedChannels: number,
-    private readonly options: SqueezeExciteOptions = {},
-  ) {
+  constructor(channels: number, reducedChannels: number, options: SqueezeExciteOptions = {}) {
     super();
+    this.activation = options.activation ?? 'relu';
+    this.gate = options.gate ?? 'sigmoid';
     const [reduceKey, expandKey] = options.keys ?? ['fc1', 'fc2'];
     this.reduce = this.child(reduceKey, createConv(channels, reducedChannels, 1, { bias: true }));
     this.expand = this.child(expandKey, createConv(reducedChannels, channels, 1, { bias: true }));
   }
 
-  protected gates(means: tf.Tensor, channels: number): tf.Tensor {
-    const { activation = 'relu', gate = 'sigmoid' } = this.options;
-    const reduced = ops.activate(this.reduce.call(ops.reshape(means, [-1, 1, 1, channels])), activation);
-    return ops.activate(this.expand.call(reduced), gate);
+  gates(means: tf.Tensor): tf.Tensor {
+    const fused = this.exciteOptions();
+    if (fused) return ops.excite(means, fused);
+    const hidden = ops.activate(this.reduce.call(ops.reshape(means, [-1, 1, 1, means.shape[1]!])), this.activation);
+    return ops.reshape(ops.activate(this.expand.call(hidden), this.gate), [-1, means.shape[1]!]);
+  }
+
+  override exciteOptions(): ops.ExciteOptions | undefined {
+    const { reduce, expand, activation, gate } = this;
+    if (reduce.isObserved || expand.isObserved) return undefined;
+    const biases = { reduceBias: reduce.bias!.value, expandBias: expand.bias!.value };
+    return { reduce: reduce.weight.value, expand: expand.weight.value, ...biases, activation, gate };
   }
 }
 
-/** ECA: one short filter that slides along the channels. */
-export class EfficientChannelAttention extends ChannelAttention {
+/** One short filter that slides along the channels: Wang et al., "ECA-Net", arXiv:1910.03151. */
+export class EfficientChannelAttention extends ChannelGate {
   private readonly filter: Parameter;
 
   constructor(channels: number) {
@@ -52,12 +51,12 @@ export class EfficientChannelAttention extends ChannelAttention {
     this.filter = this.parameter('conv.weight', [1, 1, size], init.fanInUniform(size));
   }
 
-  protected gates(means: tf.Tensor, channels: number): tf.Tensor {
+  gates(means: tf.Tensor): tf.Tensor {
     const { size, value } = this.filter;
-    const reach = (size - 1) / 2;
+    const [reach, channels] = [(size - 1) / 2, means.shape[1]!];
     const mixed = ops.conv2d(ops.reshape(means, [-1, 1, channels, 1]), ops.reshape(value, [1, size, 1, 1]), {
       padding: [0, 0, reach, reach],
     });
-    return ops.activate(ops.reshape(mixed, [-1, 1, 1, channels]), 'sigmoid');
+    return ops.activate(ops.reshape(mixed, [-1, channels]), 'sigmoid');
   }
 }

@@ -1,6 +1,7 @@
 import type * as tf from '@tensorflow/tfjs';
-import { activationLayer, init, Linear, Module, Sequential } from '../../nn';
+import { activationLayer, flow, init, Lambda, Linear, type Module, type Parameter, Sequential } from '../../nn';
 import * as ops from '../../ops';
+import { ResidualBlock } from './residual';
 
 /** How timm starts the layers of transformers and ConvNeXt. */
 export const SMALL_WEIGHTS = { weightInit: init.normal(0.02), biasInit: init.zeros };
@@ -26,12 +27,6 @@ export function createMlp(width: number, hidden: number, options: MlpOptions = {
   });
 }
 
-/** What shifted windows add to attention. */
-export interface WindowTerms {
-  bias?: tf.Tensor;
-  regions?: Int32Array;
-}
-
 export interface SelfAttentionOptions {
   heads: number;
   qkvBias?: boolean;
@@ -39,26 +34,38 @@ export interface SelfAttentionOptions {
   norm?: Module;
 }
 
-export class SelfAttention extends Module {
-  private readonly heads: number;
-  private readonly qkv: Linear;
-  private readonly norm?: Module;
-  private readonly proj: Linear;
-
+/** Multi-head self-attention: Vaswani et al., "Attention Is All You Need", arXiv:1706.03762. */
+export class SelfAttention extends Sequential {
   constructor(width: number, { heads, qkvBias, norm }: SelfAttentionOptions) {
-    super();
-    this.heads = heads;
-    this.qkv = this.child('qkv', createLinear(width, 3 * width, qkvBias));
-    this.norm = norm && this.child('norm', norm);
-    this.proj = this.child('proj', createLinear(width, width));
+    super({
+      qkv: createLinear(width, 3 * width, qkvBias),
+      attend: new Lambda((qkv) => ops.attention(qkv, { heads })),
+      norm,
+      proj: createLinear(width, width),
+    });
+  }
+}
+
+export type TransformerLayers = Record<'norm1' | 'attn' | 'norm2' | 'mlp', Module>;
+
+/** The encoder block of ViT and Swin: attention, then an MLP, each behind a norm and with a shortcut around it. */
+export class TransformerBlock extends ResidualBlock {
+  private readonly ls1?: Parameter;
+  private readonly ls2?: Parameter;
+
+  constructor(
+    private readonly layers: TransformerLayers,
+    { width, layerScale, dropPathRate }: { width: number; layerScale?: number; dropPathRate: number },
+  ) {
+    super(dropPathRate);
+    this.chain(layers);
+    this.ls1 = this.layerScale('ls1.gamma', width, layerScale);
+    this.ls2 = this.layerScale('ls2.gamma', width, layerScale);
   }
 
   forward(tokens: tf.Tensor): tf.Tensor {
-    return this.attend(tokens);
-  }
-
-  protected attend(tokens: tf.Tensor, terms?: WindowTerms): tf.Tensor {
-    const mixed = ops.attention(this.qkv.call(tokens), { heads: this.heads, ...terms });
-    return this.proj.call(this.norm?.call(mixed) ?? mixed);
+    const { norm1, attn, norm2, mlp } = this.layers;
+    const mixed = this.join(flow(tokens).through(norm1, attn).scale(this.ls1?.value), tokens).run();
+    return this.join(flow(mixed).through(norm2, mlp).scale(this.ls2?.value), mixed).run();
   }
 }

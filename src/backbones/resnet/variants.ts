@@ -1,5 +1,6 @@
 import { defineFamily } from '../family';
-import { buildResNet, resNetArgs, type ResNetConfig } from './resnet';
+import { resNetArgs, type ResNetConfig } from './config';
+import { buildResNet } from './resnet';
 
 const basicStages = [0, 1, 2, 3];
 const r18 = { layers: [2, 2, 2, 2], basicStages };

@@ -1,15 +1,16 @@
 // The Swin transformer: attention within windows that shift from block to block.
+// - Liu et al., "Swin Transformer: Hierarchical Vision Transformer using Shifted Windows", arXiv:2103.14030
+// - S3: Chen et al., "Searching the Search Space of Vision Transformer", arXiv:2111.14725
 import type * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { TabtrainError } from '../../common/errors';
 import type { StateDict } from '../../common/host-tensor';
-import { Conv2d, init, Lambda, LayerNorm, type Module, type Parameter, Sequential } from '../../nn';
+import { Conv2d, init, Lambda, LayerNorm, type Linear, Module, type Parameter, Sequential } from '../../nn';
 import * as ops from '../../ops';
 import { argsSchema, count, defineFamily, imageSize, perStage } from '../family';
-import { SerialBlock } from '../layers/residual';
 import { dropPathRates, patchGrid } from '../layers/sizing';
 import { asMap, asRows, sizeOfMap } from '../layers/tables';
-import { createLinear, createMlp, SelfAttention } from '../layers/transformer';
+import { createLinear, createMlp, TransformerBlock } from '../layers/transformer';
 import { geometric, resampleGrid, type Size, squareGrid } from '../resample';
 import { type Stage, StagedBackbone } from '../staged-backbone';
 import { mergeTable, offsetGrid, offsetTable, type WindowPlan, windowTables } from './windows';
@@ -36,28 +37,34 @@ interface Config extends z.output<typeof schema> {
 const PATCH_SIZE = 4;
 const BIAS_TABLE = 'relative_position_bias_table';
 
-class WindowAttention extends SelfAttention {
+/** Self-attention within each window, with a learnt bias for each offset between two of its pixels. */
+class WindowAttention extends Module {
+  private readonly qkv: Linear;
+  private readonly proj: Linear;
   private readonly table: Parameter;
 
   constructor(
     width: number,
-    heads: number,
+    private readonly heads: number,
     qkvBias: boolean | undefined,
     readonly plan: WindowPlan,
   ) {
-    super(width, { heads, qkvBias });
+    super();
+    this.qkv = this.child('qkv', createLinear(width, 3 * width, qkvBias));
+    this.proj = this.child('proj', createLinear(width, width));
     const [down, across] = offsetGrid(plan.window);
     this.table = this.parameter(BIAS_TABLE, [down * across, heads], init.normal(0.02));
   }
 
-  override forward(map: tf.Tensor): tf.Tensor {
+  forward(map: tf.Tensor): tf.Tensor {
     const { window } = this.plan;
     const [size, channels, area] = [sizeOfMap(map), map.shape[3]!, window[0] * window[1]];
     const { cut, restore, regions } = windowTables(size, this.plan);
     const biases = ops.gatherRows(ops.reshape(this.table.value, [1, ...this.table.shape]), offsetTable(window));
     const bias = ops.reshape(biases, [area, area, this.table.shape[1]]);
     const windows = ops.reshape(ops.gatherRows(asRows(map), cut), [-1, area, channels]);
-    const attended = ops.reshape(this.attend(windows, { bias, regions }), [-1, cut.length, channels]);
+    const mixed = ops.attention(this.qkv.call(windows), { heads: this.heads, bias, regions });
+    const attended = ops.reshape(this.proj.call(mixed), [-1, cut.length, channels]);
     return asMap(ops.gatherRows(attended, restore), size);
   }
 }
@@ -96,13 +103,8 @@ function createStage(config: Config, rates: number[], stage: number): Stage {
     const plan = planWindows(config, stage, index % 2 === 1);
     const attn = new WindowAttention(width, heads, config.qkv_bias, plan);
     const mlp = createMlp(width, Math.trunc(width * (config.mlp_ratio ?? 4)));
-    return new SerialBlock(
-      [
-        { norm1: new LayerNorm(width), attn },
-        { norm2: new LayerNorm(width), mlp },
-      ],
-      { width, dropPathRate },
-    );
+    const [norm1, norm2] = [new LayerNorm(width), new LayerNorm(width)];
+    return new TransformerBlock({ norm1, attn, norm2, mlp }, { width, dropPathRate });
   });
   const patchEmbedding = (): Module =>
     new Sequential({ proj: new Conv2d(3, width, PATCH_SIZE, { stride: PATCH_SIZE }), norm: new LayerNorm(width) });

@@ -2,10 +2,11 @@ import * as tf from '@tensorflow/tfjs';
 import { expect } from 'vitest';
 import { createBackbone } from '..';
 import { permute } from '../../common/host-tensor';
+import { estimate } from '../../gpu';
 import { backpropagate } from '../../gpu/tape';
-import { Linear, Module } from '../../nn';
+import { BatchNorm2d, freezeBatchNormStatistics, Linear, Module } from '../../nn';
 import * as ops from '../../ops';
-import { digestOf, fillByFormula, formulaImages } from './formula';
+import { digestOf, fillByFormula, formulaImages, formulaValues } from './formula';
 import { shapesWithClassifier } from './timm-keys';
 
 const KINKED = new Set(['relu', 'relu6', 'hard_swish', 'hard_sigmoid']);
@@ -42,6 +43,24 @@ function worstOf(digests, expected, floor = 0) {
   return worst;
 }
 
+/** A trace runs fused layers apart, so it is a dry run of its own. */
+function hasKinks(model, images) {
+  let found = false;
+  const onCall = ({ attributes }) => (found ||= KINKED.has(attributes.activation));
+  estimate(() => ops.traceOps(onCall, () => model.call(images)));
+  return found;
+}
+
+/** Freezes the statistics, and zeroes every fifth scale, which folding must survive. */
+function prepareFrozen(backbone) {
+  freezeBatchNormStatistics(backbone);
+  for (const [path, module] of backbone.namedModules()) {
+    if (!(module instanceof BatchNorm2d)) continue;
+    const scales = formulaValues(`${path}.weight`, module.weight.shape);
+    module.weight.write(scales.map((scale, channel) => (channel % 5 === 0 ? 0 : scale)));
+  }
+}
+
 async function compareEvaluation(model, images, expected) {
   const modules = model.backbone.namedModules();
   const outputs = new Map();
@@ -49,11 +68,7 @@ async function compareEvaluation(model, images, expected) {
   const removers = Object.keys(expected.stages).map((name) =>
     modules.get(name === 'act1' ? 'bn1' : name).onOutput((output) => void outputs.set(name, tf.keep(output.clone()))),
   );
-  let hasKinks = false;
-  const logits = ops.traceOps(
-    ({ attributes }) => (hasKinks ||= KINKED.has(attributes.activation)),
-    () => model.call(images),
-  );
+  const logits = model.call(images);
   for (const remove of removers) remove();
 
   const digests = {};
@@ -68,7 +83,6 @@ async function compareEvaluation(model, images, expected) {
   const differences = [...(await logits.data())].map((logit, index) => Math.abs(logit - wanted[index]));
   tf.dispose([logits, ...outputs.values()]);
   return {
-    hasKinks,
     stages: worstOf(
       digests,
       Object.fromEntries(Object.entries(expected.stages).map(([name, { digest }]) => [name, digest])),
@@ -77,7 +91,7 @@ async function compareEvaluation(model, images, expected) {
   };
 }
 
-async function compareTraining(model, images, expected) {
+async function compareTraining(model, images, { train: expected, frozenStatistics }) {
   model.backbone.train();
   const gradients = new Map();
   const add = (variable, gradient) => {
@@ -102,9 +116,11 @@ async function compareTraining(model, images, expected) {
   const [value] = await loss.data();
   tf.dispose([loss, ...gradients.values()]);
   const largestNorm = Math.max(...Object.values(expected.gradients).map(([norm]) => norm));
+  // Batch statistics cancel some gradients to rounding noise. Frozen ones cancel nothing, but let early ones fade.
+  const smallestNorm = (frozenStatistics ? 1e-7 : 1e-3) * largestNorm;
   return {
     loss: { error: Math.abs(value - expected.loss), name: 'mean' },
-    gradients: worstOf(digests, expected.gradients, 1e-3 * largestNorm),
+    gradients: worstOf(digests, expected.gradients, smallestNorm),
     runningStats: worstOf(digests, expected.runningStats ?? {}),
   };
 }
@@ -121,13 +137,14 @@ export async function expectParity(reference) {
   const images = formulaImages(reference.input);
   try {
     fillByFormula(model.state);
-    const { hasKinks, ...evaluation } = await compareEvaluation(model, images, reference.eval);
-    const results = { ...evaluation, ...(await compareTraining(model, images, reference.train)) };
+    if (reference.frozenStatistics) prepareFrozen(backbone);
+    const evaluation = await compareEvaluation(model, images, reference.eval);
+    const results = { ...evaluation, ...(await compareTraining(model, images, reference)) };
     const tolerances = {
       stages: 1e-3,
       logits: 1e-4,
       loss: 1e-4,
-      gradients: hasKinks ? 5e-2 : 1e-3,
+      gradients: !reference.frozenStatistics && hasKinks(model, images) ? 5e-2 : 1e-3,
       runningStats: 1e-3,
     };
     for (const [kind, { error, name }] of Object.entries(results)) {

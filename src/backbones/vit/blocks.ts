@@ -1,9 +1,15 @@
 import type * as tf from '@tensorflow/tfjs';
-import { init, LayerNorm, type Linear, type Module, type Parameter, type Sequential } from '../../nn';
+import { flow, init, LayerNorm, type Linear, type Module, type Parameter, type Sequential } from '../../nn';
 import * as ops from '../../ops';
-import { ResidualBlock, SerialBlock } from '../layers/residual';
+import { ResidualBlock } from '../layers/residual';
 import { indexTable } from '../layers/tables';
-import { createLinear, createMlp, SelfAttention } from '../layers/transformer';
+import {
+  createLinear,
+  createMlp,
+  SelfAttention,
+  TransformerBlock,
+  type TransformerLayers,
+} from '../layers/transformer';
 
 export interface BlockOptions {
   width: number;
@@ -32,30 +38,31 @@ function attentionAndMlp(options: BlockOptions): [SelfAttention, Sequential] {
 function preNormBlock(options: BlockOptions): Module {
   const { width, eps } = options;
   const [attn, mlp] = attentionAndMlp(options);
-  return new SerialBlock(
-    [
-      { norm1: new LayerNorm(width, { eps }), attn },
-      { norm2: new LayerNorm(width, { eps }), mlp },
-    ],
-    options,
-  );
+  const [norm1, norm2] = [new LayerNorm(width, { eps }), new LayerNorm(width, { eps })];
+  return new TransformerBlock({ norm1, attn, norm2, mlp }, options);
 }
 
-/** Each branch ends in its norm, whose scale serves as the layer scale. */
-function postNormBlock({ layerScale = 1, ...options }: BlockOptions): Module {
-  const norm = (): LayerNorm =>
-    new LayerNorm(options.width, { eps: options.eps, weightInit: init.constant(layerScale) });
-  const [attn, mlp] = attentionAndMlp(options);
-  return new SerialBlock(
-    [
-      { attn, norm1: norm() },
-      { mlp, norm2: norm() },
-    ],
-    options,
-  );
+/** Each branch ends in its norm, whose scale serves as the layer scale: Liu et al., Swin V2, arXiv:2111.09883. */
+class PostNormBlock extends ResidualBlock {
+  private readonly layers: TransformerLayers;
+
+  constructor(options: BlockOptions) {
+    const { width, eps, layerScale = 1 } = options;
+    super(options.dropPathRate);
+    const norm = (): LayerNorm => new LayerNorm(width, { eps, weightInit: init.constant(layerScale) });
+    const [attn, mlp] = attentionAndMlp(options);
+    this.layers = { attn, norm1: norm(), mlp, norm2: norm() };
+    this.chain(this.layers);
+  }
+
+  forward(tokens: tf.Tensor): tf.Tensor {
+    const { attn, norm1, mlp, norm2 } = this.layers;
+    const mixed = this.join(flow(tokens).through(attn, norm1), tokens).run();
+    return this.join(flow(mixed).through(mlp, norm2), mixed).run();
+  }
 }
 
-/** Attention and MLP side by side, from one shared projection. */
+/** Attention and MLP side by side, from one shared projection: Dehghani et al., ViT-22B, arXiv:2302.05442. */
 class ParallelBlock extends ResidualBlock {
   private readonly input: Sequential;
   private readonly attentionOutput: Linear;
@@ -79,17 +86,17 @@ class ParallelBlock extends ResidualBlock {
     const projected = this.input.call(tokens);
     const mlp = this.mlpOutput.call(ops.activate(ops.sliceChannels(projected, 0, hidden), activation));
     const attended = ops.attention(ops.sliceChannels(projected, hidden, 3 * width), { heads });
-    return this.join(ops.add(this.attentionOutput.call(attended), mlp), tokens, this.scale);
+    return this.join(flow(attended).through(this.attentionOutput).add(mlp).scale(this.scale?.value), tokens).run();
   }
 }
 
 export const BLOCKS = {
   preNorm: preNormBlock,
-  postNorm: postNormBlock,
+  postNorm: (options: BlockOptions): Module => new PostNormBlock(options),
   parallel: (options: BlockOptions): Module => new ParallelBlock(options),
 };
 
-/** SigLIP's pooling: one learnt query attends to all tokens. From [N, tokens, C] to [N, 1, C]. */
+/** SigLIP's pooling (arXiv:2303.15343): one learnt query attends to all tokens. From [N, tokens, C] to [N, 1, C]. */
 export class AttentionPool extends ResidualBlock {
   private readonly heads: number;
   private readonly latent: Parameter;
@@ -118,6 +125,6 @@ export class AttentionPool extends ResidualBlock {
     const queries = firstRow(ops.prependRows(tokens, this.query.call(this.latent.value)), tokens.shape[1]!);
     const attended = ops.attention(ops.concat([queries, this.keysAndValues.call(tokens)], 2), { heads: this.heads });
     const pooled = this.output.call(firstRow(attended, 1));
-    return this.join(this.mlp.call(pooled), pooled);
+    return this.join(flow(pooled).through(this.mlp), pooled).run();
   }
 }

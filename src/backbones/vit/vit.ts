@@ -1,4 +1,7 @@
 // The vision transformer, with the options that DeiT, DINOv2, CLIP, SigLIP, FlexiViT and BEiT-3 weights need.
+// - Dosovitskiy et al., "An Image is Worth 16x16 Words", arXiv:2010.11929
+// - DeiT: Touvron et al., arXiv:2012.12877. DINOv2: Oquab et al., arXiv:2304.07193
+// - FlexiViT: Beyer et al., arXiv:2212.08013. BEiT-3: Wang et al., arXiv:2208.10442
 import type * as tf from '@tensorflow/tfjs';
 import { z } from 'zod';
 import { TabtrainError } from '../../common/errors';
