@@ -1,5 +1,16 @@
-import { writeClassFolders, writeCocoDataset, writeFile, zipFolder } from './helpers/datasets';
-import { button, drop, expect, goTo, heading, openDataset, openStudio, test } from './helpers/studio';
+import { COLOURS, writeClassFolders, writeCocoDataset, writeFile, zipFolder } from './helpers/datasets';
+import {
+  button,
+  drop,
+  expect,
+  expectAccessible,
+  figure,
+  goTo,
+  heading,
+  openDataset,
+  openStudio,
+  test,
+} from './helpers/studio';
 
 const perClass = { '': 4 };
 
@@ -56,4 +67,49 @@ trainer: {max_epochs: 7, devices: 2}`;
   await drop(page, writeFile('model.safetensors', '<!doctype html><title>Sign in</title>'));
   await expect(page.getByRole('alert').last()).toContainText('model.safetensors is an HTML page');
   await expect(page.getByRole('textbox', { name: 'Epochs' })).toHaveValue('7');
+});
+
+test('a question previews each answer, and the Data screen shows and changes the reading', async ({ page }) => {
+  const folder = writeClassFolders({ name: 'parts', perClass: { '': 4 } });
+  const rows = Object.keys(COLOURS).flatMap((colour) => [0, 1, 2, 3].map((at) => `${colour}/${at}.bmp`));
+  const row = (file, at) => `${file},${file.split('/')[0]},${at % 2 ? 'north' : 'south'},"[4, 6, 16, 20]"`;
+  writeFile('parts/boxes.csv', ['file,label,site,bbox', ...rows.map(row)].join('\n'));
+  writeFile('parts/lists/test.txt', 'red/0.bmp\nblue/0.bmp');
+  await openStudio(page);
+  await drop(page, folder);
+
+  const corners = button(page, /^Left, top, right, bottom/);
+  const widthOf = (choice) =>
+    choice
+      .locator('.box')
+      .first()
+      .evaluate((box) => box.style.width);
+  await expect(corners).toContainText('12 images · 3 classes · 12 boxes');
+  await expect(corners.locator('img').first()).toHaveJSProperty('naturalWidth', 32);
+  expect([await widthOf(corners), await widthOf(button(page, /^Left, top, width, height/))]).toEqual(['37.5%', '50%']);
+  await expectAccessible(page);
+  await corners.click();
+
+  await page.getByRole('tab', { name: /^How it was read/ }).click();
+  const [origins, unused] = ['Where it came from', 'Not used'].map((name) => page.getByRole('region', { name }));
+  await expect(origins).toContainText(/"label" in parts\/boxes\.csv.*Left, top, right, bottom.*lists\/test\.txt/);
+  await expect(unused).toContainText('The column "site"');
+  await expect(figure(page, 'Test')).toHaveText('2');
+  await expectAccessible(page);
+
+  async function choose(control: string, option: string | RegExp) {
+    await button(page, new RegExp(`${control}$`)).click();
+    await page.getByRole('option', { name: option }).click();
+  }
+  await choose('Labels from', 'The column "site"');
+  await expect(page.getByRole('main')).toContainText('12 images in 2 classes');
+  await choose('Box order', 'Left, top, width, height');
+  await expect(origins).toContainText('Left, top, width, height, in pixels');
+  await choose('Splits from', /^None/);
+  await expect(figure(page, 'Test')).toBeHidden();
+
+  // A reading that leaves no box is refused, and the open one stays.
+  await choose('Box units', /^Fractions/);
+  await expect(page.getByRole('main')).toContainText('has no box to train on');
+  await expect(origins).toContainText(/"site".*in pixels/);
 });

@@ -1,100 +1,108 @@
 import { counted } from '../common/counted';
 import { TabtrainError } from '../common/errors';
 import { createClassMap, type ClassMap } from './class-map';
-import { distinct, groupBy, mostCommon } from './collections';
-import {
-  allSamples,
-  mapSplits,
-  SPLIT_NAMES,
-  type CocoId,
-  type Dataset,
-  type Problem,
-  type Sample,
-  type SplitName,
-} from './dataset';
-import type { Annotations } from './formats/read-annotations';
-import type { AnnotationSet, Entry, ReadContext } from './formats/reader';
-import { fitBoxes, isInStoredFrame } from './health/fit-boxes';
+import { distinct, groupBy } from './collections';
+import { allSamples, mapSplits, type CocoId, type Dataset, type Problem, type Sample, type SplitName } from './dataset';
+import { needsBoxes, type AnnotationSet, type Entry, type ReadContext } from './formats/reader';
 import { scanImages, type ImageFacts } from './health/scan-images';
 import { folderOf } from './sources/paths';
 import type { SourceFile } from './sources/source-file';
+import { fitBoxes, storedFrameRule } from './targets/boxes/fit';
 
 const NONE = Object.freeze([]);
 /** A folder with more unlabelled images than this gets one line in the report. */
 const LISTED_ONE_BY_ONE = 10;
 
+interface Assembled {
+  dataset: Dataset;
+  unlabelled: number;
+  /** Of the photos with boxes and an EXIF orientation: whether most boxes were turned with them. */
+  areBoxesTurned?: boolean;
+}
+
 /** Checks annotations against their images, and makes a dataset of what is usable. */
-export async function assembleDataset(annotations: Annotations, context: ReadContext): Promise<Dataset> {
-  const { options, job, index } = context;
-  const splitOf = splitRule(annotations.sets, context);
+export async function assembleDataset(
+  annotations: { format: string; sets: AnnotationSet[]; problems: Problem[] },
+  splitOf: (set: AnnotationSet, entry: Entry) => SplitName,
+  { options, job, index, masks }: ReadContext,
+): Promise<Assembled> {
   const hasTraining = (set: AnnotationSet): number =>
     Number(set.entries.some((entry) => splitOf(set, entry) === 'train'));
   const sets = annotations.sets.toSorted((a, b) => hasTraining(b) - hasTraining(a));
   const entries = sets.flatMap((set) => set.entries);
   const { task } = sets[0];
   const classMap = createClassMap(sets, (set, entry) => splitOf(set, entry) === 'train', options.classIds);
-  const multiLabel = task === 'classification' && isMultiLabel(sets, options.multiLabel);
+  const multiLabel = !needsBoxes(task) && isMultiLabel(sets, options.multiLabel);
 
   const toScan = distinct(entries.filter((entry) => !entry.known).map((entry) => entry.file));
   const scan = await scanImages(toScan, { ...job, verifyImages: options.verifyImages });
   const factsOf = (entry: Entry): ImageFacts | undefined => entry.known ?? scan.facts.get(entry.file);
   const problems = [...annotations.problems, ...sets.flatMap((set) => set.problems), ...scan.problems];
-  // One tool drew all the boxes, so the images that show which way it faced them speak for the rest.
-  const usualFrame = mostCommon(
-    entries.flatMap((entry) => (entry.boxes && factsOf(entry) ? (isInStoredFrame(entry, factsOf(entry)!) ?? []) : [])),
-  );
+  const oriented = entries.filter((entry) => entry.boxes && (factsOf(entry)?.orientation ?? 1) > 1);
+  const isStored = storedFrameRule(oriented.map((entry) => [entry, factsOf(entry)!]));
+  const masksOf = groupBy(masks.keys(), (mask) => masks.get(mask));
 
   const splits = mapSplits((): Sample[] => []);
   const unlabelled: SourceFile[] = [];
+  let turnedCount = 0;
   for (const set of sets) {
     const categoryIds = categoryIdsOf(set, classMap);
     for (const entry of set.entries) {
       const facts = factsOf(entry);
       if (!facts) continue;
-      const inStoredFrame = isInStoredFrame(entry, facts) ?? usualFrame ?? false;
+      const { file, recording, imageId } = entry;
+      const inStoredFrame = options.boxFrame
+        ? options.boxFrame === 'stored'
+        : !set.isDrawnUpright && isStored(entry, facts);
+      if (inStoredFrame && (facts.orientation ?? 1) > 1) turnedCount++;
       const fitting = { inStoredFrame, labelOf: classMap.indexOf, minArea: options.minBboxArea ?? 0, problems };
-      const boxes = task === 'detection' ? fitBoxes(entry, facts, fitting) : NONE;
+      const boxes = entry.boxes ? fitBoxes(entry, facts, fitting) : NONE;
       const labels = entry.labels
         ? distinct(entry.labels.flatMap((name) => classMap.indexOf(name) ?? [])).sort((a, b) => a - b)
         : NONE;
-      if (task === 'classification' && !multiLabel && labels.length === 0) {
-        if (entry.labels!.length === 0) unlabelled.push(entry.file);
+      if (entry.labels && !multiLabel && labels.length === 0) {
+        if (entry.labels.length === 0) unlabelled.push(file);
       } else if (boxes) {
-        const coco = entry.imageId === undefined ? undefined : { imageId: entry.imageId, categoryIds };
-        const { width, height, contentKey } = facts;
+        const { width, height, contentKey, appearance } = facts;
         splits[splitOf(set, entry)].push({
-          file: entry.file,
+          file,
           width,
           height,
           labels,
           boxes,
           contentKey,
-          ...(facts.appearance && { appearance: facts.appearance }),
-          ...(coco && { coco }),
+          ...(appearance && { appearance }),
+          ...(recording && { recording }),
+          ...(masksOf.has(file) && { masks: masksOf.get(file) }),
+          ...(imageId !== undefined && { coco: { imageId, categoryIds } }),
         });
       }
     }
   }
   const described = new Set(entries.map((entry) => entry.file));
   const reported = new Set(problems.map((problem) => problem.file));
-  const strays = index.images.filter((image) => !described.has(image) && !reported.has(image.path));
+  const skipped = [
+    ...unlabelled,
+    ...index.images.filter((image) => !described.has(image) && !reported.has(image.path)),
+  ];
   const dataset = { task, multiLabel, format: annotations.format, classes: classMap.classes, splits };
   checkUsable(dataset, sets[0].path, problems);
-  return { ...dataset, problems: [...problems, ...unlabelledProblems([...unlabelled, ...strays])] };
+  return {
+    dataset: {
+      ...dataset,
+      problems: [...problems, ...tinyBoxes(dataset, sets[0].path), ...unlabelledProblems(skipped)],
+    },
+    unlabelled: skipped.length,
+    areBoxesTurned: oriented.length > 0 ? turnedCount > oriented.length / 2 : undefined,
+  };
 }
 
-/** An image's own split goes before its annotation file's, and that before its folder's. */
-function splitRule(
-  sets: AnnotationSet[],
-  { index, options }: ReadContext,
-): (set: AnnotationSet, entry: Entry) => SplitName {
-  const stated = (set: AnnotationSet, entry: Entry): SplitName =>
-    entry.split ?? set.split ?? index.splitOfImage(entry.file) ?? 'train';
-  const present = new Set(sets.flatMap((set) => distinct(set.entries.map((entry) => stated(set, entry)))));
-  // Someone who hands over only val2017 means to train on it.
-  const first = SPLIT_NAMES.find((split) => present.has(split)) ?? 'train';
-  const promoted = (options[`${first}Csv`] ?? options[`${first}AnnFile`]) ? undefined : first;
-  return (set, entry) => (stated(set, entry) === promoted ? 'train' : stated(set, entry));
+/** No reading makes sense of boxes that are mostly smaller than a pixel. */
+function tinyBoxes(dataset: Pick<Dataset, 'splits'>, file: string): Problem[] {
+  const boxes = allSamples(dataset).flatMap((sample) => sample.boxes);
+  const tiny = boxes.filter(({ width, height }) => width < 1 && height < 1).length;
+  const message = `${counted(tiny, 'box is', 'boxes are')} smaller than a pixel. Check their units, or set boxUnits.`;
+  return tiny > boxes.length / 2 ? [{ kind: 'empty-box', file, message }] : [];
 }
 
 function isMultiLabel(sets: AnnotationSet[], asked?: boolean): boolean {
@@ -119,7 +127,7 @@ function checkUsable({ task, splits }: Omit<Dataset, 'problems'>, path: string, 
   const example = problems.findLast(({ kind }) => kind !== 'ignored-file')?.message ?? '';
   if (samples.length === 0)
     throw new TabtrainError('no-usable-images', `No image of ${path} is usable. ${example}`.trim());
-  if (task === 'detection' && !samples.some(({ boxes }) => boxes.some((box) => !box.crowd))) {
+  if (needsBoxes(task) && !samples.some(({ boxes }) => boxes.some((box) => !box.crowd))) {
     const hasCrowds = samples.some(({ boxes }) => boxes.length > 0);
     const cause = hasCrowds ? 'It marks only crowd or stuff regions, not single objects.' : example;
     throw new TabtrainError(

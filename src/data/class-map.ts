@@ -1,7 +1,7 @@
 import { TabtrainError } from '../common/errors';
 import { distinct } from './collections';
 import type { CocoId } from './dataset';
-import type { Entry, AnnotationSet } from './formats/reader';
+import { namesIn, type AnnotationSet, type Entry } from './formats/reader';
 import { checkLimit } from './limits';
 import { listOf } from './list-of';
 import { compareText } from './sources/paths';
@@ -12,8 +12,6 @@ export interface ClassMap {
   /** Undefined for a class that `classIds` leaves out. */
   indexOf(name: string): number | undefined;
 }
-
-const namesIn = ({ labels, boxes }: Entry): string[] => labels ?? boxes?.map((box) => box.label) ?? [];
 
 /** `sets` start with the training split's, whose order, spelling and ids count. */
 export function createClassMap(

@@ -2,21 +2,17 @@ import type { DataSource } from '../common/data-source';
 import { parseOptions } from '../common/parse-options';
 import type { JobOptions } from '../common/progress';
 import { applyEdits } from './edits/apply-edits';
-import { assembleDataset } from './assemble';
 import { downloadDataset } from './built-in-datasets';
 import { mapSplits, type Dataset, type Problem } from './dataset';
 import { datasetOptionsSchema, type DatasetOptions } from './dataset-options';
 import { restoreEdits } from './edits/edits-schema';
 import { namesFiles } from './formats/annotation-files';
-import { explainNothing } from './formats/explain-nothing';
-import { closestPaths, FileIndex, foldersOf } from './formats/file-index';
-import { findMasks } from './formats/masks';
-import { readAnnotations } from './formats/read-annotations';
-import type { ReadContext } from './formats/reader';
+import { closestPaths, foldersOf } from './formats/file-index';
 import { withFindings } from './health/findings';
+import { SourceReader } from './reading/source-reader';
 import { findImages } from './sources/file-kinds';
 import { listFiles } from './sources/list-files';
-import { folderOf, isInside } from './sources/paths';
+import { isInside } from './sources/paths';
 import type { SourceFile } from './sources/source-file';
 
 /**
@@ -45,13 +41,8 @@ export async function openDataset(
 
 async function readDataset(files: SourceFile[], options: DatasetOptions, job: JobOptions): Promise<Dataset> {
   if (options.datasetName) {
-    const archived = async (archives: SourceFile[]): Promise<Dataset | undefined> => {
-      const context = createContext(new FileIndex(archives, []), { ...options, format: 'archive' }, job);
-      const annotations = await readAnnotations(context);
-      return annotations && assembleDataset(annotations, context);
-    };
     return (
-      (await archived(files)) ??
+      (await new SourceReader(files, [], job).read({ ...options, format: 'archive' })) ??
       readDataset(await downloadDataset(options.datasetName, job), { ...options, datasetName: undefined }, job)
     );
   }
@@ -66,13 +57,8 @@ async function readDataset(files: SourceFile[], options: DatasetOptions, job: Jo
       problems: [],
     };
   }
-  const images = await findImages(files, job);
-  const masks = options.format === 'folders' ? new Set<SourceFile>() : findMasks(images);
-  const isKept = (file: SourceFile): boolean => !masks.has(file);
-  const context = createContext(new FileIndex(files.filter(isKept), images.filter(isKept)), options, job);
-  const annotations = await readAnnotations(context);
-  if (!annotations) throw await explainNothing(context, masks);
-  return assembleDataset(annotations, context);
+  const reader = new SourceReader(files, await findImages(files, job), job);
+  return (await reader.read(options)) ?? reader.explain(options);
 }
 
 /** A source that has no folder of that name is taken to be that folder, as when a config is used with a drop. */
@@ -80,11 +66,4 @@ function inDataDir(files: SourceFile[], options: DatasetOptions): SourceFile[] {
   if (options.dataDir === undefined || namesFiles(options, 'Csv') || namesFiles(options, 'AnnFile')) return files;
   const [folder = ''] = closestPaths(options.dataDir, foldersOf(files));
   return files.filter((file) => isInside(file.path, folder));
-}
-
-function createContext(index: FileIndex, options: DatasetOptions, job: JobOptions): ReadContext {
-  const selected =
-    options.annotationFiles &&
-    new Set(options.annotationFiles.map((path) => index.findFileOrFolder(path, 'annotationFiles')));
-  return { index, options, job, isSelected: (path) => !selected || selected.has(path) || selected.has(folderOf(path)) };
 }

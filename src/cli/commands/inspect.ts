@@ -1,5 +1,6 @@
 import path from 'node:path';
-import type { DatasetOptions, DatasetReport } from '../../index';
+import { snakeCase } from '../../common/spelling';
+import type { DatasetOptions, DatasetReading, DatasetReport, ReadingControl } from '../../index';
 import { Session } from '../browser/session';
 import { locateDataset } from '../files/locate-dataset';
 import { mapPaths } from '../path-options';
@@ -10,13 +11,36 @@ interface InspectOptions {
   overrides: Record<string, string>;
 }
 
-function describe({ task, classes, splits, problems }: DatasetReport): string[] {
+function describeReading({ labels, boxes, splits, unused, controls }: DatasetReading): string[] {
+  const flagsOf = ({ options }: ReadingControl['choices'][number]): string =>
+    Object.entries(options)
+      .map(([name, value]) => `--data.${snakeCase(name)} ${quoted(String(value))}`)
+      .join(' ');
+  const changes = controls.flatMap(({ title, choices }) =>
+    choices
+      .filter((choice) => !choice.isCurrent && flagsOf(choice))
+      .map((it) => `  ${flagsOf(it)}  (${title}: ${it.label})`),
+  );
+  return [
+    `Labels from: ${labels}`,
+    ...(boxes ? [`Boxes from: ${boxes}`] : []),
+    `Splits from: ${splits}`,
+    ...(unused.length > 0 ? ['Not used:', ...unused.map(({ what, why }) => `  ${what}: ${why}`)] : []),
+    ...(changes.length > 0 ? ['To read it otherwise:', ...changes] : []),
+  ];
+}
+
+/** As a POSIX shell takes it. */
+const quoted = (text: string): string => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
+
+function describe({ task, classes, splits, reading, problems }: DatasetReport): string[] {
   return [
     `Task: ${task}`,
     `Classes (${classes.length}): ${classes.join(', ')}`,
     ...Object.entries(splits).map(
       ([name, { images, boxes }]) => `${name}: ${images} images${boxes === undefined ? '' : `, ${boxes} boxes`}`,
     ),
+    ...(reading ? describeReading(reading) : []),
     `Problems: ${problems.length}`,
     ...problems.map(({ kind, file, message }) => `  [${kind}] ${message.includes(file) ? '' : `${file}: `}${message}`),
   ];

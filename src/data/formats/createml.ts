@@ -1,7 +1,8 @@
+import { mapWithProgress } from '../map-with-progress';
 import type { BoxFormat } from '../reading/dataset-reading';
 import { parseNumber } from '../sources/numbers';
-import { foundFiles, type AnnotationFile } from './annotation-files';
-import { boxFrom } from './boxes';
+import { foldersOfSidecars, foundFiles, mergeSets, type AnnotationFile } from './annotation-files';
+import { isBox, writtenBox } from './boxes';
 import { isJsonObject, streamJsonLists, TOP_LEVEL, type JsonObject } from './json-stream';
 import { locateImages } from './locate-images';
 import { attempt, isFailure, type AnnotationSet, type Failure, type FormatReader, type ReadContext } from './reader';
@@ -11,31 +12,49 @@ interface AnnotatedImage {
   objects: { label: string; numbers: number[] }[];
 }
 
-/** Apple's Create ML JSON: a list of images, each with labelled boxes. */
+interface CreateMlFile {
+  source: AnnotationFile;
+  images: AnnotatedImage[];
+}
+
+const MARK = /"(image|imagefilename)"\s*:[^]*"annotations?"\s*:\s*\[|"coordinates"\s*:\s*\{/;
+
+/** Apple's Create ML JSON: a list of images, each with labelled boxes. labelImg writes one such list an image. */
 export const createMlReader: FormatReader = {
   name: 'createml',
+  title: 'Create ML JSON',
   tasks: ['detection'],
   async read(context) {
-    const files: { source: AnnotationFile; pictures: AnnotatedImage[] }[] = [];
-    const failures: Failure[] = [];
-    for (const source of foundFiles(context, 'json')) {
-      const pictures: AnnotatedImage[] = [];
-      const handlers = {
-        [TOP_LEVEL]: (items: JsonObject[]) => items.flatMap(imageOf).forEach((it) => pictures.push(it)),
-      };
-      const result = await attempt(source, async () => {
-        await streamJsonLists(source.file, handlers, { ...context.job, encoding: context.options.encoding });
-        return { source, pictures };
-      });
-      if (pictures.length === 0 && !/createml/i.test(source.path)) continue;
-      if (isFailure(result)) failures.push(result);
-      else if (pictures.length > 0) files.push(result);
+    const single: (CreateMlFile | Failure)[] = [];
+    for (const source of foundFiles(context, 'json')) single.push(...(await readFile(source, context)));
+    const folders = await foldersOfSidecars(context, ['json'], MARK);
+    const byFolder: (typeof single)[] = [];
+    for (const { files, split } of folders) {
+      const own = await mapWithProgress(files, 'Reading annotations', context.job, (file) =>
+        readFile({ file, path: file.path, split, isNamed: false }, { ...context, job: {} }),
+      );
+      byFolder.push(own.flat());
     }
-    const format = context.options.boxFormat ?? formatOf(files.flatMap(({ pictures }) => pictures));
-    const sets = files.map(({ source, pictures }) => attempt(source, () => toSet(source, pictures, format, context)));
-    return [...(await Promise.all(sets)), ...failures];
+    const format = formatOf([single, ...byFolder].flat().flatMap((file) => (isFailure(file) ? [] : file.images)));
+    const toSets = (files: typeof single): Promise<(AnnotationSet | Failure)[]> =>
+      Promise.all(files.map((it) => (isFailure(it) ? it : attempt(it.source, () => toSet(it, format, context)))));
+    const merged = folders.map(async (folder, at) => mergeSets(folder, await toSets(byFolder[at])));
+    return (await Promise.all([toSets(single), ...merged])).flat();
   },
 };
+
+async function readFile(source: AnnotationFile, context: ReadContext): Promise<(CreateMlFile | Failure)[]> {
+  const images: AnnotatedImage[] = [];
+  const handlers = { [TOP_LEVEL]: (items: JsonObject[]) => items.flatMap(imageOf).forEach((it) => images.push(it)) };
+  const result = await attempt(source, async () => {
+    await streamJsonLists(source.file, handlers, { ...context.job, encoding: context.options.encoding });
+    return { source, images };
+  });
+  // Other tools have lists of images with "annotations" too.
+  const objects = images.flatMap((image) => image.objects);
+  if (objects.length > 0 && !objects.some(({ numbers }) => isBox(numbers))) return [];
+  return images.length > 0 || (isFailure(result) && /createml/i.test(source.path)) ? [result] : [];
+}
 
 function imageOf(item: JsonObject): AnnotatedImage[] {
   const name = item.image ?? item.imagefilename;
@@ -49,25 +68,20 @@ function imageOf(item: JsonObject): AnnotatedImage[] {
 }
 
 /** x and y are the centre. Some converters write the corner, which shows in many boxes starting outside the image. */
-function formatOf(pictures: AnnotatedImage[]): BoxFormat {
-  const boxes = pictures.flatMap(({ objects }) => objects.map(({ numbers }) => numbers));
+function formatOf(images: AnnotatedImage[]): BoxFormat {
+  const boxes = images.flatMap(({ objects }) => objects.map(({ numbers }) => numbers));
   const outside = boxes.filter(([x, y, width, height]) => x < width * 0.4 || y < height * 0.4);
   return outside.length > boxes.length / 4 ? 'xywh' : 'cxcywh';
 }
 
-function toSet(
-  source: AnnotationFile,
-  pictures: AnnotatedImage[],
-  format: BoxFormat,
-  context: ReadContext,
-): AnnotationSet {
+function toSet({ source, images: annotated }: CreateMlFile, format: BoxFormat, context: ReadContext): AnnotationSet {
   const { path, split } = source;
-  const { images, problems } = locateImages(context, source, pictures);
+  const { images, problems } = locateImages(context, source, annotated);
   if (format === 'xywh' && !context.options.boxFormat) {
     const message = 'Its x and y are read as top left corners: as centres, many boxes would lie outside their images.';
     problems.push({ kind: 'bad-annotation', file: path, message });
   }
-  const entries = pictures.flatMap(({ objects }, at) => {
+  const entries = annotated.flatMap(({ objects }, at) => {
     const file = images[at];
     if (!file) return [];
     const whole = objects.filter(({ label, numbers }) => label !== '' && numbers.every(Number.isFinite));
@@ -78,7 +92,7 @@ function toSet(
         message: `A box in ${path} lacks its label or a coordinate. It is skipped.`,
       });
     }
-    return [{ file, boxes: whole.map(({ numbers, label }) => boxFrom(numbers, format, label)) }];
+    return [{ file, boxes: whole.map(({ numbers, label }) => writtenBox(numbers, format, label)) }];
   });
-  return { path, split, task: 'detection', entries, problems };
+  return { path, split, task: 'detection', boxFormat: format, entries, problems };
 }

@@ -149,7 +149,7 @@ describe('class folders', () => {
     ['no-images', { 'readme.md': 'hello' }],
     ['no-images', {}],
     ['unsupported-annotations', images('images/1.jpg', 'masks/1.png')],
-    ['unsupported-annotations', { ...images('1.jpg'), '1.json': { version: '5', shapes: [] } }],
+    ['no-labels', { ...images('1.jpg'), '1.json': { version: '5', shapes: [] } }],
     ['bad-archive', { 'photos.rar': 'Rar!' }],
     ['no-usable-images', { 'cat/1.jpg': '<html>', 'dog/1.jpg': '' }],
   ])('fails with %s', async (code, files) => expect((await failureOf(files)).code).toBe(code));

@@ -3,7 +3,7 @@ import type { SplitName } from '../dataset';
 import type { DatasetOptions } from '../dataset-options';
 import { listOf } from '../list-of';
 import { DatasetQuestionError } from '../question';
-import { commonFolder, compareText, folderOf, partsOf, relativeTo } from '../sources/paths';
+import { commonFolder, compareText, folderOf, partsOf, relativeTo, stemOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
 import { attempt, type AnnotationSet, type FormatReader } from './reader';
 import { splitMentionedIn, splitNamed } from './split-names';
@@ -20,6 +20,7 @@ const imageCount = (folders: Folder[]): number => folders.reduce((sum, folder) =
 /** One folder per class, inside or around optional split folders. */
 export const foldersReader: FormatReader = {
   name: 'folders',
+  title: "the folders' names",
   tasks: ['classification'],
   async read({ index, options }) {
     const root = commonFolder(index.images.map((image) => image.path));
@@ -28,14 +29,24 @@ export const foldersReader: FormatReader = {
       parts: partsOf(relativeTo(root, folder)),
       images,
     }));
-    const folders = withoutUnsortedTest(withoutWrappersBeside(withoutWrappers(takeSplits(all))));
+    const found = withoutUnsorted(withoutWrappers(takeSplits(all)), 'test');
+    const folders = withoutWrappersBeside(
+      options.keepAllImages ? found : withoutUnsorted(withoutSampleSuffix(found), 'val'),
+    );
     const result = await attempt({ path }, (): AnnotationSet => {
       const classOf = classRule(folders, options);
       const names = distinct(folders.map(classOf)).sort(compareText);
       const entries = folders.flatMap((folder) =>
         folder.images.map((file) => ({ file, split: folder.split ?? 'train', labels: [classOf(folder)] })),
       );
-      return { path, task: 'classification', classes: names.map((name) => ({ name })), entries, problems: [] };
+      return {
+        path,
+        files: [],
+        task: 'classification',
+        classes: names.map((name) => ({ name })),
+        entries,
+        problems: [],
+      };
     });
     return 'entries' in result && result.classes!.length < 2 ? [] : [result];
   },
@@ -127,15 +138,34 @@ function withoutWrappersBeside(folders: Folder[]): Folder[] {
   );
 }
 
-/** Loaders that want class folders make people put unlabelled test images in one, such as `test/unknown`. */
-function withoutUnsortedTest(folders: Folder[]): Folder[] {
-  const rest = folders.filter(({ split }) => split !== 'test');
-  const tested = distinct(folders.filter(({ split }) => split === 'test').map(({ parts }) => parts[0]));
+/** Teachable Machine downloads a class as `cat-samples.zip`, with images that it numbers. */
+function withoutSampleSuffix(folders: Folder[]): Folder[] {
+  const suffix = /(?<=.)-samples(?: ?\(\d+\)|[ -]\d+)?$/;
+  const areAll = folders.every(({ parts }) => suffix.test(parts.at(-1)!));
+  return folders.map((folder) =>
+    areAll || folder.images.every(({ path }) => /^\d+$/.test(stemOf(path)))
+      ? { ...folder, parts: folder.parts.map((part) => part.replace(suffix, '')) }
+      : folder,
+  );
+}
+
+/** Loaders that want class folders make people put a split's unsorted images in one, such as `val/all`. */
+function withoutUnsorted(folders: Folder[], heldOut: SplitName): Folder[] {
+  const training = folders.filter(({ split }) => (split ?? 'train') === 'train');
+  const trained = new Set(training.flatMap(({ parts }) => parts.map((part) => part.toLowerCase())));
+  // `val/images` is no class, although `train/cat/images` has that name in it.
+  const isClass = (name: string): boolean =>
+    training.some(({ parts }) => parts[0].toLowerCase() === name.toLowerCase()) ||
+    (trained.has(name.toLowerCase()) && !GATHERING.test(name.toLowerCase()));
+  const names = distinct(folders.filter(({ split }) => split === heldOut).map(({ parts }) => parts[0]));
+  // Among numbered classes, another number is a class that training lacks.
+  const isNumber = (name: string): boolean => /^\d+$/.test(name);
   const isUnsorted =
-    tested.length === 1 &&
-    rest.length > 1 &&
-    !rest.some(({ parts }) => parts.some((part) => part.toLowerCase() === tested[0].toLowerCase()));
-  return isUnsorted ? rest : folders;
+    training.length > 1 &&
+    (names.length === 1 || areCollections(names)) &&
+    !names.some(isClass) &&
+    !(heldOut === 'val' && names.every(isNumber) && [...trained].some(isNumber));
+  return isUnsorted ? folders.filter(({ split }) => split !== heldOut) : folders;
 }
 
 /** Whether names differ only in their numbers, as `batch1` and `batch2` or two dates do. */

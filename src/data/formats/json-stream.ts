@@ -27,7 +27,8 @@ const LONGEST_KEY = 64;
 const HUGE_ID = /(id"\s*:\s*)(-?\d{16,})(?=\s*[,}])/g;
 const STRING_OR_NON_FINITE = /"(?:[^"\\]|\\.)*"|-?Infinity|NaN/g;
 
-function parseItems(text: string): unknown[] {
+/** Values with commas between them. */
+export function parseItems(text: string): unknown[] {
   const exact = `[${text.replace(HUGE_ID, (all, key, digits) => (Number.isSafeInteger(+digits) ? all : `${key}"${digits}"`))}]`;
   try {
     return JSON.parse(exact);

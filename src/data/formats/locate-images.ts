@@ -61,7 +61,7 @@ function* spellingsOf(name: string): Generator<string> {
  */
 export function locateImages(
   { index, options }: ReadContext,
-  { path, folder = folderOf(path), split }: { path: string; folder?: string; split?: SplitName },
+  { path, folder = folderOf(path), split, title }: { path: string; folder?: string; split?: SplitName; title?: string },
   references: readonly Reference[],
 ): Located {
   const option = split && options[`${split}ImagesDir`] !== undefined ? (`${split}ImagesDir` as const) : 'imageDir';
@@ -87,7 +87,7 @@ export function locateImages(
   const rivals = distinct(tied[0]?.images.map((image) => folderOf(image.path)) ?? []);
   if (tied.length > found.length / 2 && rivals.length > 1 && options[option] === undefined) {
     throw new DatasetQuestionError({
-      text: `The images that ${path} names lie in several folders. Which does it describe?`,
+      text: `The images that ${path}${title ? ` (${title})` : ''} names lie in several folders. Which does it describe?`,
       choices: rivals.map((rival) => ({
         label: rival,
         options: { [split ? `${split}ImagesDir` : 'imageDir']: rival },
@@ -143,6 +143,8 @@ function createMatcher(
       (image) => Number((index.splitOfImage(image) ?? 'train') === 'train'),
       (image) => Number(folderOf(image.path) === (within || origin)),
       (image) => Number(/^(jpeg)?(images?|imgs?)$/.test(lowerParts(image).at(-1) ?? '')),
+      // Of a stereo pair, labels are drawn on the left image: KITTI's camera 2.
+      (image) => Number(/(^|_)(image_?0?2|left|cam_?0)($|_)/.test(lowerParts(image).at(-1) ?? '')),
     ];
     for (const preference of preferences) if (images.length > 1) images = best(images, preference);
     if (images.length === 0) return undefined;

@@ -162,10 +162,7 @@ describe('what tools write', () => {
 
   it.each([
     ['train.csv', 'ImageId,EncodedPixels\na.jpg,1 3 10 5\nb.jpg,4 4 90 2', 'in one cell'],
-    ['train.csv', 'ImageId,PredictionString\na,n01 10 20 40 60\nb,n02 10 20 40 60', 'in one cell'],
     ['project-1.csv', 'id,image,label\n1,a.jpg,"[{""x"":10,""rectanglelabels"":[""cat""]}]"', 'in one cell'],
-    ['_annotations.txt', 'a.jpg 10,20,40,60,1 1,2,30,40,0\nb.jpg 10,20,40,60,1', 'in one cell'],
-    ['label_2/a.txt', 'Car 0.00 0 -1.58 10.0 20.3 40.1 60.1 1.6 1.6 3.6 -0.6 1.7 46.7 -1.5', 'KITTI'],
     ['annotations/a.txt', '10,20,30,40,1,4,0,0', 'VisDrone'],
   ])('does not take the numbers in %s for classes or boxes: %j', async (name, text, cause) => {
     expect(await failureOf({ ...images('a.jpg', 'b.jpg'), [name]: text })).toMatchObject({

@@ -12,6 +12,7 @@ export type SplitLists = (folder: string) => {
   splitOf(path: string): SplitName | undefined;
   /** The lists are VOC's own and name the training images, so a file in none of them is not meant to be used. */
   areComplete: boolean;
+  listFiles: string[];
 };
 
 interface List {
@@ -30,7 +31,13 @@ const ORDER = ['trainval', 'test', 'val', 'train'];
 export async function readSplitLists({ index, options }: ReadContext): Promise<SplitLists> {
   const priority = ({ file, split }: List): number =>
     ORDER.indexOf(/trainval/i.test(nameOf(file.path)) ? 'trainval' : split);
-  const groups: { base: string; splits: Map<string, SplitName>; isOfficial: boolean; areComplete: boolean }[] = [];
+  const groups: {
+    base: string;
+    splits: Map<string, SplitName>;
+    isOfficial: boolean;
+    areComplete: boolean;
+    paths: string[];
+  }[] = [];
   for (const [base, lists] of groupBy(index.withExtension('txt').flatMap(asList), (list) => list.base)) {
     const splits = new Map<string, SplitName>();
     for (const { file, split } of best(lists, (list) => Number(list.isOfficial)).sort(
@@ -43,7 +50,8 @@ export async function readSplitLists({ index, options }: ReadContext): Promise<S
       }
     }
     const isOfficial = lists.some((list) => list.isOfficial);
-    groups.push({ base, splits, isOfficial, areComplete: isOfficial && [...splits.values()].includes('train') });
+    const paths = lists.filter((list) => list.isOfficial === isOfficial).map(({ file }) => file.path);
+    groups.push({ base, splits, paths, isOfficial, areComplete: isOfficial && [...splits.values()].includes('train') });
   }
   return (folder) => {
     const hasOwnSplit = index.splitOfAnnotations(`${folder}/`) !== undefined;
@@ -57,6 +65,7 @@ export async function readSplitLists({ index, options }: ReadContext): Promise<S
           .map((key) => nearest?.splits.get(key))
           .find(Boolean),
       areComplete: nearest?.areComplete ?? false,
+      listFiles: nearest?.paths ?? [],
     };
   };
 }

@@ -2,6 +2,7 @@ import type { XMLParser } from 'fast-xml-parser';
 import { counted } from '../../common/counted';
 import { groupBy } from '../collections';
 import type { Problem } from '../dataset';
+import { listOf } from '../list-of';
 import { mapWithProgress } from '../map-with-progress';
 import { DatasetQuestionError } from '../question';
 import { parseNumber } from '../sources/numbers';
@@ -9,7 +10,7 @@ import { folderOf, stemOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
 import { readTextFile } from '../sources/text';
 import { annotationFolder, type AnnotationFolder } from './annotation-files';
-import { boxAroundTurned, boxFrom } from './boxes';
+import { boxAroundTurned, writtenBox } from './boxes';
 import { checkEncoding } from './encoding';
 import { isJsonObject, type JsonObject } from './json-stream';
 import { candidatesFor, locateImages } from './locate-images';
@@ -36,6 +37,7 @@ interface VocFile extends Required<Pick<Entry, 'boxes'>>, Pick<Entry, 'declared'
 /** Pascal VOC: one XML file an image, with splits from lists or from folders. */
 export const vocReader: FormatReader = {
   name: 'voc',
+  title: 'Pascal VOC XML',
   tasks: ['detection'],
   async read(context) {
     const files = context.index.withExtension('xml').filter(({ path }) => context.isSelected(path));
@@ -87,7 +89,7 @@ async function parseFile(file: SourceFile, parser: XMLParser, { options, index }
     [bndbox].flat().flatMap((corners) => {
       const numbers = numbersIn(corners, 'xmin', 'ymin', 'xmax', 'ymax');
       return typeof name === 'string' && name !== '' && numbers.every(Number.isFinite)
-        ? [boxAroundTurned(boxFrom(numbers, 'xyxy', name), rotationIn(attributes))]
+        ? [boxAroundTurned(writtenBox(numbers, 'xyxy', name), rotationIn(attributes))]
         : [];
     }),
   );
@@ -139,7 +141,7 @@ function toSet(
     void problems.push({ kind, file, message });
   for (const { path, error } of failures) report('bad-annotation', path, `${error.message} Its image is skipped.`);
 
-  const { splitOf, areComplete } = lists(place.folder);
+  const { splitOf, areComplete, listFiles } = lists(place.folder);
   // Lists that name none of these files are about others.
   const listsTraining = areComplete && files.some(({ path }) => splitOf(path));
   const entries = files.flatMap(({ path, boxes, declared, skipped }, at): Entry[] => {
@@ -157,5 +159,14 @@ function toSet(
   const unlisted = listsTraining ? files.filter(({ path }) => !splitOf(path)).length : 0;
   if (unlisted > 0)
     report('ignored-file', place.path, `No list in ImageSets names ${counted(unlisted, 'XML file')} here, left out.`);
-  return { path: place.path, split: place.split, task: 'detection', entries, problems };
+  return {
+    path: place.path,
+    split: place.split,
+    files: [...results.map(({ path }) => path), ...listFiles],
+    splitOrigin: listFiles.length > 0 ? `the lists ${listOf(listFiles)}` : undefined,
+    task: 'detection',
+    boxFormat: 'xyxy',
+    entries,
+    problems,
+  };
 }

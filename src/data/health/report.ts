@@ -1,5 +1,6 @@
 import { SPLIT_NAMES, type Dataset, type DatasetTask, type Problem, type SplitName } from '../dataset';
 import type { DatasetReading } from '../reading/dataset-reading';
+import { TARGETS } from '../targets/registry';
 
 /** A dataset's health report as plain data: what `tabtrain inspect --json` prints. */
 export interface DatasetReport {
@@ -16,10 +17,10 @@ export interface DatasetReport {
 /** Counts what is usable in a dataset, and lists what is not. */
 export function inspectDataset(dataset: Dataset): DatasetReport {
   const { task, multiLabel, format, classes, splits, reading, problems } = dataset;
-  const counts = SPLIT_NAMES.filter((split) => splits[split].length > 0).map((split) => {
-    const boxes = splits[split].reduce((count, sample) => count + sample.boxes.length, 0);
-    return [split, { images: splits[split].length, ...(task === 'detection' && { boxes }) }];
-  });
+  const counts = SPLIT_NAMES.filter((split) => splits[split].length > 0).map((split) => [
+    split,
+    { images: splits[split].length, ...TARGETS[task].count(splits[split]) },
+  ]);
   return {
     task,
     multiLabel,

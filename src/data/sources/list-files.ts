@@ -19,7 +19,9 @@ export interface ListOptions extends JobOptions {
   onProblem?: (problem: Problem) => void;
 }
 
-const ARCHIVE = /\.(zip|tar|tgz|tar\.gz)$/i;
+/** A `.tm` file is a Teachable Machine project, and a zip. */
+const ZIP = /\.(zip|tm)$/i;
+const ARCHIVE = /\.(zip|tm|tar|tgz|tar\.gz)$/i;
 
 /** The files of a source, sorted by path, with archives opened and without hidden and system files. */
 export async function listFiles(source: DataSource, options: ListOptions = {}): Promise<SourceFile[]> {
@@ -51,7 +53,7 @@ async function openArchives(files: SourceFile[], depth: number, options: ListOpt
     }
     checkLimit('archiveDepth', depth, `The number of archives inside each other at ${file.path}`);
     try {
-      const entries = withoutHidden(await (/\.zip$/i.test(file.path) ? openZip : openTar)(file, options));
+      const entries = withoutHidden(await (ZIP.test(file.path) ? openZip : openTar)(file, options));
       if (wasUnpacked(file, entries, loose)) continue;
       groups.push(await openArchives(mount(file, entries), depth + 1, options));
     } catch (error) {

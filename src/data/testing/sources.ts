@@ -51,7 +51,9 @@ export const read = async (files, options = {}) => contentsOf(await open(files, 
 
 /** As `kind file`, without the remarks on class sizes that every tiny dataset gets. */
 export const problemsOf = ({ problems }) =>
-  problems.filter(({ kind }) => kind !== 'tiny-class').map(({ kind, file }) => `${kind} ${file}`.trim());
+  problems
+    .filter(({ kind }) => !['tiny-class', 'small-validation'].includes(kind))
+    .map(({ kind, file }) => `${kind} ${file}`.trim());
 
 /** The error that opening ends in. */
 export const failureOf = (files, options = {}) =>

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { DatasetEdit, DatasetOptions, DatasetQuestion, Progress } from '../../index';
+import type { DatasetEdit, DatasetOptions, DatasetQuestion, Progress, ReadingControl } from '../../index';
 import type { SourceItem } from '../../common/data-source';
 import type { DatasetSummary } from '../screens/data/data.service';
 import { worker } from '../worker/client';
@@ -71,6 +71,14 @@ export async function openSource(source: Source, options: DatasetOptions = {}): 
     report({ error });
     return false;
   }
+}
+
+/** Opens the same files again with one thing about their reading changed. If that fails, the open dataset stays. */
+export async function changeReading({ replaces }: ReadingControl, chosen: DatasetOptions): Promise<void> {
+  const { source, options } = useDataset.getState();
+  const kept = { ...options };
+  for (const name of replaces) delete kept[name];
+  if (source) await openSource(source, { ...kept, ...chosen });
 }
 
 /** Cancels an opening, or dismisses its question or error. */

@@ -6,6 +6,7 @@ import { readParquetFiles } from './parquet';
 /** Files that hold the images themselves: CIFAR's batches, MNIST's IDX files and the hub's Parquet files. */
 export const archiveReader: FormatReader = {
   name: 'archive',
+  title: 'the labels stored with the images',
   tasks: ['classification'],
   async read(context) {
     for (const read of [readCifarFiles, readIdxFiles, readParquetFiles]) {

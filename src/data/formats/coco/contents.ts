@@ -1,10 +1,12 @@
 import { append } from '../../collections';
 import type { CocoId } from '../../dataset';
+import type { BoxFormat } from '../../reading/dataset-reading';
 import { parseNumber } from '../../sources/numbers';
-import { boxAroundTurned, boxFrom } from '../boxes';
+import { BOX_FIELD, boxIn, headerKey } from '../box-names';
+import { boxAroundTurned, writtenBox } from '../boxes';
 import type { JsonObject, ListHandlers } from '../json-stream';
 import type { RawBox } from '../reader';
-import { boxOfSegmentation } from './segmentation';
+import { boxOfSegmentation, shapeOfSegmentation } from './segmentation';
 
 export interface CocoImage {
   id: CocoId;
@@ -18,6 +20,27 @@ export interface CocoCategory {
   parent: string;
 }
 
+/** Detectron2's `BoxMode` counts from 0 in this order, each absolute and then relative. */
+const BOX_MODES: BoxFormat[] = ['xyxy', 'xywh', 'xyxy', 'xywh'];
+
+/** The order that a `bbox_mode` or `bbox_format` gives. */
+export function formatNamed(mode: unknown): BoxFormat | undefined {
+  if (mode == null) return undefined;
+  const name = headerKey(String(mode));
+  if (/cxcywh|yolo|cent(er|re)/.test(name)) return 'cxcywh';
+  if (/xyxy|x1y1x2y2|voc|corner|ltrb/.test(name)) return 'xyxy';
+  if (/yxyx/.test(name)) return 'yxyx';
+  return /xywh|coco/.test(name) ? 'xywh' : BOX_MODES[parseNumber(mode)];
+}
+
+/** Converters write `bbox` as an object or as text, rename it, or spread its numbers over the annotation. */
+function givenBox(annotation: JsonObject): { value: unknown; box: ReturnType<typeof boxIn> } {
+  const holdsBox = (name: string): boolean =>
+    BOX_FIELD.test(headerKey(name)) || (!annotation.segmentation && name !== 'keypoints' && !!boxIn(annotation[name]));
+  const key = 'bbox' in annotation ? 'bbox' : Object.keys(annotation).find(holdsBox);
+  return { value: key && annotation[key], box: boxIn(key ? annotation[key] : annotation) };
+}
+
 /** What is kept of a COCO file. The lists may come in any order, so `label` is still a category's id, as text. */
 export class CocoContents {
   readonly lists = new Set<string>();
@@ -28,6 +51,15 @@ export class CocoContents {
   /** Annotations with a category and no usable shape, by image id. */
   readonly labels = new Map<string, string[]>();
   readonly kinds = new Set<'captions' | 'panoptic' | 'keypoints' | 'shapes'>();
+
+  /** The order of the boxes' numbers, as the last annotation that states one has it. */
+  format?: BoxFormat;
+  /** How many boxes have an `area` that fits their numbers only as corners, and how many have any other. */
+  readonly areas = { ofCorners: 0, other: 0 };
+
+  constructor(private readonly settings: { format?: BoxFormat; keepsShapes: boolean }) {
+    this.format = settings.format;
+  }
 
   readonly handlers: ListHandlers = {
     images: (items) => this.take('images', items, (item) => this.addImage(item)),
@@ -64,9 +96,12 @@ export class CocoContents {
     if ('segments_info' in annotation) return void this.kinds.add('panoptic');
     if (Array.isArray(annotation.keypoints) && annotation.keypoints.length > 0) this.kinds.add('keypoints');
     const [imageId, label] = [String(annotation.image_id), String(annotation.category_id)];
-    const numbers = Array.isArray(annotation.bbox) ? annotation.bbox.flat().map(parseNumber) : [];
-    if (numbers.length > 0) this.kinds.add('shapes');
-    const given = numbers.length === 4 && numbers.every(Number.isFinite) ? boxFrom(numbers, 'xywh', label) : undefined;
+    const { value, box: written } = givenBox(annotation);
+    if (written || (value && Object.keys(value).length > 0)) this.kinds.add('shapes');
+    const format =
+      written?.format ?? formatNamed(annotation.bbox_mode ?? annotation.bbox_format) ?? this.settings.format;
+    this.format = format ?? this.format;
+    const given = written && writtenBox(written.numbers, format ?? 'xywh', label);
     const box =
       given && given.width * given.height > 0
         ? boxAroundTurned(given, parseNumber((annotation.attributes as JsonObject | undefined)?.rotation))
@@ -74,7 +109,16 @@ export class CocoContents {
     if (!box) return append(this.labels, imageId, label);
     const crowd = annotation.iscrowd === true || parseNumber(annotation.iscrowd) === 1;
     const area = parseNumber(annotation.area);
-    const { x, y, width, height } = box;
-    append(this.boxes, imageId, { x, y, width, height, label, crowd, area: area > 0 ? area : width * height });
+    const { x, y, width, height, numbers } = box;
+    if (numbers && area > 0) this.weighArea(numbers, area);
+    const shape = this.settings.keepsShapes ? (shapeOfSegmentation(annotation.segmentation) ?? box.shape) : undefined;
+    const size = area > 0 ? area : width * height;
+    append(this.boxes, imageId, { x, y, width, height, label, crowd, area: size, numbers, shape });
+  }
+
+  private weighArea([a, b, c, d]: readonly number[], area: number): void {
+    const fits = (product: number): boolean => Math.abs(product - area) <= area * 0.01;
+    if (fits(c * d) && fits((c - a) * (d - b))) return;
+    this.areas[c > a && d > b && fits((c - a) * (d - b)) ? 'ofCorners' : 'other']++;
   }
 }

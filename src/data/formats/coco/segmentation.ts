@@ -1,5 +1,6 @@
+import type { Shape } from '../../shape';
 import { parseNumber } from '../../sources/numbers';
-import { boxAround } from '../boxes';
+import { boxAround, cornersOfRuns } from '../boxes';
 import { isJsonObject } from '../json-stream';
 import type { RawBox } from '../reader';
 
@@ -9,23 +10,23 @@ export function boxOfSegmentation(segmentation: unknown, label: string): RawBox 
   return points.length >= 4 && points.every(Number.isFinite) ? boxAround(points, label) : undefined;
 }
 
-/** The corners of every run of set pixels. Runs go down the columns, and alternate starting with unset ones. */
-function maskCorners(mask: unknown): number[] {
-  if (!isJsonObject(mask) || !Array.isArray(mask.size)) return [];
-  const height = parseNumber(mask.size[0]);
-  const runs =
-    typeof mask.counts === 'string' ? decodeRuns(mask.counts) : Array.isArray(mask.counts) ? mask.counts : [];
-  const corners: number[] = [];
-  let start = 0;
-  for (const [index, length] of runs.entries()) {
-    if (index % 2 === 1 && length > 0) {
-      const last = start + length - 1;
-      const [left, right] = [Math.floor(start / height), Math.floor(last / height)];
-      corners.push(left, left < right ? 0 : start % height, right + 1, left < right ? height : (last % height) + 1);
-    }
-    start += length;
+export function shapeOfSegmentation(segmentation: unknown): Shape | undefined {
+  if (Array.isArray(segmentation)) {
+    const lists: unknown[][] = segmentation.every(Array.isArray) ? segmentation : [segmentation];
+    const polygons = lists.map((list) => list.flat().map(parseNumber)).filter((points) => points.length >= 6);
+    return polygons.length > 0 ? { kind: 'polygons', polygons } : undefined;
   }
-  return corners;
+  if (!isJsonObject(segmentation) || !Array.isArray(segmentation.size)) return undefined;
+  const [[height, width], { counts }] = [segmentation.size.map(parseNumber), segmentation];
+  if (typeof counts !== 'string' && !Array.isArray(counts)) return undefined;
+  return { kind: 'mask', bounds: [0, 0, width, height], grid: { encoding: 'columns', width, height, counts } };
+}
+
+function maskCorners(segmentation: unknown): number[] {
+  const shape = shapeOfSegmentation(segmentation);
+  if (shape?.kind !== 'mask' || shape.grid.encoding === 'png') return [];
+  const { counts, height } = shape.grid;
+  return cornersOfRuns(typeof counts === 'string' ? decodeRuns(counts) : counts, height);
 }
 
 /** pycocotools' text form: signed numbers in groups of five bits, from the fourth on as differences. */

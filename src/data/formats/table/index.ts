@@ -1,86 +1,125 @@
-import { counted } from '../../../common/counted';
-import { distinct, groupBy } from '../../collections';
-import type { Problem } from '../../dataset';
-import type { BoxFormat } from '../../reading/dataset-reading';
-import { listOf } from '../../list-of';
-import { DatasetQuestionError } from '../../question';
-import { parseNumber } from '../../sources/numbers';
+import { mapWithProgress } from '../../map-with-progress';
 import { extensionOf, nameOf, stemOf } from '../../sources/paths';
 import type { SourceFile } from '../../sources/source-file';
 import { readTextFile } from '../../sources/text';
-import { foundFiles, namedFiles, type AnnotationFile } from '../annotation-files';
-import { areFractions, boxFormatQuestion, boxFrom } from '../boxes';
+import { foldersOfSidecars, foundFiles, isSidecar, namedFiles, type AnnotationFile } from '../annotation-files';
 import { checkEncoding } from '../encoding';
-import { locateImages } from '../locate-images';
-import {
-  attempt,
-  badAnnotations,
-  isFailure,
-  type AnnotationSet,
-  type Entry,
-  type Failure,
-  type FormatReader,
-  type ReadContext,
-} from '../reader';
-import { boxParser, type BoxColumns } from './box-columns';
+import { mentionsImages } from '../mentions';
+import { startOf } from '../peek';
+import { attempt, badAnnotations, isFailure, isSet, needsBoxes, needsLabels } from '../reader';
+import type { AnnotationSet, Failure, FormatReader, ReadContext } from '../reader';
+import { VIA_MARK } from '../tools/via';
+import { unpackBoxes } from './box-cells';
+import { namedBoxColumns, unnamedBoxColumns, type BoxColumns } from './box-columns';
+import { toSet, type Table } from './entries';
 import { readGrid, type Grid } from './grid';
-import { cleanLabel, labelSplitter } from './label-lists';
-import { findLayout, isFlag, isFlagSet, type Layout } from './layout';
+import { askIfBoxes, numberRuns } from './guess-boxes';
+import { columnNamed, findLayout } from './layout';
+import { recordsAsCsv, recordsIn } from './records';
 
-interface Table {
-  source: AnnotationFile;
-  grid: Grid;
-  layout: Layout;
-}
+type Source = Table['source'] & { isNamed?: boolean };
 
-/** The rows about one image. */
-interface AnnotatedImage {
-  file: SourceFile;
-  split: Entry['split'];
-  rows: string[][];
-}
+export const NOT_LABELS = /readme|licen[cs]e|^source|credits|attribution|submission|prediction|requirements|^log\b/i;
+const HUB_METADATA = /(^|\/)metadata\.jsonl$/i;
+/** A model's results name images too, and so do COCO's captions. */
+const NOT_RECORDS = /"(scores?|probability)"\s*:\s*\[?\s*0\.\d|"licenses"\s*:|"images"\s*:[^]*"image_id"/;
+const NAMES_AN_IMAGE = /\.(jpe?g|png|bmp|webp|tiff?)\b/i;
 
-const NOT_LABELS = /readme|licen[cs]e|^source|credits|attribution|submission|prediction|requirements|^log\b/i;
-/** So many boxes that all have their second corner after the first are not sizes that happen to. */
-const BOXES_TO_TELL_CORNERS = 30;
+const sourceOf = (found: AnnotationFile): Source => ({ ...found, files: [found.file] });
 
-/** CSV, TSV and plain lists: an image's name in each row, with its labels or with one box. */
+/** CSV, TSV and plain lists: an image's name in each row, with its labels or its boxes. */
 export const tableReader: FormatReader = {
   name: 'table',
+  title: 'a table',
   tasks: ['classification', 'detection'],
   async read(context) {
     const named = namedFiles(context, 'Csv');
-    const found = foundFiles(context, 'csv', 'tsv', 'tab', 'txt').filter(
-      ({ path }) =>
-        context.options.annotationFiles ||
-        !(
-          NOT_LABELS.test(nameOf(path)) ||
-          (extensionOf(path) === 'txt' && context.index.imagesNamed(stemOf(path)).length > 0)
-        ),
-    );
-    const tables: Table[] = [];
-    const failures: Failure[] = [];
-    for (const source of named.length > 0 ? named : found) {
-      context.job.signal?.throwIfAborted();
-      const result = await attempt(source, () => readTable(source, context));
-      if (isFailure(result)) failures.push(result);
-      else tables.push(...result);
+    if (named.length > 0) return readTables(named.map(sourceOf), context);
+    const sources: Source[] = [];
+    for (const found of foundFiles(context, 'csv', 'tsv', 'tab', 'txt')) {
+      const { path, file } = found;
+      const isCaption = extensionOf(path) === 'txt' && context.index.imagesNamed(stemOf(path)).length > 0;
+      const isWanted = context.options.annotationFiles || !(NOT_LABELS.test(nameOf(path)) || isCaption);
+      if (isWanted && !VIA_MARK.test(await startOf(file))) sources.push(sourceOf(found));
     }
-    const sets = tables.map((table) =>
-      attempt(table.source, () => toSet(withSharedFlags(table, tables), tables, context)),
-    );
-    return [...(await Promise.all(sets)), ...failures];
+    return readTables([...sources, ...(await foldersOfSidecars(context, ['csv', 'tsv'], NAMES_AN_IMAGE))], context);
   },
 };
 
-async function readTable(source: AnnotationFile, { index, options }: ReadContext): Promise<Table[]> {
-  const { bytes, text } = await readTextFile(source.file, options.encoding);
-  const grid = await readGrid(text, index, options.imageColumn);
-  if (grid) checkEncoding(bytes, source.file.path, options.encoding);
-  const layout = grid && grid.rows.length > 0 ? findLayout(grid, source.path, options) : undefined;
+/** JSON and JSON Lines with a record for each image or box, such as the Hugging Face hub's `metadata.jsonl`. */
+export const recordsReader: FormatReader = {
+  ...tableReader,
+  async read(context) {
+    const sources: Source[] = [];
+    for (const found of foundFiles(context, 'jsonl', 'ndjson', 'json')) {
+      const { path, file } = found;
+      if (NOT_LABELS.test(nameOf(path)) || isSidecar(context.index, file)) continue;
+      const start = await startOf(file);
+      if (HUB_METADATA.test(path) || (!NOT_RECORDS.test(start) && mentionsImages(start, context.index)))
+        sources.push(sourceOf(found));
+    }
+    // Other JSON lies beside datasets, and need be neither a table nor valid.
+    const isMeant = (result: AnnotationSet | Failure): boolean =>
+      isSet(result) || HUB_METADATA.test(result.path) || result.error.code === 'dataset-ambiguous';
+    return (await readTables(sources, context)).filter(isMeant);
+  },
+};
+
+async function readTables(sources: Source[], context: ReadContext): Promise<(AnnotationSet | Failure)[]> {
+  const tables: Table[] = [];
+  const failures: Failure[] = [];
+  for (const source of sources) {
+    context.job.signal?.throwIfAborted();
+    const result = await attempt(source, () => readTable(source, context));
+    if (isFailure(result)) failures.push(result);
+    else tables.push(...result);
+  }
+  const sets = tables.map((table) =>
+    attempt(table.source, () => toSet(withSharedFlags(table, tables), tables, context)),
+  );
+  return [...(await Promise.all(sets)), ...failures];
+}
+
+/** The cells of one table, which may be spread over several files. Undefined if it is not about images. */
+export async function gridOf(files: SourceFile[], { index, options, job }: ReadContext): Promise<Grid | undefined> {
+  const read = await mapWithProgress(files, 'Reading annotations', files.length > 1 ? job : {}, (file) =>
+    readTextFile(file, options.encoding),
+  );
+  const [{ path }] = files;
+  const whole = read.map(({ text }) => text).join('\n');
+  const text = /json/.test(extensionOf(path)) ? await recordsAsCsv(recordsIn(whole, path)) : whole;
+  const grid = await readGrid(text, index, options);
+  if (grid) read.forEach(({ bytes }, at) => checkEncoding(bytes, files[at].path, options.encoding));
+  return grid?.rows.length ? grid : undefined;
+}
+
+async function readTable(source: Source, context: ReadContext): Promise<Table[]> {
+  const { options } = context;
+  const given = await gridOf(source.files, context);
+  if (given && options.imageColumn !== undefined) columnNamed(given, source.path, options.imageColumn, 'imageColumn');
+  const { grid, box } = given ? await findBoxes(given, source.path, context) : {};
+  const layout = grid && findLayout(grid, box, source.path, options);
   if (grid && layout) return [{ source, grid, layout }];
   if (!source.isNamed) return [];
   throw badAnnotations(source.path, 'expected rows that each have the name of an image among the files, and a label');
+}
+
+async function findBoxes(grid: Grid, path: string, context: ReadContext): Promise<{ grid: Grid; box?: BoxColumns }> {
+  const { task, labelColumn, labelColumns, bboxColumns } = context.options;
+  if (labelColumns || (needsLabels(task) && labelColumn)) return { grid };
+  const given = bboxColumns?.map((name) => columnNamed(grid, path, name, 'bboxColumns'));
+  const named = given ? { columns: given, format: 'xyxy' as const } : namedBoxColumns(grid);
+  if (named) return { grid, box: named };
+
+  const unpacked = unpackBoxes(grid, context.options);
+  // The hub's guide to image datasets writes boxes as COCO does.
+  if (unpacked && HUB_METADATA.test(path)) unpacked.box.format ??= 'xywh';
+  if (unpacked && (!unpacked.box.isGuess || needsBoxes(task) || grid.columns.length === 2)) return unpacked;
+  if (!unpacked && !grid.hasHeader) return { grid, box: unnamedBoxColumns(grid) };
+  const guesses = unpacked ? [unpacked.box] : numberRuns(grid);
+  if (needsBoxes(task) && guesses.length === 1) return { grid, box: guesses[0] };
+  if (!needsLabels(task) && labelColumn === undefined) await askIfBoxes(unpacked?.grid ?? grid, guesses, path, context);
+  return { grid };
 }
 
 /** A split that has only one of the classes has one column of 0 and 1, which alone would pass for class numbers. */
@@ -91,125 +130,4 @@ function withSharedFlags(table: Table, tables: Table[]): Table {
     flags?.some((at) => grid.columns[at] === table.grid.columns[label]),
   );
   return isClass ? { ...table, layout: { ...layout, flags: [label] } } : table;
-}
-
-function toSet(table: Table, tables: Table[], context: ReadContext): AnnotationSet {
-  const { source, grid, layout } = table;
-  const byName = [...groupBy(grid.rows, (row) => `${layout.splitOf(row)}/${row[grid.imageColumn]}`).values()];
-  const references = byName.map(([row]) => ({ name: row[grid.imageColumn], split: layout.splitOf(row) }));
-  const { images, problems } = locateImages(context, source, references);
-  const pictures = byName.flatMap((rows, at) =>
-    images[at] ? [{ file: images[at], split: references[at].split, rows }] : [],
-  );
-  if (layout.unknownSplits?.length) {
-    const message = `Its split column has ${listOf(layout.unknownSplits)}, besides train, val and test. Those rows count as having no split.`;
-    problems.push({ kind: 'bad-annotation', file: source.path, message });
-  }
-  // Files of the same columns are splits of one table, and must be read alike.
-  const alike = tables.filter((other) => other.grid.columns.join() === grid.columns.join());
-  const common = { path: source.path, split: source.split, problems, isInferred: !grid.hasHeader };
-  if (layout.box) {
-    const entries = boxEntries(table, pictures, boxFormatOf(table, alike, context), problems);
-    return { ...common, task: 'detection', entries, rank: 1 };
-  }
-  const clear = pictures.filter(({ file, rows }) => {
-    const stray = layout.flags?.flatMap((column) => rows.map((row) => row[column] ?? '')).find((cell) => !isFlag(cell));
-    const message = `${source.path} has "${stray}" for it where 0 or 1 is expected. It is skipped.`;
-    if (stray) problems.push({ kind: 'bad-annotation', file: file.path, message });
-    return !stray;
-  });
-  return { ...common, task: 'classification', ...labelEntries(table, clear, alike, context) };
-}
-
-function labelEntries(
-  { source, grid, layout }: Table,
-  pictures: AnnotatedImage[],
-  alike: Table[],
-  { options }: ReadContext,
-): Pick<AnnotationSet, 'entries' | 'classes' | 'multiLabel'> {
-  const { flags, label } = layout;
-  if (flags) {
-    const entries = pictures.map(({ file, split, rows }) => ({
-      file,
-      split,
-      labels: flags
-        .filter((column) => rows.some((row) => isFlagSet(row[column])))
-        .map((column) => grid.columns[column]),
-    }));
-    const classes = flags.map((column) => ({ name: grid.columns[column] }));
-    return { entries, classes, multiLabel: entries.some(({ labels }) => labels.length !== 1) };
-  }
-  const cells = alike.flatMap((table) => table.grid.rows.map((row) => row[label!] ?? ''));
-  const labelsIn = labelSplitter(cells, { path: source.path, header: grid.columns[label!] }, options);
-  const hasLists = distinct(cells).some((cell) => labelsIn(cell).length > 1);
-  const entries = pictures.map(({ file, split, rows }) => ({
-    file,
-    split,
-    labels: distinct(rows.flatMap((row) => labelsIn(row[label!]))),
-  }));
-  const repeated = entries.filter(({ labels }) => labels.length > 1);
-  if (hasLists || options.multiLabel || repeated.length === 0) return { entries };
-  if (options.multiLabel === undefined && repeated.length > entries.length / 20) {
-    throw new DatasetQuestionError({
-      text: `${source.path} gives ${counted(repeated.length, 'image')} several rows with different labels, such as ${listOf(repeated[0].labels)}.`,
-      choices: [
-        { label: 'An image can have several labels', options: { multiLabel: true } },
-        {
-          label: 'An image has one label',
-          detail: 'These are mistakes, to be listed',
-          options: { multiLabel: false },
-        },
-      ],
-    });
-  }
-  // One entry a row, which the health report shows as an image filed under several classes.
-  return {
-    entries: entries.flatMap((entry) =>
-      entry.labels.length > 1 ? entry.labels.map((name) => ({ ...entry, labels: [name] })) : entry,
-    ),
-  };
-}
-
-const isBox = (numbers: number[]): boolean => numbers.length === 4 && numbers.every(Number.isFinite);
-
-function boxFormatOf({ source, layout }: Table, alike: Table[], { options }: ReadContext): BoxFormat {
-  const box = layout.box as BoxColumns;
-  const format = options.boxFormat ?? box.format;
-  if (format) return format;
-  const all = alike.flatMap(({ grid }) => grid.rows.map(boxParser(grid, box))).filter(isBox);
-  if (all.length === 0)
-    throw badAnnotations(source.path, 'expected one box of four numbers in a row, and no row has that');
-  const couldBeCorners = all.filter(([a, b, c, d]) => c >= a && d >= b).length >= all.length * 0.98;
-  const couldBeCentres = all.filter(([a, b, c, d]) => a >= c * 0.49 && b >= d * 0.49).length >= all.length * 0.98;
-  if (couldBeCorners && all.length >= BOXES_TO_TELL_CORNERS) return 'xyxy';
-  if (!couldBeCorners && !couldBeCentres) return 'xywh';
-  const formats = [couldBeCorners && 'xyxy', 'xywh', couldBeCentres && 'cxcywh'].filter(Boolean) as BoxFormat[];
-  throw boxFormatQuestion(source.path, all[0], formats);
-}
-
-function boxEntries(
-  { source, grid, layout }: Table,
-  pictures: AnnotatedImage[],
-  format: BoxFormat,
-  problems: Problem[],
-): Entry[] {
-  const box = layout.box as BoxColumns;
-  const numbersIn = boxParser(grid, box);
-  const entries = pictures.flatMap(({ file, split, rows }): Entry[] => {
-    // A row with no box at all lists an image that shows nothing.
-    const given = rows.filter((row) => box.columns.some((column) => !/^(\[\s*\])?$/.test(cleanLabel(row[column]))));
-    const boxes = given.flatMap((row) => {
-      const numbers = numbersIn(row);
-      const label = layout.label === undefined ? 'object' : cleanLabel(row[layout.label]);
-      if (label !== '' && isBox(numbers)) return [boxFrom(numbers, format, label)];
-      const message = `The row "${row.join(', ')}" of ${source.path} lacks a label or four numbers. It is skipped.`;
-      problems.push({ kind: 'bad-annotation', file: file.path, message });
-      return [];
-    });
-    const [width, height] = (box.size ?? []).map((column) => parseNumber(rows[0][column]));
-    const declared = width > 0 && height > 0 ? { width, height } : undefined;
-    return boxes.length === 0 && given.length > 0 ? [] : [{ file, split, boxes, declared }];
-  });
-  const relative = areFractions(entries.flatMap(({ boxes }) => boxes!));
-  return entries.map((entry) => ({ ...entry, relative }));
 }

@@ -59,23 +59,28 @@ function findSeparator(cells: string[], expectsLists: boolean, path: string): st
   const recombined = lists.filter((cell) => partsOf(cell).every((part) => uses.get(part)!.length > 1));
   const ofKnownLabels = lists.filter((cell) => partsOf(cell).every((part) => alone.has(part)));
   const mostlyRecombined = recombined.length > lists.length / 2;
+  const askAbout = (example: string): DatasetQuestionError =>
+    new DatasetQuestionError({
+      text: `In ${path}, "${example}" could be one label or several.`,
+      choices: [
+        { label: 'Several labels', detail: partsOf(example).join(' + '), options: { labelSeparator: separator } },
+        { label: 'One label', detail: example, options: { labelSeparator: '' } },
+      ],
+    });
 
   if (separator === ',') {
     if (expectsLists || (mostlyRecombined && lists.some((cell) => partsOf(cell).some((part) => alone.has(part)))))
       return separator;
   } else {
     const allNumbers = cells.every((cell) => /^[\d ]+$/.test(cell));
+    // No list names a label twice, but ids of several kinds do coincide.
+    const hasRepeats =
+      lists.filter((cell) => partsOf(cell).length < cell.split(/ +/).length).length > lists.length / 10;
+    if (allNumbers && hasRepeats) throw askAbout(lists[0]);
     if (allNumbers || (mostlyRecombined && expectsLists) || ofKnownLabels.length > Math.max(1, lists.length / 2))
       return separator;
     const sharesWords = lists.some((cell) => partsOf(cell).some((part) => uses.get(part)!.length > 1));
     if (ofKnownLabels.length === 0 && !(expectsLists && sharesWords)) return '';
   }
-  const example = ofKnownLabels[0] ?? recombined[0] ?? lists[0];
-  throw new DatasetQuestionError({
-    text: `In ${path}, "${example}" could be one label or several.`,
-    choices: [
-      { label: 'Several labels', detail: partsOf(example).join(' + '), options: { labelSeparator: separator } },
-      { label: 'One label', detail: example, options: { labelSeparator: '' } },
-    ],
-  });
+  throw askAbout(ofKnownLabels[0] ?? recombined[0] ?? lists[0]);
 }

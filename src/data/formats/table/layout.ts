@@ -1,14 +1,16 @@
+import { counted } from '../../../common/counted';
 import { TabtrainError } from '../../../common/errors';
 import { distinct } from '../../collections';
-import type { SplitName } from '../../dataset';
 import type { DatasetOptions } from '../../dataset-options';
 import { listOf } from '../../list-of';
 import { DatasetQuestionError, type DatasetQuestion } from '../../question';
 import { parseNumber } from '../../sources/numbers';
+import { headerKey } from '../box-names';
 import { badAnnotations, EXPORT_AGAIN, unsupportedAnnotations } from '../reader';
-import { splitMentionedIn, splitNamed } from '../split-names';
-import { findBoxColumns, type BoxColumns } from './box-columns';
-import { headerKey, type Grid } from './grid';
+import { sizeColumns, type BoxColumns } from './box-columns';
+import type { Grid } from './grid';
+import { isFlag, isFlagSet, LABEL_HEADER, METADATA_HEADER, OBJECT_HEADER, ROW_NUMBER_HEADER } from './headers';
+import { findSplitColumns, type SplitColumns } from './split-columns';
 
 /** What the columns of a table mean. */
 export interface Layout {
@@ -17,62 +19,77 @@ export interface Layout {
   /** Columns of 0 and 1, one per class. */
   flags?: number[];
   box?: BoxColumns;
-  splitOf(row: string[]): SplitName | undefined;
-  /** Cells of the split column that name no split. */
-  unknownSplits?: string[];
+  /** A column that is 0 where the row's label is absent. */
+  presence?: number;
+  splits: SplitColumns;
+  /** The columns that hold neither images, splits nor boxes, with the likelier labels first. */
+  open: { at: number; isClassLike: boolean }[];
 }
 
-const LABEL_HEADER =
-  /^(object|image)?(label|class|classe|category|categorie|target|tag|species|breed|diagnosis|choice)s?(name|id|index)?s?$/;
-const SPLIT_HEADER = /^(split|set|subset|dataset|partition|usage|phase|stage|mode|type|fold)$/;
-const ROW_NUMBER_HEADER = /^(|unnamed\d*|index|id|row|no|nr)$/;
-const FLAG_ON = /^(true|yes|y|x|wahr|vrai)$/i;
-const FLAG_OFF = /^(false|no|n|falsch|faux|)$/i;
-
-export function isFlagSet(cell = ''): boolean {
-  return FLAG_ON.test(cell) || parseNumber(cell) === 1;
+/** The column that an option names. */
+export function columnNamed({ columns }: Grid, path: string, name: string, option: string): number {
+  const exact = columns.indexOf(name);
+  const column = exact >= 0 ? exact : columns.findIndex((header) => headerKey(header) === headerKey(name));
+  if (column >= 0) return column;
+  const message = `${option} is "${name}", but the columns of ${path} are ${listOf(columns, 12)}.`;
+  throw new TabtrainError('bad-option', message);
 }
 
-export const isFlag = (cell: string): boolean =>
-  isFlagSet(cell) || FLAG_OFF.test(cell) || [0, -1].includes(parseNumber(cell));
+/** A table, and the distinct cells of each of its columns that are not empty. */
+interface Columns extends Grid {
+  path: string;
+  filled: string[][];
+}
 
-/** Works out the layout, or asks. A table with nothing but file names has none. */
-export function findLayout(grid: Grid, path: string, options: DatasetOptions): Layout | undefined {
+/** Works out the layout, or asks. A table with nothing but file names and splits has none. */
+export function findLayout(
+  grid: Grid,
+  box: BoxColumns | undefined,
+  path: string,
+  options: DatasetOptions,
+): Layout | undefined {
   const { columns, rows, imageColumn } = grid;
-  const values = columns.map((_, column) => distinct(rows.map((row) => row[column] ?? '')));
-  const filled = (column: number): string[] => values[column].filter(Boolean);
-  const named = (name: string, option: string): number => {
-    const exact = columns.indexOf(name);
-    const column = exact >= 0 ? exact : columns.findIndex((header) => headerKey(header) === headerKey(name));
-    if (column >= 0) return column;
-    throw new TabtrainError(
-      'bad-option',
-      `${option} is "${name}", but the columns of ${path} are ${listOf(columns, 12)}.`,
-    );
-  };
-  if (options.imageColumn !== undefined) named(options.imageColumn, 'imageColumn');
-
-  const { column: splitColumn, ...splits } = findSplitColumn(grid, filled);
-  const box =
-    options.task === 'classification' && options.labelColumn
-      ? undefined
-      : findBoxColumns(
-          grid,
-          options.bboxColumns?.map((name) => named(name, 'bboxColumns')),
-        );
-  if (options.labelColumns)
-    return { ...splits, flags: options.labelColumns.map((name) => named(name, 'labelColumns')) };
-  if (options.labelColumn === '' && box) return { ...splits, box };
-  if (options.labelColumn) return { ...splits, box, label: named(options.labelColumn, 'labelColumn') };
-
-  const taken = [imageColumn, splitColumn, ...(box?.columns ?? []), ...(box?.size ?? [])];
+  const filled = columns.map((_, column) => distinct(rows.map((row) => row[column] ?? '')).filter(Boolean));
+  const table = { ...grid, path, filled };
+  const splits = findSplitColumns(grid, path);
+  const taken = [imageColumn, ...splits.columns, ...(box ? [...box.columns, ...sizeColumns(grid, box)] : [])];
   const isRowNumber = (column: number): boolean =>
     ROW_NUMBER_HEADER.test(headerKey(columns[column])) &&
-    filled(column).length === rows.length &&
-    filled(column).every((cell) => /^\d+$/.test(cell));
-  const open = [...columns.keys()].filter(
-    (column) => !taken.includes(column) && filled(column).length > 0 && !isRowNumber(column),
-  );
+    filled[column].length === rows.length &&
+    filled[column].every((cell) => /^\d+$/.test(cell));
+  const open = [...columns.keys()]
+    .filter((column) => !taken.includes(column) && filled[column].length > 0 && !isRowNumber(column))
+    .map((at) => ({ at, isClassLike: isClassLike(table, at) }));
+  const common = { splits, box, open: open.toSorted((a, b) => Number(b.isClassLike) - Number(a.isClassLike)) };
+  if (open.length === 0 && !box) return undefined;
+
+  const named = (name: string, option: string): number => columnNamed(grid, path, name, option);
+  if (options.labelColumns)
+    return { ...common, box: undefined, flags: options.labelColumns.map((name) => named(name, 'labelColumns')) };
+  const labelling = options.labelColumn
+    ? { label: named(options.labelColumn, 'labelColumn') }
+    : options.labelColumn === '' && box
+      ? {}
+      : findLabels(table, common);
+  const layout = { ...common, ...labelling };
+  if (options.presenceColumn) return { ...layout, presence: named(options.presenceColumn, 'presenceColumn') };
+  if (options.presenceColumn === undefined) checkRowsArePresent(table, layout);
+  return layout;
+}
+
+/** A few values that recur, under a name that is not that of a fact about the file. */
+function isClassLike({ columns, rows, filled }: Columns, at: number): boolean {
+  const { length } = filled[at];
+  const isFew = length > 1 && length < rows.length && length <= Math.max(8, rows.length / 5);
+  const key = headerKey(columns[at]);
+  return LABEL_HEADER.test(key) || (isFew && (key === 'type' || !METADATA_HEADER.test(key)));
+}
+
+function findLabels(table: Columns, layout: Layout): Pick<Layout, 'label' | 'flags'> {
+  const { columns, rows, imageColumn, filled, path } = table;
+  const { box } = layout;
+  if (box?.label !== undefined) return { label: box.label };
+  const open = layout.open.map(({ at }) => at).sort((a, b) => a - b);
   const unnamed = open.find((column) => columns[column] === '');
   if (unnamed !== undefined && unnamed > imageColumn && open.length === 2 && !box) {
     const row = rows.find((cells) => cells[unnamed])!;
@@ -83,100 +100,118 @@ export function findLayout(grid: Grid, path: string, options: DatasetOptions): L
   }
   // A stray "n/a" does not unmake a column of 0 and 1, but a 2 does.
   const holdsFlags = (column: number): boolean =>
-    values[column].every((cell) => isFlag(cell) || Number.isNaN(parseNumber(cell))) &&
-    (values[column].every(isFlag) ||
+    filled[column].every((cell) => isFlag(cell) || Number.isNaN(parseNumber(cell))) &&
+    (filled[column].every(isFlag) ||
       rows.filter((row) => row[column] && isFlag(row[column])).length > rows.length * 0.7);
   const flags = box ? [] : open.filter(holdsFlags);
+  const headed = (header: RegExp): number[] => open.filter((column) => header.test(headerKey(columns[column])));
   const labels = sameLabelsOnce(
-    open.filter((column) => LABEL_HEADER.test(headerKey(columns[column]))),
-    rows,
-    filled,
+    box && headed(LABEL_HEADER).length === 0 ? headed(OBJECT_HEADER) : headed(LABEL_HEADER),
+    table,
   );
 
-  if (flags.length > 1 && flags.length === open.length && labels.length === 0) return { ...splits, flags };
-  if (labels.length === 1 && !(flags.length > 1 && flags.includes(labels[0])))
-    return checked({ ...splits, box, label: labels[0] });
-  if (open.length === 0) return box && { ...splits, box };
-  if (open.length === 1 && !(box && grid.hasHeader)) return checked({ ...splits, box, label: open[0] });
+  if (flags.length > 1 && flags.length === open.length && labels.length === 0) return { flags };
+  if (labels.length === 1 && !(flags.length > 1 && flags.includes(labels[0]))) return checked(table, labels[0]);
+  if (open.length === 0) return {};
+  if (open.length === 1 && !(box && table.hasHeader)) return checked(table, open[0]);
+  const rest = layout.open.map(({ at }) => at).filter((column) => flags.length < 3 || !flags.includes(column));
+  throw askForColumn(table, layout, labels.length > 1 ? labels : rest, flags);
+}
 
-  const choices: DatasetQuestion['choices'] = (
-    labels.length > 1 ? labels : open.filter((column) => flags.length < 3 || !flags.includes(column))
-  ).map((column) => ({
+/** Carries what the chooser of a reading weighs against class folders. */
+export class ColumnQuestionError extends DatasetQuestionError {
+  constructor(
+    question: DatasetQuestion,
+    /** The choices that look like classes. */
+    readonly classLike: DatasetQuestion['choices'],
+  ) {
+    super(question);
+  }
+}
+
+function askForColumn(
+  table: Columns,
+  { box, open }: Layout,
+  candidates: number[],
+  flags: number[],
+): ColumnQuestionError {
+  const { columns, filled, path } = table;
+  const choices: DatasetQuestion['choices'] = candidates.map((column) => ({
     label: columns[column],
-    detail: listOf(filled(column)),
+    detail: listOf(filled[column]),
     options: { labelColumn: columns[column] },
   }));
+  const classLike = choices.filter((_, at) => open.some((it) => it.at === candidates[at] && it.isClassLike));
   const flagNames = flags.map((column) => columns[column]);
-  if (flags.length > 1)
+  if (flags.length > 1) {
     choices.unshift({
       label: 'The columns of 0 and 1',
       detail: listOf(flagNames),
       options: { labelColumns: flagNames },
     });
+    classLike.unshift(choices[0]);
+  }
   if (box) choices.push({ label: 'None', detail: 'All boxes are of one class', options: { labelColumn: '' } });
-  throw new DatasetQuestionError({
-    text: `Several columns of ${path} could hold the labels, or none. Which does?`,
-    choices,
-  });
+  else if (table.isSpaced && !table.hasHeader)
+    choices.push({ label: 'All of them', detail: 'An image has several labels', options: { labelSeparator: ' ' } });
+  const packed = box?.packedIn === undefined ? '' : ` Its boxes are in one cell of "${box.packedIn}".`;
+  const text = `Several columns of ${path} could hold the labels, or none.${packed} Which does?`;
+  return new ColumnQuestionError({ text, choices }, classLike);
+}
 
-  /** One column that is not a matter of choice may still hold something other than classes. */
-  function checked(layout: Layout & { label: number }): Layout {
-    checkHoldsClasses(path, columns[layout.label], filled(layout.label), rows.length);
-    return layout;
+const PRESENCE_HEADER =
+  /^(is|label|class)?(conf|confidence|present|presence|positive|verified|confirmed|exists?|applies|score|value|answer|correct)$/;
+
+/** Open Images and its like have a row for each label that was checked, whether or not it was found. */
+function checkRowsArePresent(
+  { columns, rows, filled, imageColumn, path }: Columns,
+  { label, box, open }: Layout,
+): void {
+  if (label === undefined) return;
+  const hasRepeats = !box && distinct(rows.map((row) => row[imageColumn])).length < rows.length * 0.9;
+  for (const { at } of open) {
+    if (at === label || !filled[at].every(isFlag) || !filled[at].some(isFlagSet) || filled[at].every(isFlagSet))
+      continue;
+    if (!hasRepeats && !PRESENCE_HEADER.test(headerKey(columns[at]))) continue;
+    const absent = rows.filter((row) => row[at] && !isFlagSet(row[at]));
+    throw new DatasetQuestionError({
+      text: `In ${path}, "${columns[at]}" is ${absent[0][at]} in ${counted(absent.length, 'row')}. Does that say that the row's label is absent?`,
+      choices: [
+        { label: 'Yes', detail: 'Leave those rows out', options: { presenceColumn: columns[at] } },
+        { label: 'No', detail: 'Every row gives a label', options: { presenceColumn: '' } },
+      ],
+    });
   }
 }
 
-/** Label Studio's JSON, or Keras's `x1,y1,x2,y2,class` several times. */
-const SHAPES_CELL = /^\[?\s*\{.*["'](x|points|xmin)["']\s*:|^\d+(,\d+){4} \d+(,\d+){4}\b/s;
-const SHAPES_HEADER = /^(encodedpixels|rle|rlemask|maskrle|segmentation|annotations?|predictionstring)$/;
+/** Shapes that were not read as boxes: JSON with coordinates, or several groups of numbers. */
+const SHAPES_CELL =
+  /^\[?\s*\{.*["'](x|points|xmin|bbox)["']\s*:|^\[\s*\[\s*-?\d|^([-\d.]+[ ,]+){3,}[-\d.]+\s*[;|]\s*[-\d.]+[ ,]/s;
+const SHAPES_HEADER =
+  /^(encodedpixels|rle|rlemask|maskrle|segmentation|polygons?|points|annotations?|predictionstring)$|box/;
 
-/** Refuses a column of measurements, captions or shapes. `cells` are its distinct values. */
-function checkHoldsClasses(path: string, header: string, cells: string[], rowCount: number): void {
+/** One column that is not a matter of choice may still hold measurements, captions or shapes. */
+function checked({ columns, rows, filled, path }: Columns, label: number): { label: number } {
+  const [header, cells] = [columns[label], filled[label]];
   const isFraction = (cell: string): boolean =>
     Number.isFinite(parseNumber(cell)) && !Number.isInteger(parseNumber(cell));
-  if (cells.length > Math.min(20, rowCount / 2) && cells.filter(isFraction).length > cells.length / 2) {
+  if (cells.length > Math.min(20, rows.length / 2) && cells.filter(isFraction).length > cells.length / 2) {
     throw unsupportedAnnotations(path, `measurements such as ${cells.find(isFraction)} in "${header}"`);
   }
   if (/^(caption|text|description|prompt|sentence|comment)s?$/.test(headerKey(header))) {
     throw unsupportedAnnotations(path, 'captions', `If they are classes, set labelColumn to "${header}".`);
   }
   const holdsShapes = (cell: string): boolean =>
-    SHAPES_CELL.test(cell) || (SHAPES_HEADER.test(headerKey(header)) && /([\d.]+ ){3}\d/.test(cell));
-  if (cells.some(holdsShapes)) {
-    throw unsupportedAnnotations(path, "all of an image's boxes or masks in one cell", EXPORT_AGAIN);
-  }
+    SHAPES_CELL.test(cell) || (SHAPES_HEADER.test(headerKey(header)) && /([\d.]+[ ,]+){3}\d/.test(cell));
+  if (cells.some(holdsShapes)) throw unsupportedAnnotations(path, 'masks or other shapes in one cell', EXPORT_AGAIN);
+  return { label };
 }
 
 /** `class_id` beside `class_name` is one labelling twice, and the names are the better half. */
-function sameLabelsOnce(labels: number[], rows: string[][], filled: (column: number) => string[]): number[] {
+function sameLabelsOnce(labels: number[], { rows, filled }: Columns): number[] {
   const combinations = distinct(rows.map((row) => labels.map((column) => row[column]).join('\n'))).length;
-  if (labels.length < 2 || labels.some((column) => filled(column).length < combinations - 1)) return labels;
-  if (distinct(labels.map((column) => filled(column).length)).length > 1) return labels;
-  const textual = labels.filter((column) => filled(column).some((cell) => Number.isNaN(parseNumber(cell))));
+  if (labels.length < 2 || labels.some((column) => filled[column].length < combinations - 1)) return labels;
+  if (distinct(labels.map((column) => filled[column].length)).length > 1) return labels;
+  const textual = labels.filter((column) => filled[column].some((cell) => Number.isNaN(parseNumber(cell))));
   return textual.length > 1 ? textual : [textual[0] ?? labels[0]];
-}
-
-function findSplitColumn(
-  { columns, hasHeader, imageColumn }: Grid,
-  filled: (column: number) => string[],
-): { column: number } & Pick<Layout, 'splitOf' | 'unknownSplits'> {
-  const keys = columns.map(headerKey);
-  // fastai marks validation rows.
-  const flag = keys.findIndex((key) => key === 'isvalid' || key === 'isval');
-  if (flag >= 0) return { column: flag, splitOf: (row) => (isFlagSet(row[flag]) ? 'val' : 'train') };
-  const holdsSplits = (key: string, at: number): boolean => {
-    if (at === imageColumn || !(SPLIT_HEADER.test(key) || (!hasHeader && columns.length > 2))) return false;
-    const named = filled(at).map(splitNamed);
-    // A column of vehicle types has a "train" too, so beside unknown words it takes a clear header or a second split.
-    const isClear = distinct(named.filter(Boolean)).length > 1 || (key === 'split' && named.includes('train'));
-    return named.length > 0 && (isClear || named.every(Boolean));
-  };
-  const column = keys.findIndex(holdsSplits);
-  const cells = column < 0 ? [] : filled(column);
-  const splits = new Map(cells.map((cell) => [cell, splitMentionedIn(cell)]));
-  return {
-    column,
-    splitOf: (row) => splits.get(row[column]),
-    unknownSplits: cells.filter((cell) => !splits.get(cell)),
-  };
 }

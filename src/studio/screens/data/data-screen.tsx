@@ -31,6 +31,7 @@ import { OpeningStatus } from './opening-status';
 import { OtherDataDialog } from './other-data-dialog';
 import { ImagesTab } from './images-tab';
 import { PROBLEM_KINDS } from './problem-kinds';
+import { ReadingTab } from './reading-tab';
 import { worker } from '../../worker/client';
 import './data.css';
 
@@ -41,6 +42,14 @@ const FORMAT_TITLES: Record<string, string> = {
   voc: 'Pascal VOC',
   yolo: 'YOLO labels',
   createml: 'Create ML JSON',
+  names: 'file names',
+  labelme: 'LabelMe',
+  cvat: 'CVAT XML',
+  labelstudio: 'Label Studio',
+  via: 'VIA',
+  kitti: 'KITTI labels',
+  edgeimpulse: 'Edge Impulse',
+  teachable: 'Teachable Machine',
   archive: 'its archives',
   edits: 'added images',
 };
@@ -66,6 +75,7 @@ function Figures({ dataset, holdout }: { dataset: OpenDataset; holdout: Holdout 
 
 function Contents({ dataset }: { dataset: OpenDataset }): ReactNode {
   const { data } = useNextConfig();
+  const { reading } = dataset;
   const holdout: Holdout = { valSplit: data?.valSplit, seed: data?.splitSeed };
   const editCount = useDataset((state) => state.options.edits?.edits.length ?? 0);
   const findings = Object.entries(dataset.problemCounts).reduce(
@@ -79,6 +89,15 @@ function Contents({ dataset }: { dataset: OpenDataset }): ReactNode {
       badge: findings > 0 && <Badge tone="warning">{formatCount(findings)}</Badge>,
       content: <HealthTab dataset={dataset} />,
     },
+    ...(reading
+      ? [
+          {
+            title: 'How it was read',
+            badge: reading.unused.length > 0 && <Badge>{formatCount(reading.unused.length)} unused</Badge>,
+            content: <ReadingTab reading={reading} />,
+          },
+        ]
+      : []),
     { title: 'Augmentation', content: <AugmentationTab dataset={dataset} /> },
     {
       title: 'Edits',

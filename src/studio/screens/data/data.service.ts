@@ -11,12 +11,12 @@ import {
   restoreEdits,
 } from '../../../index';
 import type { Dataset, DatasetEdits, DatasetOptions, DatasetQuestion, DataSource, JobOptions } from '../../../index';
-import type { ProblemKind, SplitName } from '../../../index';
+import type { PreviewImage, ProblemKind, SplitName } from '../../../index';
 import { taskData } from '../../tasks/data';
 import { currentDataset, setDataset, uneditedDataset } from '../../worker/session';
 
 /** What the page knows of the open dataset. */
-export interface DatasetSummary extends Pick<Dataset, 'task' | 'multiLabel' | 'format' | 'classes'> {
+export interface DatasetSummary extends Pick<Dataset, 'task' | 'multiLabel' | 'format' | 'classes' | 'reading'> {
   /** Before any automatic validation split. */
   images: Record<SplitName, number>;
   /** Images per class, or for detection boxes per class. */
@@ -32,7 +32,7 @@ const USUAL_SIDE = 224;
 
 export { generateSampleDataset };
 
-function summarize({ task, multiLabel, format, classes, splits, problems }: Dataset): DatasetSummary {
+function summarize({ task, multiLabel, format, classes, splits, problems, reading }: Dataset): DatasetSummary {
   const samples = Object.values(splits).flat();
   const sides = Float64Array.from(samples, ({ width, height }) => Math.max(width, height)).sort();
   const problemCounts: DatasetSummary['problemCounts'] = {};
@@ -42,11 +42,32 @@ function summarize({ task, multiLabel, format, classes, splits, problems }: Data
     multiLabel,
     format,
     classes,
+    reading,
     images: { train: splits.train.length, val: splits.val.length, test: splits.test.length },
     classCounts: countClasses(samples, classes.length),
     typicalSide: sides[sides.length >> 1] ?? USUAL_SIDE,
     problemCounts,
   };
+}
+
+/** A page cannot show every format, and need not hold whole photos. An example that cannot be decoded is left out. */
+async function withThumbnails({ text, choices }: DatasetQuestion): Promise<DatasetQuestion> {
+  const thumbnails = new Map<string, Promise<Blob | undefined>>();
+  const shrink = async (example: PreviewImage): Promise<PreviewImage[]> => {
+    const { path } = example;
+    if (!thumbnails.has(path))
+      thumbnails.set(
+        path,
+        createThumbnail(example.file, { name: path }).catch(() => undefined),
+      );
+    const file = await thumbnails.get(path);
+    return file ? [{ ...example, file }] : [];
+  };
+  const shown = choices.map(async ({ preview, ...choice }) => ({
+    ...choice,
+    preview: preview && { ...preview, examples: (await Promise.all(preview.examples.map(shrink))).flat() },
+  }));
+  return { text, choices: await Promise.all(shown) };
 }
 
 export async function open(
@@ -61,7 +82,7 @@ export async function open(
     setDataset(dataset, unedited);
     return { summary: summarize(dataset) };
   } catch (error) {
-    if (error instanceof DatasetQuestionError) return { question: error.question };
+    if (error instanceof DatasetQuestionError) return { question: await withThumbnails(error.question) };
     throw error;
   }
 }

@@ -1,12 +1,12 @@
-import type { ReactNode } from 'react';
-import { Button as AriaButton } from 'react-aria-components';
+import { lazy, Suspense, type ReactNode } from 'react';
 import { hasCode, messageOf } from '../../../common/errors';
 import { dropAttempt, openSource, useDataset } from '../../state/dataset';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Notice } from '../../ui/feedback/notice';
 import { ProgressBar } from '../../ui/feedback/progress-bar';
-import './opening-status.css';
+
+const Question = lazy(() => import('./question'));
 
 /** The progress, question or error of the dataset that is being opened. It is part of the first screen. */
 export function OpeningStatus(): ReactNode {
@@ -29,19 +29,9 @@ export function OpeningStatus(): ReactNode {
   if (question) {
     return (
       <Card title="One question first" actions={dismiss}>
-        <p className="question">{question.text}</p>
-        <div className="columns choices">
-          {question.choices.map((choice, index) => (
-            <AriaButton
-              key={index}
-              className="choice"
-              onPress={() => openSource(source, { ...options, ...choice.options })}
-            >
-              <strong>{choice.label}</strong>
-              <span className="muted small">{choice.detail}</span>
-            </AriaButton>
-          ))}
-        </div>
+        <Suspense>
+          <Question question={question} onAnswer={(answer) => openSource(source, { ...options, ...answer })} />
+        </Suspense>
       </Card>
     );
   }

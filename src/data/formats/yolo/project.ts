@@ -1,16 +1,16 @@
-import { messageOf } from '../../common/errors';
-import { best } from '../collections';
-import { SPLIT_NAMES, type SplitName } from '../dataset';
-import { isImageName } from '../sources/file-kinds';
-import { extensionOf, folderOf, isInside, nameOf, partsOf, sharedStart, stemOf } from '../sources/paths';
-import type { SourceFile } from '../sources/source-file';
-import { linesOf, readText, readTextFile } from '../sources/text';
-import { checkEncoding } from './encoding';
-import { closestPaths, foldersOf } from './file-index';
-import { isJsonObject, type JsonObject } from './json-stream';
-import { locateImages } from './locate-images';
-import { attempt, badAnnotations, isFailure, type ReadContext } from './reader';
-import { splitNamed } from './split-names';
+import { messageOf } from '../../../common/errors';
+import { best } from '../../collections';
+import { SPLIT_NAMES, type SplitName } from '../../dataset';
+import { isImageName } from '../../sources/file-kinds';
+import { extensionOf, isInside, nameOf, stemOf } from '../../sources/paths';
+import type { SourceFile } from '../../sources/source-file';
+import { linesOf, readText, readTextFile } from '../../sources/text';
+import { checkEncoding } from '../encoding';
+import { closestPaths, foldersOf } from '../file-index';
+import { isJsonObject, type JsonObject } from '../json-stream';
+import { locateImages } from '../locate-images';
+import { attempt, badAnnotations, isFailure, type ReadContext } from '../reader';
+import { splitNamed } from '../split-names';
 
 /** What the files around a folder of YOLO labels say. */
 export interface YoloProject {
@@ -19,6 +19,11 @@ export interface YoloProject {
   names: Map<string, string>;
   /** Lines go on with keypoints after the box. */
   hasKeypoints: boolean;
+  /** It gives folders or lists for its splits, and some of those are among the files. */
+  hasPaths: boolean;
+  findsImages: boolean;
+  /** The lists of images that give the splits. */
+  lists: string[];
   splitOf(image: SourceFile): SplitName | undefined;
 }
 
@@ -44,23 +49,14 @@ export async function readYoloProjects(context: ReadContext): Promise<YoloProjec
       path: file.path,
       names,
       hasKeypoints: 'kpt_shape' in config,
-      splitOf: await readSplits(config, context),
+      ...(await readSplits(config, context)),
     });
   }
   const bare = { path: '', names: new Map(), hasKeypoints: false };
-  return projects.length > 0 ? projects : [{ ...bare, splitOf: await readSplits({}, context) }];
+  return projects.length > 0 ? projects : [{ ...bare, ...(await readSplits({}, context)) }];
 }
 
-/** The project that a folder of labels belongs to: the nearest, and `data.yaml` before others. */
-export function projectOf(folder: string, projects: YoloProject[]): YoloProject {
-  const nearest = best(projects, ({ path }) => {
-    const parts = partsOf(folderOf(path));
-    return 2 * sharedStart(parts, partsOf(folder)) - parts.length;
-  });
-  return best(nearest, ({ path }) => Number(/\.ya?ml$/i.test(path)) + Number(/^data(set)?\./i.test(nameOf(path))))[0];
-}
-
-async function parseConfig(file: SourceFile, text: string): Promise<JsonObject> {
+export async function parseConfig(file: SourceFile, text: string): Promise<JsonObject> {
   if (!/^\s*["']?names["']?\s*:|[{,]\s*"?names"?\s*:/m.test(text)) return {};
   const { parse } = await import('yaml');
   try {
@@ -90,7 +86,7 @@ function mendYaml(text: string): string {
 const NUMBERED_NAME = /^(\d+)(?::\s*|\s+)(\S.*)$/;
 
 /** By class number, from a list, a map, or a list whose items each start with their own number. */
-function namesOf(names: unknown, path: string): Map<string, string> {
+export function namesOf(names: unknown, path: string): Map<string, string> {
   // YOLOv3's configs give the path of a file of names, which is read by itself.
   const listed = typeof names !== 'string' ? (names ?? {}) : isNamesFile(names) || names === '' ? [] : names.split(',');
   const pairs = Object.entries(listed).flatMap(([number, name]): [string, unknown][] =>
@@ -105,18 +101,24 @@ function namesOf(names: unknown, path: string): Map<string, string> {
 }
 
 /** A config gives each split as folders or as lists of images. Darknet has only the lists, named after the splits. */
-async function readSplits(config: JsonObject, context: ReadContext): Promise<YoloProject['splitOf']> {
+async function readSplits(
+  config: JsonObject,
+  context: ReadContext,
+): Promise<Pick<YoloProject, 'splitOf' | 'hasPaths' | 'findsImages' | 'lists'>> {
   const { index, options } = context;
   const lists = index.withExtension('txt').filter(({ path }) => index.imagesNamed(stemOf(path)).length === 0);
   const imageFolders = foldersOf(index.images);
   const folders: [string, SplitName][] = [];
   const listed = new Map<SourceFile, SplitName>();
+  const used: string[] = [];
+  let hasPaths = false;
   // Training comes first and keeps its images: small projects give the same folder for validation.
   for (const split of SPLIT_NAMES) {
     const paths = [config[split] ?? (split === 'val' ? config.valid : undefined) ?? []]
       .flat()
       .map(String)
       .filter(Boolean);
+    hasPaths ||= paths.length > 0;
     for (const path of paths) for (const folder of closestPaths(path, imageFolders)) folders.push([folder, split]);
     const named = new Set(
       paths.flatMap((path) =>
@@ -133,14 +135,16 @@ async function readSplits(config: JsonObject, context: ReadContext): Promise<Yol
         .filter(isImageName)
         .map((name) => ({ name }));
       const located = await attempt(file, () => locateImages(context, { path: file.path, split }, references));
+      if (!isFailure(located) && references.length > 0) used.push(file.path);
       for (const image of isFailure(located) ? [] : located.images)
         if (image && !listed.has(image)) listed.set(image, split);
     }
   }
-  return (image) =>
+  const splitOf = (image: SourceFile): SplitName | undefined =>
     listed.get(image) ??
     best(
       folders.filter(([folder]) => isInside(image.path, folder)),
       ([folder]) => folder.length,
     )[0]?.[1];
+  return { splitOf, hasPaths, findsImages: folders.length + listed.size > 0, lists: used };
 }

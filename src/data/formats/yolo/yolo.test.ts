@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { answersTo, failureOf, open, images, problemsOf, read } from '../testing/sources';
+import { answersTo, failureOf, open, images, problemsOf, read } from '../../testing/sources';
 
 const LINE = '1 0.25 0.5 0.3 0.5';
 const BOX = '10,20,30,40';

@@ -5,18 +5,24 @@ import { listOf } from '../list-of';
 import { isAnnotationName } from '../sources/file-kinds';
 import { folderOf, nameOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
-import { streamJsonLists, TOP_LEVEL } from './json-stream';
-import { unsupportedAnnotations, type ReadContext } from './reader';
-import { findUnreadFormats } from './unread-formats';
+import { streamJsonLists, TOP_LEVEL } from '../formats/json-stream';
+import { unsupportedAnnotations, type ReadContext } from '../formats/reader';
+import { DatasetQuestionError } from '../question';
+import { findLeftovers } from './leftovers';
 
 /** Why no reader found a dataset, with the most useful next step. */
-export async function explainNothing(context: ReadContext, masks: ReadonlySet<SourceFile>): Promise<TabtrainError> {
+export async function explainNothing(context: ReadContext, areMasksInferred: boolean): Promise<TabtrainError> {
   const { index, options, job } = context;
   const { images, others } = index;
-  const [mask] = masks;
-  if (mask) return unsupportedAnnotations(folderOf(mask.path), 'segmentation masks');
-  const [unread] = await findUnreadFormats(context);
-  if (unread) return unread.error;
+  const [mask] = context.masks.keys();
+  if (mask) {
+    const error = unsupportedAnnotations(folderOf(mask.path) || mask.path, 'segmentation masks');
+    const choices = [{ label: 'They are images of a class', options: { keepAllImages: true } }];
+    const text = `${error.message} Or do they only look like masks?`;
+    return areMasksInferred ? new DatasetQuestionError({ text, choices }) : error;
+  }
+  const unread = (await findLeftovers(context, new Set())).find(({ error }) => error);
+  if (unread) return unread.error!;
   const packed = others.find(({ path }) => /\.(rar|7z|bz2|xz|zst)$/i.test(path));
   if (packed && images.length === 0) {
     return new TabtrainError('bad-archive', `${packed.path} is not a zip or tar.gz archive. Unpack it first.`);

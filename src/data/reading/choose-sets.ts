@@ -3,7 +3,7 @@ import type { Problem } from '../dataset';
 import { DatasetQuestionError } from '../question';
 import { nameOf } from '../sources/paths';
 import type { SourceFile } from '../sources/source-file';
-import { isFailure, type AnnotationSet, type Entry, type Failure } from './reader';
+import { isFailure, needsBoxes, unusedFile, type AnnotationSet, type Entry, type Failure } from '../formats/reader';
 
 export interface Choice {
   sets: AnnotationSet[];
@@ -40,7 +40,7 @@ function borrowsImages({ split, entries }: AnnotationSet, candidates: Annotation
 
 function describe({ task, entries }: AnnotationSet): string {
   const boxes = entries.reduce((count, entry) => count + (entry.boxes?.length ?? 0), 0);
-  return counted(entries.length, 'image') + (task === 'detection' ? `, ${counted(boxes, 'box', 'boxes')}` : '');
+  return counted(entries.length, 'image') + (needsBoxes(task) ? `, ${counted(boxes, 'box', 'boxes')}` : '');
 }
 
 /**
@@ -81,7 +81,9 @@ export function chooseSets(candidates: AnnotationSet[], failures: Failure[]): Ch
     if (isQuestion && replacement?.isInferred) throw askBetween([failure, replacement], [...candidates, ...failures]);
     // A file that the run would miss must not be passed over: one with a question, or the training split's.
     const isNeeded = !replacement && (isQuestion || !sets.some((set) => (set.split ?? 'train') === 'train'));
-    if (isNeeded || error.code === 'bad-option' || error.code === 'path-not-found') throw error;
+    // An option meant for the table in use need not fit every other table, but it must fit that of validation.
+    const isMistaken = error.code === 'path-not-found' || (error.code === 'bad-option' && split === 'val');
+    if (isNeeded || isMistaken) throw error;
     problems.push(unusedFile(failure));
   }
   return { sets: candidates.filter((set) => sets.includes(set)), problems };
@@ -97,15 +99,6 @@ function rivalOf(set: AnnotationSet, owners: Map<SourceFile, AnnotationSet[]>): 
       (!owner.split || !set.split || owner.split === set.split) &&
       count > Math.min(owner.entries.length, set.entries.length) / 2,
   )?.[0];
-}
-
-export function unusedFile({ path, error }: Failure): Problem {
-  const cause = error instanceof DatasetQuestionError ? error.question.text : error.message;
-  return {
-    kind: error.code === 'bad-annotations' ? 'bad-annotation' : 'ignored-file',
-    file: path,
-    message: `It is not used. ${cause}`,
-  };
 }
 
 function askBetween(rivals: (AnnotationSet | Failure)[], all: { path: string }[]): DatasetQuestionError {
