@@ -27,6 +27,8 @@ const ABOUT_THE_DATASET = /readme|licen[cs]e|^source|credits|attribution|citatio
 const SHAPE_KEY =
   /\b(b?box(es)?(2d)?|[fv]box|bndbox|bounding_?box(es)?|x_?min|x1|xtl|points?|pt|polygons?|vertices|exterior|contours?|coord(inate)?s|rect(angle)?s?|segmentation|geometry|roi)\b["']?\s*[:=>\s][^]{0,80}?\d/i;
 const CORNER_KEYS = /["'<\s](x|left|cx)["']?\s*[:=>]\s*["']?-?\d[^]{0,80}?["'<\s](y|top|cy)["']?\s*[:=>]/i;
+/** Just four numbers, or pairs of them. */
+const SHORT_LIST = /[[">]\s*(-?[\d.]+[\s,]+){3}-?[\d.]+\s*[\]"<]|\[\s*\[\s*[\d.]+\s*,\s*[\d.]+\s*\]\s*,/;
 const FOUR_NUMBERS = /(-?\d[\d.]*[\s,;()[\]-]+){3}-?\d/;
 const LABEL_KEY = /["'<](label|class|category|tag)\w*["']?\s*[:=>]/i;
 const [FILES_TO_TRY, LISTED_ONE_BY_ONE] = [6, 20];
@@ -38,8 +40,9 @@ async function contentsOf(file: SourceFile, isOwn: boolean, { index }: ReadConte
   const start = await startOf(file);
   if (!isOwn && !mentionsImages(start, index)) return undefined;
   const isStructured = /^\s*[[{<]/.test(start) || /ya?ml/.test(extensionOf(file.path));
-  const hasShapes = isStructured ? SHAPE_KEY.test(start) || CORNER_KEYS.test(start) : false;
-  if (hasShapes || (isOwn && FOUR_NUMBERS.test(start.replace(/\d{4}-\d\d-\d\d[ T\d:.]*/g, '')))) return 'shapes';
+  const marks = isStructured ? [SHAPE_KEY, CORNER_KEYS, SHORT_LIST] : isOwn ? [FOUR_NUMBERS] : [];
+  const undated = start.replace(/\d{4}-\d\d-\d\d[ T\d:.]*/g, '');
+  if (marks.some((mark) => mark.test(undated))) return 'shapes';
   return LABEL_KEY.test(start) ? 'labels' : isOwn ? undefined : 'names';
 }
 

@@ -1,3 +1,4 @@
+import { distinct } from '../../collections';
 import { mapWithProgress } from '../../map-with-progress';
 import { extensionOf, nameOf, stemOf } from '../../sources/paths';
 import type { SourceFile } from '../../sources/source-file';
@@ -6,7 +7,7 @@ import { foldersOfSidecars, foundFiles, isSidecar, namedFiles, type AnnotationFi
 import { checkEncoding } from '../encoding';
 import { mentionsImages } from '../mentions';
 import { startOf } from '../peek';
-import { attempt, badAnnotations, isFailure, isSet, needsBoxes, needsLabels } from '../reader';
+import { attempt, badAnnotations, isFailure, namesIn, needsBoxes, needsLabels } from '../reader';
 import type { AnnotationSet, Failure, FormatReader, ReadContext } from '../reader';
 import { VIA_MARK } from '../tools/via';
 import { unpackBoxes } from './box-cells';
@@ -14,7 +15,7 @@ import { namedBoxColumns, unnamedBoxColumns, type BoxColumns } from './box-colum
 import { toSet, type Table } from './entries';
 import { readGrid, type Grid } from './grid';
 import { askIfBoxes, numberRuns } from './guess-boxes';
-import { columnNamed, findLayout } from './layout';
+import { ColumnQuestionError, columnNamed, findLayout } from './layout';
 import { recordsAsCsv, recordsIn } from './records';
 
 type Source = Table['source'] & { isNamed?: boolean };
@@ -58,12 +59,22 @@ export const recordsReader: FormatReader = {
       if (HUB_METADATA.test(path) || (!NOT_RECORDS.test(start) && mentionsImages(start, context.index)))
         sources.push(sourceOf(found));
     }
-    // Other JSON lies beside datasets, and need be neither a table nor valid.
-    const isMeant = (result: AnnotationSet | Failure): boolean =>
-      isSet(result) || HUB_METADATA.test(result.path) || result.error.code === 'dataset-ambiguous';
-    return (await readTables(sources, context)).filter(isMeant);
+    const results = await readTables(sources, context);
+    return results.filter((result) => HUB_METADATA.test(result.path) || isLabelling(result, context));
   },
 };
+
+/** Other JSON lies beside datasets, with checksums or counts for each image, and need not even be valid. */
+function isLabelling(result: AnnotationSet | Failure, { masks, options }: ReadContext): boolean {
+  if (isFailure(result)) {
+    const { error } = result;
+    if (error instanceof ColumnQuestionError) return error.classLike.length > 0 && masks.size === 0;
+    return error.code === 'dataset-ambiguous';
+  }
+  const { task, entries } = result;
+  const classes = distinct(entries.flatMap(namesIn));
+  return needsBoxes(task) || options.labelColumn !== undefined || classes.length < Math.max(4, entries.length);
+}
 
 async function readTables(sources: Source[], context: ReadContext): Promise<(AnnotationSet | Failure)[]> {
   const tables: Table[] = [];
