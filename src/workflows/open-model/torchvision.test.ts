@@ -22,14 +22,15 @@ function fileOf({ shapes, gain }, prefix = '') {
 beforeAll(() => initDevice({ accelerator: 'cpu' }));
 
 test.each(cases)('$name gives the logits that it gives in PyTorch', async (reference) => {
-  const { name, options, logits } = reference;
+  const { name, options, logits, rounding } = reference;
   // The keys of a plain ResNet do not tell it from timm's anti-aliased ones.
   const backbone = /^(wide_)?resne\w+$/.test(name) ? name : undefined;
   const model = await openModel(fileOf(reference), { backbone, ...options, classes: 'numbered', onNotice() {} });
   const actual = await model.call(formulaImages([1, 3, options.imageSize, options.imageSize])).data();
   model.dispose();
   const error = Math.max(...logits.map((logit, index) => Math.abs(logit - actual[index])));
-  expect(error / Math.max(...logits.map(Math.abs))).toBeLessThan(1e-4);
+  // `rounding` is how far PyTorch's own float32 is from its float64. It matters for the deepest models only.
+  expect(error / Math.max(...logits.map(Math.abs))).toBeLessThan(Math.max(1e-4, 10 * rounding));
 });
 
 test.skipIf(process.env.TORCHVISION_REFERENCE)(
