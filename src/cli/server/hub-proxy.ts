@@ -4,13 +4,13 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { access, constants, mkdir, rm } from 'node:fs/promises';
 import type { ServerResponse } from 'node:http';
-import { homedir } from 'node:os';
 import path from 'node:path';
 import { once } from 'node:events';
 import { pipeline } from 'node:stream/promises';
 import { DEFAULT_HUB_ENDPOINT } from '../../common/default-hub';
 import { continuesDownload } from '../../common/download-range';
 import { messageOf, TabtrainError } from '../../common/errors';
+import { cacheFolder } from '../files/cache-folder';
 import { writeAtomically } from '../files/write-atomically';
 import type { Handler } from './loopback';
 import { proxiedFetch, type Fetch } from './proxied-fetch';
@@ -91,8 +91,7 @@ export class HubProxy {
     this.endpoint = endpointFrom(env) ?? DEFAULT_HUB_ENDPOINT;
     // Text that no header can hold is no token, and must not stop public downloads either.
     this.token = /^[\x21-\x7e]+$/.exec(env.HF_TOKEN?.trim() ?? '')?.[0];
-    const cache = env.TABTRAIN_CACHE || path.join(env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'tabtrain');
-    this.folder = path.join(cache, CACHE_FOLDER);
+    this.folder = path.join(cacheFolder(env), CACHE_FOLDER);
   }
 
   readonly handler: Handler = async (request, response) => {

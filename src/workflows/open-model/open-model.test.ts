@@ -149,9 +149,15 @@ describe('a timm folder', () => {
     await expect(openModel([weights, legacy])).rejects.toThrow('not UTF-8');
   });
 
-  test('keeps sigmoid scores', async () => {
-    const { model } = await open(await folderOf({ label_names: [1, 2, 3], multi_label: true, threshold: 0.2 }));
-    expect(model).toMatchObject({ multiLabel: true, classes: ['1', '2', '3'], config: { threshold: 0.2 } });
+  test('keeps sigmoid scores and test-time mirroring', async () => {
+    const { model } = await open(
+      await folderOf({ label_names: [1, 2, 3], multi_label: true, threshold: 0.2, test_time_flip: true }),
+    );
+    expect(model).toMatchObject({
+      multiLabel: true,
+      classes: ['1', '2', '3'],
+      config: { threshold: 0.2, testTimeFlip: true },
+    });
   });
 });
 
