@@ -8,7 +8,7 @@ import { orient, orientedSize, type Pixels, type Size } from './pixels';
 const LARGEST_SCALE = 0.5;
 
 export interface Draft {
-  /** Upright, and at least as large as was asked. */
+  /** Upright, and to within a pixel at least as large as was asked. */
   pixels: Pixels;
   original: Size;
 }
@@ -30,7 +30,8 @@ async function decodeJpeg(file: Blob | Uint8Array, header: ImageHeader, scale: n
   const bytes = file instanceof Blob ? new Uint8Array(await file.arrayBuffer()) : file;
   const stored = orientedSize(header, orientation);
   // The decoder rounds a size that it cannot give down, so it is asked for a whole number of eighths.
-  const [width, height] = [stored.width, stored.height].map((side) => Math.ceil((side * Math.ceil(8 * scale)) / 8));
+  const exact = [stored.width, stored.height].map((side) => (side * Math.ceil(8 * scale)) / 8);
+  const [width, height] = exact.map(Math.ceil);
   const decoder = new ImageDecoder({
     data: orientation === 1 ? bytes : withoutExif(bytes),
     type: 'image/jpeg',
@@ -39,11 +40,16 @@ async function decodeJpeg(file: Blob | Uint8Array, header: ImageHeader, scale: n
     desiredHeight: height,
   });
   let frame: VideoFrame | undefined;
+  let bitmap: ImageBitmap | undefined;
   try {
     ({ image: frame } = await decoder.decode());
     if (frame.displayWidth !== width || frame.displayHeight !== height) throw new Error('It has another size.');
-    return orient(await rasterize(frame, name), orientation);
+    // A last row or column that is mostly padding would squeeze the image away from its boxes.
+    const [across, down] = exact.map((side) => Math.max(1, Math.round(side)));
+    bitmap = await createImageBitmap(frame, 0, 0, across, down, { colorSpaceConversion: 'none' });
+    return orient(await rasterize(bitmap, name), orientation);
   } finally {
+    bitmap?.close();
     frame?.close();
     decoder.close();
   }

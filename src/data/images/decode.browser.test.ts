@@ -52,7 +52,7 @@ describe('decoding in a worker', () => {
     const expected = await decodeImage(new Blob([bytes]));
     for (const parts of [[bytes.slice(0, -2)], [bytes.slice(0, -1)], [bytes.slice(0, -2), new Uint8Array(500)]])
       expect(await decodeImage(new Blob(parts))).toEqual(expected);
-    await expect(decodeImage(new Blob([bytes.slice(0, -12), new Uint8Array(500)]))).rejects.toThrow('cut short');
+    await expect(decodeImage(new Blob([bytes.slice(0, -6)]))).rejects.toThrow('cut short');
   });
 
   it('gives up on a file that never lets its decoder finish, and goes on to the next', async () => {
