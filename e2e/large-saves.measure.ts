@@ -1,7 +1,7 @@
 // Quick epochs of ViT-B on the recording adapter, which save a gigabyte each. Run it with `npm run test:saves`.
 import { readFileSync, statSync } from 'node:fs';
 import { chromium, expect, test, type BrowserContext, type Page } from '@playwright/test';
-import { useRecordingGpu } from '../src/testing/recording-gpu.mjs';
+import { useRecordingGpu as recordGpuOf } from '../src/testing/recording-gpu.mjs';
 import { readBackNoise } from '../src/training/runs/testing/read-back-noise.mjs';
 import { killCommands, tabtrain } from './helpers/command-line';
 import { writeClassFolders, writeFile } from './helpers/datasets';
@@ -31,7 +31,7 @@ async function inProfile(profile: string, work: (page: Page, context: BrowserCon
       : await chromium.launchPersistentContext('', { ...launchOptions, ...options });
   try {
     context.setDefaultTimeout(300_000);
-    await useRecordingGpu(context);
+    await recordGpuOf(context);
     await work(await context.newPage(), context);
   } finally {
     await (context.browser() ?? context).close();

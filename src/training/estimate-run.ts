@@ -30,10 +30,14 @@ export async function estimateRun(
   const options = { ...model.config, ...recipe, pretrained: false, weightsFile: undefined };
   const standIn = new TASKS[model.task].Model(options as never);
   try {
+    await data.setup({ ...job, splitOf: model.splitOf });
+    // The stand-in has no pretrained weights, and so would suggest other settings.
+    const suggested = await model.suggestSettings(data);
     if (model.isBuilt) await standIn.build(model.description);
-    await standIn.setup(data, job);
+    await standIn.setup(data, { ...job, imageSize: suggested.imageSize });
     const [train, val] = [data.samples('train').length, data.samples('val').length];
-    const batchSize = Math.min(data.batchSize, train);
+    const batchSize = Math.min(data.config.batchSize ?? suggested.batchSize ?? data.batchSize, train);
+    const maxEpochs = (trainer['choosesEpochs'] ? suggested.maxEpochs : undefined) ?? config.maxEpochs;
     const cost = await stepCost({ model: standIn, data, config }, batchSize);
     if (!cost) return undefined;
     // Weights, gradients and moments take memory but, unlike activations, are not passed over many times.
@@ -46,7 +50,7 @@ export async function estimateRun(
     const decoding = { preprocessing, signal: job.signal };
     let [totalSeconds, decodingSeconds] = [0, 0];
     let validationToDecode = await data.decodingSeconds('val', decoding);
-    for (const { epochs, run } of standIn.planStages(config.maxEpochs)) {
+    for (const { epochs, run } of standIn.planStages(maxEpochs)) {
       // A stage with a run of its own, such as the linear probe, passes over the images once, as they are.
       const firstPass = run ? (train + val) * perForward : secondsPerEpoch;
       const toDecode =
