@@ -132,7 +132,7 @@ describe('reading', () => {
     ['data: { batch_size: many }', 'data.batch_size cannot be "many"'],
     ['model: { lr: "0,001" }', 'model.lr cannot be "0,001"'],
     ['trainer: { max_epochs: 1, maxEpochs: 2 }', 'given twice'],
-    ['model: { optimizer: madgrad }', "run.yaml: There is no optimizer 'madgrad'"],
+    ['model: { optimizer: adahessian }', "run.yaml: There is no optimizer 'adahessian'"],
     ['model: { scheduler: cosin }', 'the nearest is "cosine"'],
     ['model: { class_path: autotimm.SemanticSegmentor }', 'names SemanticSegmentor'],
     ['{ model: ObjectDetector, data: ImageDataModule }', 'for one task'],
