@@ -11,7 +11,7 @@ import * as tf from '@tensorflow/tfjs';
 import { sizeOf } from '../../../common/host-tensor';
 import { bind } from '../../launch';
 import { allocate } from '../../tensors';
-import { launchTeams } from '../teams';
+import { launchReduction } from '../reduction';
 import { CONTROL } from './control';
 import type { FlatState, Hyperparameters, Tables } from './state';
 
@@ -39,7 +39,7 @@ export function channelTables(
 }
 
 const overChannel = (each: string): string => /* wgsl */ `
-  for (var term = lane; term < place.z; term += TEAM) {
+  for (var term = lane; term < place.z; term += LANES) {
     let index = place.x + term * place.y;
     ${each}
   }`;
@@ -52,12 +52,12 @@ export function channelProducts({ weights, gradients }: FlatState, { channels }:
       let place = channels(channel);
       var sums = V(0);
       ${overChannel('let x = gradients(index); let weight = weights(index); sums += V(x * weight, x * x, weight * weight, 0);')}
-      let totals = teamSum(sums, lane);
+      let totals = reduceSum(sums, lane);
       if (lane == 0) { set_products(channel, totals); }
     }`;
   const reads = { weights: bind(weights, 1), gradients: bind(gradients, 1), channels };
   const launch = { reads, writes: { products }, width: 4, items: channels.size / 4, terms: Infinity } as const;
-  launchTeams({ name: 'channelProducts', code }, launch);
+  launchReduction({ name: 'channelProducts', code }, launch);
   return products;
 }
 
@@ -77,18 +77,18 @@ function verdictsOf(
       let range = ranges(parameter);
       var sums = V(0);
       var others = V(0);
-      for (var channel = range.x + lane; channel < range.y; channel += TEAM) {
+      for (var channel = range.x + lane; channel < range.y; channel += LANES) {
         sums += ofGradient(channel);
         others += V(ofChange(channel).x, f32(!isUpright(ofGradient(channel), range.w)), 0, 0);
       }
-      let whole = teamSum(sums, lane);
-      let rest = teamSum(others, lane);
+      let whole = reduceSum(sums, lane);
+      let rest = reduceSum(others, lane);
       let byChannel = range.z != 0 && rest.y == 0;
       let asWhole = range.z != 0 && !byChannel && isUpright(whole, range.w * (range.y - range.x));
       let norm = sqrt(whole.z) + u.eps;
       if (lane == 0) { set_verdicts(parameter, V(f32(byChannel), f32(asWhole), rest.x / norm / norm, 0)); }
     }`;
-  launchTeams(
+  launchReduction(
     { name: 'projectionVerdicts', code },
     {
       reads: { ...reads, control: bind(reads.control, 1) },
@@ -122,7 +122,7 @@ export function project(
       let decay = settings(place.w).y * u.decayScale * select(1, u.wdRatio, verdict.x + verdict.y != 0);
       ${overChannel('set_changes(index, changes(index) + (decay - share) * weights(index));')}
     }`;
-  launchTeams(
+  launchReduction(
     { name: 'project', code },
     {
       reads: { channels, verdicts, ofChange, settings, weights: bind(state.weights, 1) },

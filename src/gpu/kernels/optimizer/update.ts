@@ -2,7 +2,7 @@
 import type * as tf from '@tensorflow/tfjs';
 import { bind, launch } from '../../launch';
 import { allocate } from '../../tensors';
-import { launchTeams } from '../teams';
+import { launchReduction } from '../reduction';
 import { CONTROL, logOf } from './control';
 import { channelProducts, type ChannelTables, project } from './projection';
 import { CUBE_ROOT, RULES, spanLimits } from './rules';
@@ -77,14 +77,14 @@ function parameterNorms({ weights, gradients }: FlatState, { settings }: Tables)
       let setting = settings(parameter);
       var weightSquares = V(0);
       var gradientSquares = V(0);
-      for (var index = i32(setting.z) * ${BLOCK_VECTORS} + lane; index < i32(setting.w) * ${BLOCK_VECTORS}; index += TEAM) {
+      for (var index = i32(setting.z) * ${BLOCK_VECTORS} + lane; index < i32(setting.w) * ${BLOCK_VECTORS}; index += LANES) {
         weightSquares += weights(index) * weights(index);
         gradientSquares += gradients(index) * gradients(index);
       }
-      let squares = V(total(teamSum(weightSquares, lane)), total(teamSum(gradientSquares, lane)), 0, 0);
+      let squares = V(total(reduceSum(weightSquares, lane)), total(reduceSum(gradientSquares, lane)), 0, 0);
       if (lane == 0) { set_norms(parameter, sqrt(squares)); }
     }`;
-  launchTeams(
+  launchReduction(
     { name: 'parameterNorms', code },
     { reads: { weights, gradients, settings }, writes: { norms }, width: 4, items: norms.size / 4, terms: Infinity },
   );
