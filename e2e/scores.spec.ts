@@ -2,6 +2,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { strFromU8, unzipSync } from 'fflate';
 import sharp from 'sharp';
+import { groupBy } from '../src/data/collections';
 import { COLOURS, writeClassFolders, writeFile } from './helpers/datasets';
 import {
   button,
@@ -117,7 +118,7 @@ test('the automatic split survives new images, keeps copies and recordings toget
   await openStudio(page);
   await openDataset(page, test.info().outputPath('first'));
   const before = await heldOut(page);
-  const groups = Map.groupBy(before, (file) => file.replace(/-\w+\.jpg|_frame.*/, ''));
+  const groups = groupBy(before, (file) => file.replace(/-\w+\.jpg|_frame.*/, ''));
   for (const [name, files] of groups) expect(files, name).toHaveLength(name.startsWith('c/') ? 4 : 2);
 
   cpSync(test.info().outputPath('first'), test.info().outputPath('second'), { recursive: true });
