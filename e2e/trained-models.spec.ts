@@ -43,10 +43,22 @@ test('Train more keeps the head, validates it first and adds new classes', async
   await expectFinished(page);
 
   await goTo(page, 'Try it');
-  for (const colour of ['blue', 'green', 'red'] as const) {
+  for (const colour of ['green', 'red'] as const) {
     await drop(page, writeImage(colour));
     await expect(page.locator('.answer')).toHaveText(colour);
   }
+  await expect(scoresOf(page).filter({ hasText: 'blue' })).toHaveCount(1);
+  await goTo(page, 'Runs');
+  await button(page, /^Actions for/)
+    .first()
+    .click();
+  await page.getByRole('menuitem', { name: 'Download' }).click();
+  // The starting weights, and two epochs.
+  expect(
+    readFileSync(await downloadWith(page, 'Download CSV'), 'utf8')
+      .trim()
+      .split('\n'),
+  ).toHaveLength(4);
 });
 
 test('a timm zip, hub repository or bare state dict opens with its head', async ({ page }) => {

@@ -30,7 +30,8 @@ export function BaseModelCard({ base: { name, classes } }: { base: BaseModel }):
       {added.length > 0 && <Notice title="New classes will be added">{listed(added)}</Notice>}
       {missing.length > 0 && (
         <Notice tone="warning" title={`The data lacks ${counted(missing.length, 'class', 'classes')} of the model`}>
-          Training may make it forget {listed(missing)}, and validation cannot show that. Add some images of each.
+          By default only the head then trains, so that the model keeps {listed(missing)}. Validation cannot check that:
+          add some images of each.
         </Notice>
       )}
     </Card>
