@@ -23,5 +23,8 @@ test('the benchmark page times a step and offers the result', async ({ page, con
   expect(dispatches).toBeLessThanOrEqual(600);
   expect(megabytes).toBeLessThanOrEqual(150);
   expect(stalls).toBe(0);
-  expect(await page.evaluate(() => navigator.clipboard.readText())).toMatch(/GFLOP\/s[\s\S]*\| mobilenetv2_100 \|/);
+  const report = await page.evaluate(() => navigator.clipboard.readText());
+  expect(report).toMatch(/GFLOP\/s.*The self-check passed[\s\S]*\| mobilenetv2_100 \|/);
+  expect(report).toContain('The default workload was left out');
+  expect(report).not.toContain('did not run as they should');
 });

@@ -75,7 +75,9 @@ export default defineConfig({
   test: {
     ...base.test,
     projects: undefined,
-    include: process.env.TIMED ? ['scripts/gpu-waits.suite.ts'] : ['src/{gpu,ops,training/optimizers}/**/*.browser.test.ts'],
+    include: process.env.TIMED
+      ? ['scripts/gpu-waits.suite.ts']
+      : ['src/{gpu,ops,training/optimizers}/**/*.browser.test.ts'],
     setupFiles: ['src/testing/setup.ts'],
     fileParallelism: false,
     browser: { ...browser, provider, instances: [{ browser: 'firefox' }] },

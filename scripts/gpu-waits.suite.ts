@@ -5,7 +5,7 @@ import { synchronize } from '../src/gpu';
 import { copyOf } from '../src/gpu/tensors';
 import { secondsFor } from '../src/training/device-speed';
 
-async function medianTime(work, count) {
+async function medianTime(work: () => Promise<unknown>, count: number): Promise<string> {
   const times = [];
   while (times.length < count) {
     const start = performance.now();
@@ -25,10 +25,15 @@ test('waits', async () => {
   const variables = [...model.namedState().values()].map(({ value }) => value);
   // Moves them to the GPU.
   for (const variable of variables) copyOf(variable).dispose();
-  console.log(`${variables.length} tensors in one map: ${await medianTime(() => Promise.all(variables.map((variable) => variable.data())), 3)}`);
+  console.log(
+    `${variables.length} tensors in one map: ${await medianTime(() => Promise.all(variables.map((variable) => variable.data())), 3)}`,
+  );
   // A launch between two reads keeps them from sharing a map.
-  const apart = () => Promise.all(variables.map((variable) => (copyOf(variables[1]).dispose(), variable.data())));
+  const apart = (): Promise<unknown> =>
+    Promise.all(variables.map((variable) => (copyOf(variables[1]).dispose(), variable.data())));
   console.log(`The same in a map each: ${await medianTime(apart, 3)}`);
   model.dispose();
-  console.log(`The estimate for 73 GFLOP and 3 GB: ${(await secondsFor({ flops: 73e9, peakBytes: 3e9 }, {})).toFixed(2)} s`);
+  console.log(
+    `The estimate for 73 GFLOP and 3 GB: ${(await secondsFor({ flops: 73e9, peakBytes: 3e9 }, {})).toFixed(2)} s`,
+  );
 });

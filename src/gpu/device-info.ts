@@ -10,7 +10,7 @@ export interface DeviceOptions {
   limits?: 'adapter' | 'default';
   /** WebGPU's kernels come in two forms, and `auto` goes by the adapter. `hardware` tests a GPU's without a GPU. */
   kernels?: 'auto' | 'hardware' | 'software';
-  /** Default `once`: what an adapter has passed in this browser is not checked again. */
+  /** Default `once`: what an adapter has passed is not checked again, and a software adapter gets the core checks. */
   selfCheck?: 'once' | 'always' | 'never';
   /** Where autotuning and self-check results are kept. Default: IndexedDB. */
   store?: DeviceStore;

@@ -5,6 +5,7 @@ import { architecture } from '../gpu/architecture';
 import { forceVariant } from '../gpu/autotuning/tuner';
 import { requireBackend } from '../gpu/backend/backend';
 import { TILED_ATTENTION } from '../gpu/kernels/attention';
+import { forceWinograd, WINOGRAD_NAME } from '../gpu/kernels/conv-algorithm';
 import { VARIANTS } from '../gpu/kernels/gemm/variants';
 import { type KernelCheck, sample, withGradients } from '../gpu/self-check/check';
 import { PLAIN_VARIANT } from '../gpu/self-check/run';
@@ -28,15 +29,44 @@ function batchNorm(): tf.Tensor[] {
   }
 }
 
-const convolution = withGradients({ x: [2, 4, 4, 20], weight: [3, 3, 20, 12] }, ({ x, weight }) =>
-  ops.conv2d(x, weight, { padding: 1, stride: 2 }),
+/** A convolution of eight outputs, with a prologue, an epilogue and the totals that those need. */
+function fusedConvolution(x: number[], weight: number[], options: ops.ConvOptions): KernelCheck['compute'] {
+  return withGradients({ x, weight, scale: [8] }, ({ scale, ...layer }) =>
+    ops.conv2d(layer.x, layer.weight, options, { inputActivation: 'relu', scale }),
+  );
+}
+
+const convolution = fusedConvolution([2, 4, 4, 20], [3, 3, 20, 8], { padding: 1, stride: 2 });
+
+const squeezeExcite = withGradients(
+  { x: IMAGES, reduce: [1, 1, 8, 3], reduceBias: [3], expand: [1, 1, 3, 8], expandBias: [8], weight: [1, 1, 8, 8] },
+  ({ x, weight, ...layers }) => {
+    const gates = { ...layers, activation: 'silu', gate: 'sigmoid' } as const;
+    const statistics = { runningMean: sample([8], 'mean'), runningVar: sample([8], 'variance').abs() };
+    const norm = { weight: sample([8], 'gamma'), bias: sample([8], 'beta'), ...statistics, eps: 1 } as ops.FrozenNorm;
+    return ops.conv2d(x, weight, {}, { inputActivation: 'silu', gates, norm });
+  },
 );
+
+function winogradCheck(size: 2 | 4): KernelCheck {
+  const compute = (): tf.Tensor[] => {
+    const previous = forceWinograd(size);
+    try {
+      return fusedConvolution(IMAGES, [3, 3, 8, 8], { padding: 1 })();
+    } finally {
+      forceWinograd(previous);
+    }
+  };
+  return { name: `Winograd ${size}x${size}`, drops: [WINOGRAD_NAME], compute };
+}
 
 function variantChecks(): KernelCheck[] {
   const { device } = requireBackend();
   const usable = VARIANTS.filter(
     (variant) =>
       variant.name !== PLAIN_VARIANT &&
+      // A GPU is offered no larger tile.
+      variant.rows * variant.columns <= 64 &&
       (variant.kind !== 'register' || !variant.quad || device.features.has('subgroups')),
   );
   return usable.map(({ name }) => ({
@@ -74,6 +104,8 @@ const FAMILIES: Record<string, KernelCheck['compute']> = {
   'depthwise convolution': withGradients({ x: IMAGES, weight: [3, 3, 1, 8] }, ({ x, weight }) =>
     ops.conv2d(x, weight, { padding: 1, groups: 8 }),
   ),
+  'large depthwise convolution': fusedConvolution(IMAGES, [5, 5, 1, 8], { padding: 2, groups: 8 }),
+  'squeeze-excite': squeezeExcite,
   'batch norm': batchNorm,
   'layer norm': withGradients({ x: [3, 72], weight: [72], bias: [72] }, ({ x, ...affine }) => ops.layerNorm(x, affine)),
   'group norm': withGradients(AFFINE, ({ x, ...affine }) => ops.groupNorm(x, { ...affine, groups: 2 })),
@@ -102,8 +134,14 @@ const FAMILIES: Record<string, KernelCheck['compute']> = {
 };
 
 export function opChecks(): KernelCheck[] {
-  const families = Object.entries(FAMILIES).map(([name, compute]) => ({ name, compute }));
-  // A software adapter would need half a minute to compile every tile. They share the plain one's template.
-  if (architecture() === 'cpu') return families;
-  return [...families, ...variantChecks(), { name: TILED_ATTENTION, drops: [TILED_ATTENTION], compute: attention(32) }];
+  const families = Object.entries(FAMILIES).map(([name, compute]) => ({
+    name,
+    compute,
+    core: compute === convolution,
+  }));
+  const common = [...families, winogradCheck(2), winogradCheck(4)];
+  // A software adapter is slow to compile every tile. They share the plain one's template.
+  if (architecture() === 'cpu') return common;
+  const tiledAttention = { name: TILED_ATTENTION, drops: [TILED_ATTENTION], compute: attention(32) };
+  return [...common, ...variantChecks(), tiledAttention];
 }

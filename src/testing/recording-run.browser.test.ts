@@ -11,8 +11,8 @@ test("efficientnet_b0's default step keeps within its counts, on a second visit 
   for (let visit = 0; visit < 2; visit++) {
     const { step, readBacksAnEpoch } = await recordRun({ backbone: 'efficientnet_b0', store });
     expect(step.boundBytes).toBeGreaterThan(1e9);
-    expect(step.boundBytes).toBeLessThanOrEqual(12.7e9);
-    expect(step.dispatches).toBeLessThanOrEqual(740);
+    expect(step.boundBytes).toBeLessThanOrEqual(7e9);
+    expect(step.dispatches).toBeLessThanOrEqual(380);
     expect(step.submits).toBeLessThanOrEqual(12);
     expect(readBacksAnEpoch).toBeLessThanOrEqual(30);
   }

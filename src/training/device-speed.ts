@@ -2,6 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import type { JobOptions } from '../common/progress';
 import { compileStep, synchronize, type StepCost } from '../gpu';
+import { forceWinograd } from '../gpu/kernels/conv-algorithm';
 import { BatchNorm2d, Conv2d, Sequential, type Module } from '../nn';
 import * as ops from '../ops';
 
@@ -38,7 +39,15 @@ async function timeNetwork(layers: Module[], job: JobOptions): Promise<StepCost 
       // Made once: uploading it anew would take a fast GPU longer than the step does.
       const images = tf.ones([batchSize, SIDE, SIDE, CHANNELS]);
       const loss = (): tf.Scalar => ops.globalAvgPool(network.call(images)).mean();
-      const step = (): void => tf.tidy(() => void tf.variableGrads(loss, network.trainableVariables()));
+      const step = (): void => {
+        // Winograd's transforms would count as time but not as arithmetic.
+        const previous = forceWinograd('never');
+        try {
+          tf.tidy(() => void tf.variableGrads(loss, network.trainableVariables()));
+        } finally {
+          forceWinograd(previous);
+        }
+      };
       try {
         const cost = (await compileStep(step, job))!;
         await secondsOf(step, 1);

@@ -37,6 +37,6 @@ function optimize(): tf.Tensor[] {
 export function trainingChecks(): KernelCheck[] {
   return [
     { name: 'image preparation', compute: prepareImages, tolerance: 2e-3 },
-    { name: 'optimizer', compute: optimize },
+    { name: 'optimizer', compute: optimize, core: true },
   ];
 }

@@ -12,7 +12,10 @@ export async function stepCost(
   const options = { preprocessing: model.preprocessing, batchSize: 1 };
   for await (const one of data.batches('train', options)) {
     const stepper = new Stepper(model, config, 1);
-    const size = Math.max(model.preprocessing.imageSize, ...data.trainSizes);
+    // The model may have been built for another size than the data module's default.
+    const size = Math.max(
+      ...data.trainSizes.map((side) => (side === data.imageSize ? model.preprocessing.imageSize : side)),
+    );
     const repeat = <T>(item: T): T[] => Array.from({ length: batchSize }, () => item);
     const { targets, samples } = one;
     try {

@@ -7,6 +7,8 @@ export interface KernelCheck {
   name: string;
   /** The variants to do without if it fails. Where there are none, a failure rules out WebGPU. */
   drops?: string[];
+  /** Whether it is among the few that a software adapter runs by default. */
+  core?: boolean;
   /** It runs in a `tidy`, after a dry run. */
   compute(): tf.Tensor[];
   /** Default: what `compute` gives on TF.js's CPU backend, which shares no code with the kernels. */

@@ -81,5 +81,6 @@ function quadLanes(): KernelCheck {
 }
 
 export function platformChecks(): KernelCheck[] {
-  return [NON_FINITE, FP16, ...(requireBackend().device.features.has('subgroups') ? [quadLanes()] : [])];
+  const checks = [NON_FINITE, FP16, ...(requireBackend().device.features.has('subgroups') ? [quadLanes()] : [])];
+  return checks.map((check) => ({ ...check, core: true }));
 }

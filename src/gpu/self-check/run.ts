@@ -99,7 +99,9 @@ export function skippedCheck(summary: string): SelfCheck {
 /** Runs the checks that this adapter has not passed before, or with `again` all, and drops the variants that fail. */
 export async function runSelfCheck(backend: Backend, { again }: { again: boolean }): Promise<SelfCheck> {
   const { profile, dropped, recorder } = backend;
-  const checks = [...suites].flatMap((suite) => suite());
+  // A software adapter needs ten times as long to compile them all, and is what every kernel is tested on.
+  const isBrief = !again && backend.adapter.software && architecture() === 'cpu';
+  const checks = [...suites].flatMap((suite) => suite()).filter(({ core }) => core || !isBrief);
   const idOf = ({ name }: KernelCheck): string => `${architecture()} ${name}`;
   const due = checks.filter((check) => again || !profile.passed.has(idOf(check)));
   if (due.length === 0) return conclude(checks.length, [], []);

@@ -118,7 +118,7 @@ test('a wrong kernel with no variant rules out WebGPU', async () => {
   miscompile((code, label) =>
     label.startsWith('gather') ? code.replace('var value = given', 'var value = given * 1.001') : code,
   );
-  const device = await resetDevice({ store });
+  const device = await resetDevice({ store, kernels: 'hardware' });
   expect([device.kind === 'webgpu', ...failuresOf(device)]).toEqual([false, 'gather']);
 });
 

@@ -1,1 +1,0 @@
-export { afterDryRun as afterRehearsal, estimate, isDryRun as isRehearsing } from '../dry-run';
