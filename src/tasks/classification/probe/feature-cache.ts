@@ -60,20 +60,17 @@ export async function cacheFeatures(
   return { samples: kept, width, values, views: new Map(views.map((view, index) => [view, viewed[index]])) };
 }
 
-/** Some rows of a cache as tensors, with their one-hot or multi-hot targets. `tableOf` may pick a view for a row. */
+/** Some rows of a cache, with their one-hot or multi-hot targets. `tableOf` may pick a view for a row. */
 export function featureBatch(
   { samples, width, values }: FeatureCache,
   rows: readonly number[],
   { classCount, tableOf = () => values }: { classCount: number; tableOf?: (row: number) => Float32Array },
-): { features: tf.Tensor2D; targets: tf.Tensor2D } {
+): { features: Float32Array; targets: tf.Tensor2D } {
   const features = new Float32Array(rows.length * width);
   const targets = new Float32Array(rows.length * classCount);
   rows.forEach((row, place) => {
     features.set(tableOf(row).subarray(row * width, (row + 1) * width), place * width);
     for (const label of samples[row].labels) targets[place * classCount + label] = 1;
   });
-  return {
-    features: tf.tensor2d(features, [rows.length, width]),
-    targets: tf.tensor2d(targets, [rows.length, classCount]),
-  };
+  return { features, targets: tf.tensor2d(targets, [rows.length, classCount]) };
 }

@@ -28,11 +28,16 @@ export interface FoldProblem {
 const TIME_CONSTANTS = 4;
 const MOST_STEPS = 200;
 const STEPS_PER_WAIT = 8;
+/** Keeps a sum of exponentials finite. */
+const LARGEST_LOGIT = 60;
 const POWER_ITERATIONS = 12;
 
 export class FoldSolver {
   private readonly foldCount: number;
-  private readonly fixed: Record<'transposed' | 'gram' | 'targets' | 'weights', tf.Tensor>;
+  private readonly fixed: Record<
+    'transposed' | 'gram' | 'targets' | 'weights' | 'onesByImage' | 'onesByClass',
+    tf.Tensor
+  >;
   /** The coefficients and the biases. */
   private solution: tf.Tensor[];
   /** The most that the loss can curve along the features, and along a bias. */
@@ -55,6 +60,9 @@ export class FoldSolver {
       const transposed = rows.transpose();
       return {
         transposed,
+        // Sums are products with these: TF.js's reductions take a workgroup for each short row, which a CPU emulates slowly.
+        onesByImage: tf.tensor2d(new Float32Array(labels.length).fill(1), [1, labels.length]),
+        onesByClass: tf.tensor2d(new Float32Array(classCount).fill(1), [classCount, 1]),
         gram: ops.linear(rows, transposed),
         targets: table((image, _, classIndex) => Number(labels[image].includes(classIndex))),
         weights: table((image, fold, classIndex) => (folds[image] === fold ? 0 : weightOf(image, classIndex))),
@@ -76,7 +84,10 @@ export class FoldSolver {
         const [solution, from] = [this.solution, ahead];
         [this.solution, ahead] = tf.tidy(() => {
           const residuals = this.residualsAt(from);
-          const gradients = [residuals.add(from[0].mul(penalty)), residuals.sum(0)];
+          const gradients = [
+            residuals.add(from[0].mul(penalty)),
+            ops.linear(this.fixed.onesByImage, residuals).flatten(),
+          ];
           const next = from.map((part, index) => part.sub(gradients[index].mul(rates[index])));
           return [next, next.map((part, index) => part.add(part.sub(solution[index]).mul(momentum)))];
         });
@@ -117,10 +128,10 @@ export class FoldSolver {
   private residualsAt([coefficients, bias]: tf.Tensor[]): tf.Tensor {
     const { gram, targets, weights } = this.fixed;
     const logits = ops.linear(gram, coefficients, { bias });
-    const probabilities = this.problem.binary
-      ? logits.sigmoid()
-      : logits.reshape([-1, this.problem.classCount]).softmax().reshape(logits.shape);
-    return probabilities.sub(targets).mul(weights);
+    const { binary, classCount } = this.problem;
+    if (binary) return logits.sigmoid().sub(targets).mul(weights);
+    const powers = logits.clipByValue(-LARGEST_LOGIT, LARGEST_LOGIT).exp().reshape([-1, classCount]);
+    return powers.div(ops.linear(powers, this.fixed.onesByClass)).reshape(logits.shape).sub(targets).mul(weights);
   }
 
   private async measureCurvature(): Promise<{ features: number; bias: number }> {

@@ -9,7 +9,7 @@ import type { StageContext, StageMeter, StageOptimizer, StageScheduler } from '.
 import { ClassificationHead } from '../classification-head';
 import { featureBatch, type FeatureCache } from './feature-cache';
 import type { ProbedModel } from './probed-model';
-import { foldInto, type Standardisation, standardisationOf } from './standardise';
+import { foldInto, type Standardisation, standardisationOf, standardise } from './standardise';
 
 export const BATCH_SIZE = 256;
 const MIN_STEPS = 300;
@@ -34,7 +34,8 @@ export interface HeadFitOptions {
 export class HeadFit {
   private readonly head: ClassificationHead;
   private readonly standardisation: Standardisation;
-  private readonly constants: { mean: tf.Tensor; kept?: tf.Tensor };
+  /** 1 for each class that is in the loss, if some are not. */
+  private readonly kept?: tf.Tensor;
   private readonly optimizer: StageOptimizer;
   private readonly scheduler: StageScheduler;
   private readonly stepsPerEpoch: number;
@@ -52,10 +53,7 @@ export class HeadFit {
     const { penalty, epochs, missingClasses = [] } = options;
     const masks = missingClasses.length > 0;
     this.standardisation = standardisationOf(values, width);
-    this.constants = {
-      mean: tf.tensor1d(Float32Array.from(this.standardisation.mean)),
-      ...(masks && { kept: tf.tensor1d(classes.map((_, index) => Number(!missingClasses.includes(index)))) }),
-    };
+    if (masks) this.kept = tf.tensor1d(classes.map((_, index) => Number(!missingClasses.includes(index))));
     this.head = new ClassificationHead(width, classes.length, config.headDropout);
     const { weight, bias } = this.head.fc;
     for (const parameter of [weight, bias!]) parameter.write(new Float32Array(parameter.size));
@@ -118,7 +116,7 @@ export class HeadFit {
   dispose(): void {
     this.optimizer.dispose();
     this.head.dispose();
-    tf.dispose(this.constants as tf.TensorContainer);
+    this.kept?.dispose();
   }
 
   private trainStep(rows: readonly number[], lr: number, meter?: StageMeter): void {
@@ -130,20 +128,20 @@ export class HeadFit {
       return row * cache.width < table.length ? table : cache.values;
     };
     const { features, targets } = featureBatch(cache, rows, { classCount: model.classes.length, tableOf });
-    const inputs = tf.tidy(() => features.sub(this.constants.mean).mul(this.standardisation.scale));
-    const start = this.options.base && model.head.fc.call(features);
+    const inputs = tf.tensor2d(standardise(features, this.standardisation), [rows.length, cache.width]);
+    const start = this.options.base && tf.tidy(() => model.head.fc.call(tf.tensor2d(features, inputs.shape)));
     let predictions: tf.Tensor | undefined;
     try {
       const loss = optimizer.backward(() => model.loss((predictions = tf.keep(this.logitsOf(inputs, start))), targets));
       meter?.add({ loss, predictions }, { targets, count: rows.length });
       optimizer.step({ lr });
     } finally {
-      tf.dispose([features, targets, inputs, start!, predictions!]);
+      tf.dispose([targets, inputs, start!, predictions!]);
     }
   }
 
   private logitsOf(inputs: tf.Tensor, start?: tf.Tensor): tf.Tensor {
-    const { kept } = this.constants;
+    const { kept } = this;
     const change = this.head.train().call(inputs);
     const logits = start ? change.add(start) : change;
     return kept ? logits.mul(kept).add(tf.sub(1, kept).mul(LEFT_OUT)) : logits;

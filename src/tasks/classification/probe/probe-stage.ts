@@ -164,9 +164,9 @@ async function* logitsOf(
       classCount: classes.length,
     });
     try {
-      yield { logits: head.fc.call(features), targets };
+      yield { logits: tf.tidy(() => head.fc.call(tf.tensor2d(features, [targets.shape[0], cache.width]))), targets };
     } finally {
-      tf.dispose([features, targets]);
+      targets.dispose();
     }
     await throttle();
   }

@@ -20,6 +20,14 @@ export function standardisationOf(values: Float32Array, width: number): Standard
   return { mean, scale: variance > 1e-12 ? 1 / Math.sqrt(variance) : 1 };
 }
 
+export function standardise(values: Float32Array, { mean, scale }: Standardisation): Float32Array {
+  const result = new Float32Array(values.length);
+  for (let start = 0; start < values.length; start += mean.length)
+    for (let column = 0; column < mean.length; column++)
+      result[start + column] = (values[start + column] - mean[column]) * scale;
+  return result;
+}
+
 /** The linear layer that gives on raw features what `layer` gives on standardised ones, plus what `base` gives. */
 export function foldInto(layer: StateDict, { mean, scale }: Standardisation, base?: StateDict): StateDict {
   const [weight, bias] = [layer.get('weight')!, layer.get('bias')!];

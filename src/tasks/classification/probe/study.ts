@@ -12,7 +12,7 @@ import { FoldSolver, type FoldProblem } from './fold-solver';
 import { assignFolds, FOLDS, stratifiedOrder } from './folds';
 import { judgeView } from './judge-view';
 import type { ProbedModel } from './probed-model';
-import { standardisationOf } from './standardise';
+import { standardisationOf, standardise } from './standardise';
 
 /** scikit-learn's 1 / C, for features of unit length. */
 export const DEFAULT_PENALTY = 0.1;
@@ -66,7 +66,7 @@ export async function studyFeatures(model: ProbedModel, context: StageContext, c
   const studied = (values: Float32Array): Float32Array => values.subarray(0, samples.length * width);
   const { mean: centre, scale } = standardisationOf(studied(cache.values), width);
   const unitLength = (values: Float32Array): Float32Array =>
-    studied(values).map((value, index) => ((value - centre[index % width]) * scale) / Math.sqrt(width));
+    standardise(studied(values), { mean: centre, scale: scale / Math.sqrt(width) });
   const labels = samples.map((sample) => sample.labels);
   const folds = assignFolds(samples, groups);
   const scoring = scoringOf(model);
