@@ -8,12 +8,15 @@ it('reads class names from the flag, a text file or JSON', () => {
     'list.json': '["b", "a"]',
     'by-index.json': '{"1": "a", "0": "b"}',
     'by-name.json': '{"a": 1, "b": 0}',
+    'wide.txt': Buffer.from('\ufeffb\r\na\r\n', 'utf16le'),
+    'latin.txt': Buffer.from('café', 'latin1'),
     'cut.json': '["a"',
   });
   expect([classesFrom('b, a'), classesFrom('numbered')]).toEqual([['b', 'a'], 'numbered']);
   expect(classesFrom(at('names.txt'))).toEqual(['red, dark', '猫']);
-  for (const name of ['list.json', 'by-index.json']) expect(classesFrom(at(name))).toEqual(['b', 'a']);
+  for (const name of ['list.json', 'by-index.json', 'wide.txt']) expect(classesFrom(at(name))).toEqual(['b', 'a']);
   for (const name of ['by-name.json', 'cut.json']) expect(() => classesFrom(at(name))).toThrow(/must hold a list/);
+  expect(() => classesFrom(at('latin.txt'))).toThrow(/save it as UTF-8/);
   expect(() => classesFrom(at('typo.txt'))).toThrow(/typo.txt does not exist/);
 });
 

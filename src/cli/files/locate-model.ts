@@ -43,13 +43,24 @@ function namesInJson(text: string, file: string): string[] {
   return names.length > 0 && names.every((name) => typeof name === 'string') ? names : refuse();
 }
 
+/** UTF-8, or the UTF-16 that PowerShell writes. Anything else would give wrong names in silence. */
+function readText(file: string): string {
+  const bytes = readFileSync(file);
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (cause) {
+    throw new TabtrainError('usage', `${file} is not Unicode text: save it as UTF-8.`, { cause });
+  }
+}
+
 /** `a,b,c`, `numbered`, or a file: JSON, or one name a line. */
 export function classesFrom(given: string): string[] | 'numbered' {
   if (given === 'numbered') return given;
   const isFile = existsSync(given) || (LIST_FILE.test(given) && !given.includes(','));
   if (!isFile) return given.split(',').map((name) => name.trim());
-  const text = readFileSync(givenFile(given, 'The class list').location, 'utf8').trim();
-  return /\.json$/i.test(given) ? namesInJson(text, given) : text.split(/\r?\n/).map((name) => name.trim());
+  const text = readText(givenFile(given, 'The class list').location).trim();
+  return /\.json$/i.test(given) ? namesInJson(text, given) : text.split(/\r\n?|\n/).map((name) => name.trim());
 }
 
 function sourceOf(model: string): LocatedModel['source'] {
