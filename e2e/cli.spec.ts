@@ -213,6 +213,8 @@ test('a failure is one line that names the cause', async () => {
     ['predict --model absent.safetensors .', 'absent.safetensors does not exist'],
     ['export --model typo.yaml --format coreml --out x', 'onnx, tfjs, timm, pytorch'],
     ['fit --config a.yaml --config b.yaml --out run', 'Files are not merged'],
+    ['fit --data . --out run --backbone resnet18', '--model.backbone'],
+    ['validate --model typo.yaml --data . --data.val_split 0.5', 'only fit takes it'],
     ['predcit', 'Did you mean predict?'],
     ['inspect .', 'CHROME_PATH', { CHROME_PATH: at('no-chrome') }],
   ];

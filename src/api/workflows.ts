@@ -22,3 +22,4 @@ export type { FileResult } from '../workflows/predict/predict-files';
 export { applyThreshold, predictionsCsv } from '../workflows/predict/predictions-csv';
 export type { ClassFigures, Findings, Share, Verdict } from '../workflows/tasks/classification/findings';
 export type { Comparison } from '../workflows/tasks/detection';
+export { DATASET_OPTION_NAMES } from '../workflows/evaluate/model-data';

@@ -58,5 +58,11 @@ export function addModelFlags(command: Command): Command {
     ]),
   );
   for (const option of answers) command.addOption(option.helpGroup(FOREIGN));
-  return command;
+  return command.hook('preAction', () => {
+    const given = answers.find((option) => command.getOptionValueSource(option.attributeName()) === 'cli');
+    if (!given || command.getOptionValue('model') !== undefined) return;
+    command.error(
+      `error: ${given.long} describes a --model. A new model takes overrides, such as --model.backbone and --data.image_size.`,
+    );
+  });
 }

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { TabtrainError } from '../../common/errors';
-import type { DatasetOptions } from '../../index';
-import { loadConfig, loadOverrides } from './load-config';
+import { DATASET_OPTION_NAMES, type DatasetOptions } from '../../index';
+import { isOverridden, loadConfig, loadOverrides } from './load-config';
 import { locateDataset, type DiskDataset } from './locate-dataset';
 import { isHubName } from './locate-model';
 import { CONFIG_FILE } from './run-folder';
@@ -31,11 +31,20 @@ export interface DataFlags {
   overrides: Record<string, string>;
 }
 
+/** How images are split and prepared is the model's own affair. */
+function checkOverrides(overrides: Record<string, string>): void {
+  const other = Object.keys(overrides).find(
+    (key) => !DATASET_OPTION_NAMES.some((name) => isOverridden(name, { [key]: '' })),
+  );
+  if (other) throw new TabtrainError('usage', `--${other} does not say how to read a dataset, so only fit takes it.`);
+}
+
 /** The dataset at `data`, or else the one that `tabtrain fit` noted beside the model. */
 export async function datasetOfModel(
   model: string,
   { data, overrides }: DataFlags,
 ): Promise<DiskDataset<DatasetOptions>> {
+  checkOverrides(overrides);
   if (data !== undefined)
     return locateDataset({ ...(await loadOverrides(overrides)).data, dataDir: path.resolve(data) });
   const folder = runFolderOf(model);

@@ -25,7 +25,7 @@ export class TrainingDisplay {
       reporter.line(
         `${event.classes.length} classes, batch size ${event.batchSize}. Epochs: ${stages.join(', then ')}.`,
       );
-      if (event.recipe) this.sayOnce(event.recipe.reason, `Recipe ${event.recipe.name}: `);
+      if (event.recipe) this.sayOnce(event.recipe.reason);
       for (const { summary } of Object.values(event.choices ?? {})) this.sayOnce(summary);
     } else if (event.type === 'choice') {
       this.sayOnce(event.summary);

@@ -2,6 +2,7 @@
 import type { DatasetEdits } from '../../common/dataset-edits';
 import { TabtrainError } from '../../common/errors';
 import { allSamples, type Dataset } from '../../data/dataset';
+import { datasetOptionsSchema } from '../../data/dataset-options';
 import { applyEdits } from '../../data/edits/apply-edits';
 import { withClasses } from '../../data/edits/remap-classes';
 import { fingerprintOf } from '../../data/fingerprint';
@@ -10,6 +11,9 @@ import { withValidationSplit } from '../../data/split';
 import { findOverlap, recordTraining, type TrainingRecord } from '../../data/training-record';
 import { TASKS, type TaskModel } from '../../tasks/registry';
 import { checkpointInfo } from '../../training/checkpoint';
+
+/** The options that say how to read a dataset, as opposed to how a run splits and prepares its images. */
+export const DATASET_OPTION_NAMES = Object.keys(datasetOptionsSchema.shape);
 
 export interface MatchOptions {
   /** Edits to apply in place of those of the model's run. */
