@@ -37,7 +37,7 @@ export async function estimateRun(
     await standIn.setup(data, { ...job, imageSize: suggested.imageSize });
     const [train, val] = [data.samples('train').length, data.samples('val').length];
     const batchSize = Math.min(data.config.batchSize ?? suggested.batchSize ?? data.batchSize, train);
-    const maxEpochs = (trainer['choosesEpochs'] ? suggested.maxEpochs : undefined) ?? config.maxEpochs;
+    const maxEpochs = (trainer.choosesEpochs ? suggested.maxEpochs : undefined) ?? config.maxEpochs;
     const cost = await stepCost({ model: standIn, data, config }, batchSize);
     if (!cost) return undefined;
     // Weights, gradients and moments take memory but, unlike activations, are not passed over many times.

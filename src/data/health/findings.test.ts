@@ -27,10 +27,25 @@ describe('the health report', () => {
     ]);
   });
 
+  it('warns of a validation split that is too small to trust, given or automatic', async () => {
+    const folders = (folder, count) =>
+      images(Array.from({ length: count }, (_, at) => `${folder}${'abcdef'[at % 6]}/${at}.jpg`));
+    const warningOf = async (files) =>
+      (await open(files)).problems.find(({ kind }) => kind === 'small-validation')?.message;
+    expect(await warningOf(folders('', 60))).toMatch(/about 6 images, with 1 image of a typical class.* 31 points/);
+    expect(await warningOf({ ...folders('train/', 6), ...folders('val/', 49) })).toContain('has 49 images');
+    expect(await warningOf({ ...folders('train/', 6), ...folders('val/', 50) })).toBeUndefined();
+  });
+
   it('remarks on tiny classes, imbalance and names that look alike', async () => {
     const many = Array.from({ length: 20 }, (_, index) => `cat/${index}.jpg`);
     const { problems } = await open(images(many, 'Cat/1.jpg'));
-    expect(problems.map(({ kind }) => kind)).toEqual(['tiny-class', 'imbalance', 'similar-classes']);
+    expect(problems.map(({ kind }) => kind)).toEqual([
+      'tiny-class',
+      'imbalance',
+      'similar-classes',
+      'small-validation',
+    ]);
     expect(problems[0].message).toContain('Cat has 1 image');
   });
 });

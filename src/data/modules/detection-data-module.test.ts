@@ -18,7 +18,7 @@ const moduleOf = (options, train = samples) =>
 
 it('letterboxes validation images, keeps negatives and drops crowd regions', async () => {
   const [{ images, targets }] = await collect(moduleOf({ mean: [0.5, 0.5, 0.5], std: [0.5, 0.5, 0.5] }).batches('val'));
-  const at = (picture, x, y) => images[3 * ((picture * 32 + y) * 32 + x)];
+  const at = (image, x, y) => images[3 * ((image * 32 + y) * 32 + x)];
   expect(targets).toEqual([[{ corners: [10, 5, 20, 11], label: 1 }], []]);
   expect([at(0, 15, 8), at(0, 31, 15), at(0, 31, 16), at(1, 15, 31), at(1, 16, 31)]).toEqual([1, -1, 0, -1, 0]);
 });

@@ -29,8 +29,8 @@ it('renders any plans as the JavaScript version does', async () => {
     fc.asyncProperty(
       fc.array(image, { minLength: 1, maxLength: 3 }),
       fc.integer({ min: 20, max: 45 }),
-      async (pictures, size) => {
-        const plans = pictures.map(([width, height, transforms, cropMode, seed]) => {
+      async (drawn, size) => {
+        const plans = drawn.map(([width, height, transforms, cropMode, seed]) => {
           const plan = new Plan(
             pattern(width, height),
             size,

@@ -57,7 +57,7 @@ export class Pipeline {
     size = this.preprocessing.imageSize,
   ): { images: tf.Tensor4D; boxes: LabelledBox[][] } {
     const plans = inputs.map((input) => this.plan(input, size));
-    const pictures = inputs.map(({ name, random, warp }, index) => ({
+    const contexts = inputs.map(({ name, random, warp }, index) => ({
       name,
       context: { random, boxes: [], ...warp?.(plans[index]) },
     }));
@@ -65,12 +65,12 @@ export class Pipeline {
     if (this.transforms.functions.length > 0) {
       const rendered = images;
       try {
-        images = applyFunctions(rendered, this.transforms.functions, pictures, this.preprocessing);
+        images = applyFunctions(rendered, this.transforms.functions, contexts, this.preprocessing);
       } finally {
         rendered.dispose();
       }
     }
-    return { images, boxes: pictures.map(({ context }) => context.boxes) };
+    return { images, boxes: contexts.map(({ context }) => context.boxes) };
   }
 
   private get isLetterbox(): boolean {

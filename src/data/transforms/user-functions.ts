@@ -42,12 +42,12 @@ function call(transform: TransformFunction, image: tf.Tensor3D, context: Transfo
 export function applyFunctions(
   images: tf.Tensor4D,
   functions: readonly TransformFunction[],
-  pictures: readonly { name: string; context: TransformContext }[],
+  contexts: readonly { name: string; context: TransformContext }[],
   { mean, std }: Normalization,
 ): tf.Tensor4D {
   return tf.tidy(() => {
     const plain = tf.unstack(tf.add(tf.mul(images, std), mean)) as tf.Tensor3D[];
-    const changed = pictures.map(({ name, context }, index) =>
+    const changed = contexts.map(({ name, context }, index) =>
       functions.reduce((image, transform) => call(transform, image, context, name), plain[index]),
     );
     return tf.div(tf.sub(tf.stack(changed), mean), std) as tf.Tensor4D;
