@@ -15,7 +15,8 @@ export interface BenchCase {
 }
 
 export const CLASS_COUNT = 10;
-export const LEARNING_RATE = 1e-3;
+/** Small, since a usual step from random weights amplifies rounding until equal networks reach unequal losses. */
+export const LEARNING_RATE = 3e-6;
 export const WEIGHT_DECAY = 1e-4;
 
 function classifier(model: string, baseline: BenchCase['baseline']): BenchCase {

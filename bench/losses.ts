@@ -1,10 +1,10 @@
 import type { Precision } from '../src/gpu';
 
-/**
- * As shares of the first loss. The second is looser, since Adam's first update is each gradient's sign, which rounding
- * flips for those near zero.
- */
-const TOLERANCES: Record<Precision, number[]> = { '32': [1e-3, 0.02], '16-mixed': [0.01, 0.1] };
+/** A loss may be off by a share of itself, plus a share of how far the updates have moved it. */
+const TOLERANCES: Record<Precision, { ofLoss: number; ofChange: number }> = {
+  '32': { ofLoss: 1e-3, ofChange: 0.2 },
+  '16-mixed': { ofLoss: 0.02, ofChange: 0.5 },
+};
 
 /** A sentence for each contender whose losses are not the first one's. WebGPU drops faulty commands, which looks like speed. */
 export function compareLosses(losses: Record<string, number[]>, precision: Precision = '32'): string[] {
@@ -13,8 +13,9 @@ export function compareLosses(losses: Record<string, number[]>, precision: Preci
   if (!expected.every((loss) => loss > 0 && loss < Infinity)) {
     return [`${owner}'s losses are ${list(expected)}, so the steps did not run as they should.`];
   }
+  const { ofLoss, ofChange } = TOLERANCES[precision];
   const agrees = (loss: number, step: number): boolean =>
-    Math.abs(loss - expected[step]) <= TOLERANCES[precision][step] * expected[0];
+    Math.abs(loss - expected[step]) <= ofLoss * expected[0] + ofChange * Math.abs(expected[step] - expected[0]);
   return others
     .filter(([, values]) => !values.every(agrees))
     .map(

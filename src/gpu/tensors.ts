@@ -67,7 +67,8 @@ export function alias(tensor: tf.Tensor, shape: number[] = tensor.shape): tf.Ten
 /** A tensor that lives inside `parent`'s buffer. `start` counts floats and is a multiple of 64. */
 export function viewOf(parent: tf.Tensor, start: number, shape: number[]): tf.Tensor {
   const backend = requireBackend();
-  backend.uploadToGPU(parent.dataId);
+  // An upload counts as a write, and would keep the reads of many views from sharing a map.
+  if (backend.dryRun || !backend.storageOf(parent).resource) backend.uploadToGPU(parent.dataId);
   const view = allocate(shape);
   const { resource } = backend.storageOf(parent);
   Object.assign(backend.storageOf(view), { resource, parent: parent.dataId, offset: start * 4 });
