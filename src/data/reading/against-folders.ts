@@ -39,10 +39,10 @@ function relationOf(sets: AnnotationSet[], folders: AnnotationSet): Relation {
   if (labelsByFolder.every((group) => group.length === 1) && labels.length === labelsByFolder.length) {
     const isSpeltAlike = filed.every(({ file, labels }) => labels![0] === folderOf.get(file));
     if (isSpeltAlike && !/\.(csv|tsv|tab|txt)$/i.test(sets[0].path)) return 'same';
-    // Numbers say less than the folders' names.
-    const addsSomething =
-      entries.some(({ split }) => split) || sets.some(({ split }) => split) || labels.some((label) => /\D/.test(label));
-    return addsSomething && coverage === 1 ? 'fuller' : 'same';
+    // Numbers say less than the folders' names, and the file's splits are used either way.
+    const hasNames = labels.some((label) => /\D/.test(label));
+    const addsSplits = entries.some(({ split }) => split) || sets.some(({ split }) => split);
+    return (hasNames || (isSpeltAlike && addsSplits)) && coverage === 1 ? 'fuller' : 'same';
   }
   const [{ path, columns }] = sets;
   const isNamedLabels = /label|annot|class|truth/i.test(nameOf(path)) || splitMentionedIn(nameOf(path)) !== undefined;

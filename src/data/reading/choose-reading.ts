@@ -107,7 +107,10 @@ async function chooseAnnotations(round: Round): Promise<Choice | undefined> {
   for (const reader of READERS.filter((it) => isAllowed(it, options))) {
     // A tool's own file may make up for a table that is unclear; another table may not.
     if (unclear && reader.name === 'table') break;
-    const proposed = await propose(reader, context);
+    // A tool's file in which its own reader found no label is no table either.
+    const empty = new Set(passedOver.filter(({ error }) => error.code === 'no-labels').map(({ path }) => path));
+    const isSelected = (path: string): boolean => context.isSelected(path) && !empty.has(path);
+    const proposed = await propose(reader, { ...context, isSelected });
     const results = proposed.map((result) => (isSet(result) ? (taskFailure(result, options) ?? result) : result));
     const [sets, failures] = [results.filter(isSet), results.filter(isFailure)];
     const named = failures.find(({ split }) => split && (options[`${split}Csv`] ?? options[`${split}AnnFile`]));

@@ -1,12 +1,15 @@
 // Annotations that number their classes usually come with a file that names them, in whatever form.
 import { TabtrainError } from '../../common/errors';
 import { best, distinct } from '../collections';
+import type { Problem } from '../dataset';
 import { isSidecar } from '../formats/annotation-files';
 import { checkEncoding } from '../formats/encoding';
 import { isJsonObject } from '../formats/json-stream';
 import { parseLiteral, wordOf } from '../formats/json-text';
 import { mentionsImages } from '../formats/mentions';
 import { namesIn, needsBoxes, type AnnotationSet, type ReadContext } from '../formats/reader';
+import { isLabelKey } from '../formats/table/headers';
+import { cleanLabel } from '../formats/table/label-lists';
 import { listOf } from '../list-of';
 import { DatasetQuestionError } from '../question';
 import { extensionOf, nameOf } from '../sources/paths';
@@ -43,15 +46,22 @@ function namesInValue(value: unknown): Names {
   return inner ? namesInValue(inner[1]) : entries.flatMap(([key, it]) => pairOf(key, wordOf([it].flat().at(-1))));
 }
 
-function namesInLines(lines: string[]): Names {
+const cellsOf = (line: string): string[] =>
+  (line.match(/"[^"]*"|[^\t,;"]+/g) ?? []).map((cell) => cleanLabel(cell.replaceAll('"', ''))).filter(Boolean);
+
+/** A table of numbers and names may have titles above it and further columns. */
+function namesInLines(lines: string[], isTable: boolean): Names {
   const pairs = lines.flatMap((line) => {
-    const [, a = '', b = ''] =
-      /^"?(\d+)"?[\s,;:=]+"?(.+?)"?$/.exec(line) ?? /^"?(.+?)"?\s*[\t,;:=]\s*(\d+)$/.exec(line) ?? [];
-    return pairOf(a, b);
+    const cells = cellsOf(line);
+    const [, id = '', name = ''] = /^(\d+)[\s:=]+(.+)$/.exec(line) ?? /^(.+?)\s*[:=]\s*(\d+)$/.exec(line) ?? [];
+    const isRow = isTable || id === '';
+    return isRow ? pairOf(cells.find(isId) ?? '', cells.find((cell) => !isId(cell)) ?? '') : pairOf(id, name);
   });
-  // The one line that is no pair is a header.
-  if (pairs.length > 0 && pairs.length >= lines.length - 1) return pairs;
-  return lines.length === 1 ? lines[0].split(/\s*[,;]\s*/) : lines;
+  if (pairs.length > 0 && (isTable || pairs.length >= lines.length - 1)) return pairs;
+  if (lines.length === 1) return cellsOf(lines[0]);
+  if (!isTable) return lines;
+  const rows = lines.map(cellsOf);
+  return rows.every((cells) => cells.length === 1) ? rows.flat().slice(Number(isLabelKey(rows[0][0]))) : [];
 }
 
 async function namesInFile(path: string, text: string): Promise<Names> {
@@ -63,7 +73,7 @@ async function namesInFile(path: string, text: string): Promise<Names> {
     });
   }
   if (/^\s*[[{]/.test(text)) return namesInValue(parseLiteral(text));
-  if (!['md', 'yaml', 'yml'].includes(extension)) return namesInLines(linesOf(text));
+  if (!['md', 'yaml', 'yml'].includes(extension)) return namesInLines(linesOf(text), extension.endsWith('sv'));
   // A dataset card on the Hugging Face hub has them in its front matter.
   const yaml = extension === 'md' ? (/class_label:\s*\n((\s+)names:.*(\n\2[ -].*)*)/.exec(text)?.[1] ?? '') : text;
   const { parseDocument } = await import('yaml');
@@ -135,7 +145,13 @@ export async function withClassNames(sets: AnnotationSet[], context: ReadContext
       })),
     });
   }
-  return leaders.length === 0 ? sets : sets.map((set) => renamed(set, leaders[0], used));
+  if (leaders.length > 0) return sets.map((set) => renamed(set, leaders[0], used));
+  const message = `It is not used: it does not name the classes ${listOf(labels)}, which keep their numbers.`;
+  const problems = files
+    .filter(({ path }) => /class|categor|names\b|label_?map/i.test(nameOf(path)))
+    .slice(0, 1)
+    .map(({ path }): Problem => ({ kind: 'ignored-file', file: path, message }));
+  return sets.with(0, { ...sets[0], problems: [...sets[0].problems, ...problems] });
 }
 
 function renamed(

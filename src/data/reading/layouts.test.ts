@@ -126,6 +126,8 @@ const CLEAR: Record<string, [files: object, expected: string[]]> = {
           { id: 0, name: 'cat' },
         ],
       },
+      'class_dict.csv': 'sep=;\nOur classes\nid;name;r\n0.0;cat;9;\n1.0;"dog";9;',
+      'categories.csv': 'name\ncat\ndog',
       'id2label.json': { 0: 'cat', 1: 'dog' },
       'classes.csv': 'name,id\ndog,1\ncat,0',
       'map.pbtxt': "item {\n id: 0\n name: 'cat'\n}\nitem {\n id: 1\n name: 'dog'\n}",
@@ -156,6 +158,10 @@ const CLEAR: Record<string, [files: object, expected: string[]]> = {
     BOXES,
   ],
   'COCO corners by their areas': [withCoco({ bbox: [50, 20, 90, 70], area: 2000 }), BOXES],
+  'COCO corners by their outlines': [
+    withCoco({ bbox: [50, 20, 90, 70], segmentation: [[50, 20, 90, 20, 70, 70]] }),
+    BOXES,
+  ],
   'COCO in the mode that it usually has': [withCoco({ bbox: [50, 20, 40, 50], bbox_mode: 1 }), BOXES],
 
   'many Create ML files in a folder of their own': [
@@ -353,6 +359,7 @@ const CLEAR: Record<string, [files: object, expected: string[]]> = {
     Object.entries({
       'a list of the test images alone': { 'TestImages.txt': 'cat\\a2.jpg\r\ndog\\b2.jpg' },
       'lists with class numbers': { 'lists/testlist01.txt': 'cat/a2.jpg 1\ndog/b2.jpg 2' },
+      'whole lists with class numbers': { 'train.txt': 'a1.jpg 0\nb1.jpg 1', 'test.txt': 'a2.jpg 0\nb2.jpg 1' },
       'JSON lists by class': {
         'meta/train.json': { cat: ['cat/a1'], dog: ['dog/b1'] },
         'meta/test.json': { cat: ['cat/a2'], dog: ['dog/b2'] },
@@ -513,6 +520,11 @@ const ASKED: Record<string, [files: object, words: RegExp, expected: string[]]> 
   'rows that say no': [
     table('id,label,present', (name, label, at) => `${name},${label},${at > 2 ? 'no' : 'yes'}`),
     /present/,
+    CLASSES.slice(0, 3),
+  ],
+  'rows that are marked absent': [
+    table('id,label,absent', (name, label, at) => `${name},${label},${Number(at > 2)}`),
+    /absent/,
     CLASSES.slice(0, 3),
   ],
   'a row for each label that was checked': [

@@ -1,6 +1,7 @@
+import { counted } from '../../common/counted';
 import type { JobOptions } from '../../common/progress';
 import { assembleDataset } from '../assemble';
-import type { Dataset } from '../dataset';
+import type { Dataset, Problem } from '../dataset';
 import type { DatasetOptions } from '../dataset-options';
 import { FileIndex } from '../formats/file-index';
 import type { ReadContext } from '../formats/reader';
@@ -71,7 +72,11 @@ export class SourceReader {
 
   private async assemble(choice: Choice, context: ReadContext): Promise<Dataset> {
     const splitting = await settleSplits(choice.sets, choice.taken, context);
-    const problems = [...unusedProblems(choice, splitting.source?.paths ?? []), ...choice.problems];
+    const problems = [
+      ...unusedProblems(choice, splitting.source?.paths ?? []),
+      ...maskProblems(choice, context),
+      ...choice.problems,
+    ];
     const { dataset, ...outcome } = await assembleDataset({ ...choice, problems }, splitting.splitOf, context);
     return {
       ...dataset,
@@ -93,4 +98,11 @@ export class SourceReader {
     const isSelected = (path: string): boolean => !selected || selected.has(path) || selected.has(folderOf(path));
     return { index, options, job: this.job, masks: masks.photos, isSelected };
   }
+}
+
+/** In class folders, masks would have been trained on, so leaving them out is worth a line. */
+function maskProblems({ format }: Choice, { masks }: ReadContext): Problem[] {
+  const [file, ...related] = [...masks.keys()].slice(0, 8).map(({ path }) => path);
+  const message = `${counted(masks.size, 'image looks like a mask, and is', 'images look like masks, and are')} not trained on.`;
+  return file && format === 'folders' ? [{ kind: 'ignored-file', file, related, message }] : [];
 }

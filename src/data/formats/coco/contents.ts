@@ -20,6 +20,8 @@ export interface CocoCategory {
   parent: string;
 }
 
+const BOXES_TO_WEIGH = 1000;
+
 /** Detectron2's `BoxMode` counts from 0 in this order, each absolute and then relative. */
 const BOX_MODES: BoxFormat[] = ['xyxy', 'xywh', 'xyxy', 'xywh'];
 
@@ -54,7 +56,7 @@ export class CocoContents {
 
   /** The order of the boxes' numbers, as the last annotation that states one has it. */
   format?: BoxFormat;
-  /** How many boxes have an `area` that fits their numbers only as corners, and how many have any other. */
+  /** How many boxes have an area or outline that fits their numbers only as corners, and how many have any other. */
   readonly areas = { ofCorners: 0, other: 0 };
 
   constructor(private readonly settings: { format?: BoxFormat; keepsShapes: boolean }) {
@@ -110,15 +112,18 @@ export class CocoContents {
     const crowd = annotation.iscrowd === true || parseNumber(annotation.iscrowd) === 1;
     const area = parseNumber(annotation.area);
     const { x, y, width, height, numbers } = box;
-    if (numbers && area > 0) this.weighArea(numbers, area);
+    if (numbers) this.weighOrder(numbers, area, annotation.segmentation);
     const shape = this.settings.keepsShapes ? (shapeOfSegmentation(annotation.segmentation) ?? box.shape) : undefined;
     const size = area > 0 ? area : width * height;
     append(this.boxes, imageId, { x, y, width, height, label, crowd, area: size, numbers, shape });
   }
 
-  private weighArea([a, b, c, d]: readonly number[], area: number): void {
+  private weighOrder([a, b, c, d]: readonly number[], given: number, segmentation: unknown): void {
+    if (this.areas.ofCorners + this.areas.other >= BOXES_TO_WEIGH) return;
+    const outline = boxOfSegmentation(segmentation, '');
+    const area = outline ? outline.width * outline.height : given;
     const fits = (product: number): boolean => Math.abs(product - area) <= area * 0.01;
-    if (fits(c * d) && fits((c - a) * (d - b))) return;
+    if (!(area > 0) || (fits(c * d) && fits((c - a) * (d - b)))) return;
     this.areas[c > a && d > b && fits((c - a) * (d - b)) ? 'ofCorners' : 'other']++;
   }
 }

@@ -67,11 +67,14 @@ async function readFile(source: AnnotationFile, context: ReadContext): Promise<(
   const isBrokenCoco = failure && (contents.lists.size > 0 || failure.error.code === 'dataset-too-large');
   const isCoco = isBrokenCoco || contents.images.length > 0 || contents.boxes.size > 0;
   if (!(source.isNamed || STANDARD_NAME.test(nameOf(source.path)) || isCoco)) return [];
-  const isDrawnUpright = /"contributor"\s*:\s*"Label Studio"/.test(start + (await endOf(source.file)));
+  // Label Studio signs its files, and calls them result.json with an `ignore` in each annotation.
+  const signature =
+    nameOf(source.path) === 'result.json' ? /Label Studio|"ignore"\s*:/ : /"contributor"\s*:\s*"Label Studio"/;
+  const isDrawnUpright = signature.test(start + (await endOf(source.file)));
   return [failure ?? (await attempt(source, () => ({ ...toSet(contents, source, context), isDrawnUpright })))];
 }
 
-/** COCO's boxes are a corner and a size. Where nearly every `area` says two corners, they are read as those. */
+/** COCO's boxes are a corner and a size. Where nearly every area or outline says two corners, they are read as those. */
 function settleOrder({ format, areas, boxes }: CocoContents): BoxFormat {
   if (format || areas.ofCorners <= areas.other * 10) return format ?? 'xywh';
   for (const box of [...boxes.values()].flat())

@@ -10,7 +10,7 @@ import { parseLiteral, wordOf } from '../json-text';
 import { regionBox } from '../tools/label-studio';
 import type { BoxColumns } from './box-columns';
 import type { Grid } from './grid';
-import { areIds, isFlag, LABEL_HEADER, OBJECT_HEADER } from './headers';
+import { areIds, isFlag, isLabelKey } from './headers';
 
 interface CellBox {
   numbers: number[];
@@ -34,7 +34,6 @@ const COMMA_GROUPS = /^[^\s,]+(,[^\s,]+){3,5}(\s+[^\s,]+(,[^\s,]+){3,5})*$/;
 const ROWS_TO_TRY = 50;
 
 const isNumber = (word: string): boolean => Number.isFinite(parseNumber(word));
-const isLabelKey = (key: string): boolean => [LABEL_HEADER, OBJECT_HEADER].some((it) => it.test(headerKey(key)));
 
 /** The table with a row for each box, and the columns that then hold it. Undefined if no column holds boxes. */
 export function unpackBoxes(given: Grid, options: DatasetOptions): { grid: Grid; box: BoxColumns } | undefined {
@@ -201,6 +200,8 @@ function partsOf(text: string, header: string, count: number): string[] {
   if (Array.isArray(literal)) return [1, count].includes(literal.length) ? literal.map(wordOf) : [''];
   if (count === 1 || !isLabelKey(header)) return [text];
   const bare = text.replace(/^\[|\]$/g, '');
-  const lists = [/[;|]/, /,/, /\s+/].map((mark) => bare.split(mark).map((part) => part.trim()));
+  // `traffic light` is one label, unless the header or numbers say that it is a list.
+  const marks = /s$/i.test(header) || /^[\d\s]+$/.test(bare) ? [/[;|]/, /,/, /\s+/] : [/[;|]/, /,/];
+  const lists = marks.map((mark) => bare.split(mark).map((part) => part.trim()));
   return lists.find((list) => list.length === count) ?? [lists[0].length > 1 ? '' : text];
 }

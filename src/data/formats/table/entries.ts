@@ -14,7 +14,7 @@ import { boxParser, sizeColumns, type BoxColumns } from './box-columns';
 import type { Grid } from './grid';
 import { isFlag, isFlagSet } from './headers';
 import { cleanLabel, labelSplitter } from './label-lists';
-import type { Layout } from './layout';
+import { marksAbsence, type Layout } from './layout';
 
 export interface Table {
   source: Pick<AnnotationFile, 'path' | 'split'> & { folder?: string; files: SourceFile[] };
@@ -37,7 +37,8 @@ export function toSet(table: Table, tables: Table[], context: ReadContext): Anno
   const references = byName.map(([row]) => ({ name: row[grid.imageColumn], split: splits.splitOf(row) }));
   const located = locateImages(context, source, references);
   const { problems } = located;
-  const isPresent = (row: string[]): boolean => presence === undefined || !row[presence] || isFlagSet(row[presence]);
+  const isPresent = (row: string[]): boolean =>
+    presence === undefined || !marksAbsence(grid.columns[presence], row[presence]);
   const images = byName.flatMap((rows, at) => {
     const file = located.images[at];
     return file ? [{ file, split: references[at].split, rows: rows.filter(isPresent) }] : [];

@@ -1,5 +1,6 @@
 // What a column's name and cells suggest that it holds. The patterns are for a `headerKey`.
 import { parseNumber } from '../../sources/numbers';
+import { headerKey } from '../box-names';
 
 export const LABEL_HEADER =
   /^(object|image)?(label|class|classe|category|categorie|target|tag|species|breed|diagnosis|choice)s?(name|id|index)?s?$/;
@@ -9,6 +10,8 @@ export const ROW_NUMBER_HEADER = /^(|unnamed\d*|index|id|row|no|nr)$/;
 /** Facts about a file, which nobody means to learn. */
 export const METADATA_HEADER =
   /^(image|img|file|original)?(w|h|width|height|size|bytes|channels|depth|mode|format|ext|extension|type|date|time|timestamp|created|modified|licen[cs]e|author|photographer|owner|credit|source|url|hash|md5|camera|device|fold|batch)$/;
+
+export const isLabelKey = (key: string): boolean => [LABEL_HEADER, OBJECT_HEADER].some((it) => it.test(headerKey(key)));
 
 const FLAG_ON = /^(true|yes|y|x|wahr|vrai)$/i;
 const FLAG_OFF = /^(false|no|n|falsch|faux|)$/i;

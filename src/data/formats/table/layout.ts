@@ -160,7 +160,13 @@ function askForColumn(
 }
 
 const PRESENCE_HEADER =
-  /^(is|label|class)?(conf|confidence|present|presence|positive|verified|confirmed|exists?|applies|score|value|answer|correct)$/;
+  /^(is|has|label|class)?(conf|confidence|present|presence|positive|verified|confirmed|found|detected|exists?|applies|polarity|score|value|answer|correct)$|^haslabel$/;
+const ABSENCE_HEADER = /^(is)?(absent|negative|rejected)$/;
+
+/** Whether a cell of a column of presence says that its row's label is absent. */
+export function marksAbsence(header: string, cell = ''): boolean {
+  return cell !== '' && isFlagSet(cell) === ABSENCE_HEADER.test(headerKey(header));
+}
 
 /** Open Images and its like have a row for each label that was checked, whether or not it was found. */
 function checkRowsArePresent(
@@ -172,8 +178,8 @@ function checkRowsArePresent(
   for (const { at } of open) {
     if (at === label || !filled[at].every(isFlag) || !filled[at].some(isFlagSet) || filled[at].every(isFlagSet))
       continue;
-    if (!hasRepeats && !PRESENCE_HEADER.test(headerKey(columns[at]))) continue;
-    const absent = rows.filter((row) => row[at] && !isFlagSet(row[at]));
+    if (!hasRepeats && ![PRESENCE_HEADER, ABSENCE_HEADER].some((it) => it.test(headerKey(columns[at])))) continue;
+    const absent = rows.filter((row) => marksAbsence(columns[at], row[at]));
     throw new DatasetQuestionError({
       text: `In ${path}, "${columns[at]}" is ${absent[0][at]} in ${counted(absent.length, 'row')}. Does that say that the row's label is absent?`,
       choices: [

@@ -20,7 +20,7 @@ interface ViaImage {
 }
 
 export const VIA_MARK =
-  /"(_via_settings|_via_img_metadata|shape_attributes|file_attributes|vid_list)"\s*:|region_shape_attributes/;
+  /"(_via_settings|_via_img_metadata|shape_attributes|file_attributes|vid_list)"\s*:|region.?shape.?attributes/i;
 
 /** The VGG Image Annotator: the projects and exports of versions 1 and 2, as JSON or CSV, and version 3's projects. */
 export const viaReader = toolReader({
@@ -55,19 +55,20 @@ function jsonImages(json: JsonObject): ViaImage[] {
 
 async function csvImages(text: string): Promise<ViaImage[]> {
   const { default: Papa } = await import('papaparse');
-  const table = text.slice(text.lastIndexOf('\n', text.indexOf('region_shape_attributes')) + 1).replace(/^#/, '');
+  const table = text.slice(text.lastIndexOf('\n', text.search(VIA_MARK)) + 1).replace(/^#/, '');
   const { data } = Papa.parse<Record<string, string>>(table, {
     header: true,
     skipEmptyLines: 'greedy',
-    transformHeader: (name) => name.trim(),
+    transformHeader: headerKey,
   });
   const objectIn = (cell = ''): JsonObject => objectOf(parseLiteral(cell));
   return [...groupBy(data, (row) => wordOf(row.filename))].map(([name, rows]) => ({
     name,
-    attributes: objectIn(rows[0].file_attributes),
+    attributes: objectIn(rows[0].fileattributes),
+    // An image without regions has one row with an empty shape.
     regions: rows
-      .map((row) => ({ shape: objectIn(row.region_shape_attributes), attributes: objectIn(row.region_attributes) }))
-      .filter(({ shape }) => shape.name),
+      .filter(({ regionshapeattributes = '' }) => !/^\s*(\{\s*\})?\s*$/.test(regionshapeattributes))
+      .map((row) => ({ shape: objectIn(row.regionshapeattributes), attributes: objectIn(row.regionattributes) })),
   }));
 }
 
@@ -115,7 +116,7 @@ function recordsOf(images: ViaImage[], path: string, options: DatasetOptions): P
     const record: ImageRecord = { name, labels, boxes: [], leftOut: [] };
     for (const region of own) {
       const label = current === '' ? UNNAMED_OBJECT : (valuesOf(region.attributes[current])[0] ?? '');
-      addShape(record, boxOf(region.shape, label), wordOf(region.shape.name));
+      addShape(record, boxOf(region.shape, label), wordOf(region.shape.name) || 'unreadable');
     }
     return record;
   });
@@ -152,7 +153,7 @@ function labelAttribute(
 
 function boxOf(shape: JsonObject, label: string): RawBox | undefined {
   const numbers = (...keys: string[]): number[] => keys.map((key) => parseNumber(shape[key]));
-  switch (shape.name) {
+  switch (wordOf(shape.name)) {
     case 'rect': {
       const rectangle = numbers('x', 'y', 'width', 'height');
       return isBox(rectangle) ? writtenBox(rectangle, 'xywh', label) : undefined;
