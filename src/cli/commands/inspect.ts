@@ -14,7 +14,7 @@ interface InspectOptions {
 function describeReading({ labels, boxes, splits, unused, controls }: DatasetReading): string[] {
   const flagsOf = ({ options }: ReadingControl['choices'][number]): string =>
     Object.entries(options)
-      .map(([name, value]) => `--data.${snakeCase(name)} ${quoted(String(value))}`)
+      .map(([name, value]) => `--data.${snakeCase(name)} ${quoted(value)}`)
       .join(' ');
   const changes = controls.flatMap(({ title, choices }) =>
     choices
@@ -30,8 +30,11 @@ function describeReading({ labels, boxes, splits, unused, controls }: DatasetRea
   ];
 }
 
-/** As a POSIX shell takes it. */
-const quoted = (text: string): string => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
+/** A flag's value is YAML, inside whatever quotes a POSIX shell needs. */
+function quoted(value: unknown): string {
+  const isPlain = typeof value !== 'string' || (/^[a-z_][\w./-]*$/i.test(value) && !/^(true|false|null)$/i.test(value));
+  return isPlain ? String(value) : `'${JSON.stringify(value).replaceAll("'", `'\\''`)}'`;
+}
 
 function describe({ task, classes, splits, reading, problems }: DatasetReport): string[] {
   return [

@@ -43,7 +43,7 @@ interface Round extends Pick<Choice, 'losers' | 'passedOver' | 'folders'> {
 /** These failures leave the way open for another reading. Broken or unclear annotations do not. */
 const HARMLESS = ['no-images', 'no-labels', 'unsupported-annotations', 'wrong-task'];
 
-export const filesOf = (sets: AnnotationSet[]): string[] => sets.flatMap(({ files, path }) => files ?? path);
+const filesOf = (sets: AnnotationSet[]): string[] => sets.flatMap(({ files, path }) => files ?? path);
 
 function isAllowed({ name, tasks }: FormatReader, options: DatasetOptions): boolean {
   const implied = namesFiles(options, 'Csv') ? 'table' : namesFiles(options, 'AnnFile') ? 'coco' : undefined;

@@ -56,7 +56,7 @@ export async function readYoloProjects(context: ReadContext): Promise<YoloProjec
   return projects.length > 0 ? projects : [{ ...bare, ...(await readSplits({}, context)) }];
 }
 
-export async function parseConfig(file: SourceFile, text: string): Promise<JsonObject> {
+async function parseConfig(file: SourceFile, text: string): Promise<JsonObject> {
   if (!/^\s*["']?names["']?\s*:|[{,]\s*"?names"?\s*:/m.test(text)) return {};
   const { parse } = await import('yaml');
   try {
@@ -86,7 +86,7 @@ function mendYaml(text: string): string {
 const NUMBERED_NAME = /^(\d+)(?::\s*|\s+)(\S.*)$/;
 
 /** By class number, from a list, a map, or a list whose items each start with their own number. */
-export function namesOf(names: unknown, path: string): Map<string, string> {
+function namesOf(names: unknown, path: string): Map<string, string> {
   // YOLOv3's configs give the path of a file of names, which is read by itself.
   const listed = typeof names !== 'string' ? (names ?? {}) : isNamesFile(names) || names === '' ? [] : names.split(',');
   const pairs = Object.entries(listed).flatMap(([number, name]): [string, unknown][] =>
