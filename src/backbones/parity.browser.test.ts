@@ -12,7 +12,6 @@ const ON_BOTH = [
   'timm/test_efficientnet',
   'timm/test_convnext',
   'timm/test_vit',
-  'timm-variants/swin_s3_tiny_224',
   'timm-frozen/test_resnet',
   'timm-frozen/test_efficientnet',
 ];
@@ -25,8 +24,18 @@ afterAll(() => {
 
 // One tile size each, so that the models share their pipelines. ops/ checks every size against the others.
 describe.each([
-  ['software', 'cpu', 'register 8x8', ['timm/test_resnet', 'timm-variants/test_vit3']],
-  ['hardware', 'gpu', 'workgroup 64x64', ['timm-frozen/mobilenetv3_small_050', 'timm-frozen/regnety_002']],
+  [
+    'software',
+    'cpu',
+    'register 8x8',
+    ['timm/test_resnet', 'timm-variants/test_vit3', 'timm-variants/swin_s3_tiny_224'],
+  ],
+  [
+    'hardware',
+    'gpu',
+    'workgroup 64x64',
+    ['timm-frozen/mobilenetv3_small_050', 'timm-frozen/regnety_002', 'timm-variants/swin_tiny_patch4_window7_224'],
+  ],
 ])('on the %s kernels', (_, architecture, variant, more) => {
   it.each([...ON_BOTH, ...more])("%s gives timm's figures", async (name) => {
     forceArchitecture(architecture);

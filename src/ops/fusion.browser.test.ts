@@ -6,6 +6,8 @@ import { forceArchitecture } from '../gpu/architecture';
 import { forceVariant } from '../gpu/autotuning/tuner';
 import { requireBackend } from '../gpu/backend/backend';
 import { forceWinograd } from '../gpu/kernels/conv-algorithm';
+import { winogradTileSize } from '../gpu/kernels/winograd/rule';
+import { layoutOf } from './conv-ops';
 import { checkOp, initTestDevice, integer, kernelsRunBy, noise } from './testing/check-op';
 
 beforeAll(initTestDevice);
@@ -191,6 +193,19 @@ describe.each(['cpu', 'gpu'])('the kernels for a %s', (architecture) => {
     });
     expect(ran).toEqual(expect.arrayContaining(['winogradOutput', 'winogradFilterGradient']));
   });
+});
+
+test('a GPU takes Winograd only where channels are many enough to pay for its transforms', () => {
+  forceArchitecture('gpu');
+  const sizeFor = (batch, side, depth, stride = 1) => {
+    const layer = { x: { shape: [batch, side, side, depth] }, weight: { shape: [3, 3, depth, depth] } };
+    return winogradTileSize(layoutOf(layer, { stride, dilation: 1, groups: 1, pads: [1, 1, 1, 1] })[0]);
+  };
+  expect(sizeFor(32, 14, 256)).toBe(4);
+  expect(sizeFor(32, 14, 256, 2)).toBeUndefined();
+  expect(sizeFor(32, 56, 64)).toBeUndefined();
+  // Its transformed images would pass the smallest limit on a buffer.
+  expect(sizeFor(512, 14, 256)).toBeUndefined();
 });
 
 test('a fusion that does not fit its layer is refused', () => {

@@ -50,6 +50,12 @@ const CASES = {
     return ops.batchNorm(y, { ...statistics(), residual: y, eps: 0.1 });
   },
   'square root': (x) => ops.sqrt(ops.activate(x, 'sigmoid')),
+  'a convolution with everything fused in': (x) => {
+    const reduce = { reduce: values([1, 1, 12, 3]).div(8), reduceBias: values([3]), activation: 'silu' };
+    const gates = { ...reduce, expand: values([1, 1, 3, 12]).div(8), expandBias: values([12]), gate: 'sigmoid' };
+    const fusion = { inputActivation: 'silu', gates, norm: { ...statistics(), eps: 0.1 }, residual: x };
+    return ops.conv2d(x, values([1, 1, 12, 12]), {}, { ...fusion, activation: 'relu' });
+  },
   'layer norm': (x) => ops.layerNorm(x, norm()),
   'group norm': (x) => ops.groupNorm(x, { ...norm(), groups: 3, activation: 'silu' }),
   'response norm': (x) => ops.globalResponseNorm(x, norm()),
