@@ -10,7 +10,7 @@ import { type Convolution, flopsOf, isDepthwise } from '../convolution';
 import type { FilterSink } from '../filter-gradient';
 import { eachMeeting, LOAD_COLUMN, type Strip, stripOf } from './strip';
 
-/** A thread holds a vector of sums for each tap. More would crowd the 128 registers that some GPUs give it. */
+/** A thread holds a vector of sums for each tap. With 25 taps, those alone would take 100 registers. */
 const MOST_TAPS = 9;
 /** Each thread writes all its sums, which has to be little beside what it reads. */
 const FEWEST_STRIPS = 8;
