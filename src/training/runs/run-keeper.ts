@@ -20,6 +20,12 @@ export interface Snapshot {
   files: RunFiles;
 }
 
+/** Weights of more bytes than this can take longer to store than an epoch takes to train. */
+const LARGE_BYTES = 32 * 2 ** 20;
+
+const isLarge = (file?: SavedFile): boolean =>
+  [...(file?.tensors.values() ?? [])].reduce((bytes, { data }) => bytes + data.byteLength, 0) > LARGE_BYTES;
+
 const partsOf = ({ tensors, metadata }: SavedFile): FileParts => safetensorsParts(tensors, metadata);
 
 /**
@@ -34,6 +40,8 @@ export class RunKeeper {
    */
   private stored?: Record<string, WeakSet<SavedFile> | null>;
   private writing: Promise<void> = Promise.resolve();
+  private isWriting = false;
+  private isBehind = false;
   private failure?: string;
 
   constructor(
@@ -74,21 +82,37 @@ export class RunKeeper {
     return (this.latest = { record, files });
   }
 
-  /** Files that are not named stay; `undefined` removes one. It waits only for the save before this one. */
+  /**
+   * Files that are not named stay; `undefined` removes one. A small model waits for the save before this one. A large
+   * one goes on, and the store gets whichever snapshot is the latest when it is free.
+   */
   async keep(record: RunRecord, files: RunFiles = {}): Promise<void> {
     const snapshot = {
       record: structuredClone({ ...record, updatedAt: Date.now() }),
       files: { ...this.latest?.files, ...files },
     };
     this.latest = snapshot;
+    if (this.isWriting && isLarge(snapshot.files.last)) return void (this.isBehind = true);
     await this.writing;
-    this.writing = this.write(snapshot);
+    this.writing = this.catchUp();
     // Only a callback can make it fail, and that surfaces at the next wait.
     this.writing.catch(() => undefined);
   }
 
   flush(): Promise<void> {
     return this.writing;
+  }
+
+  private async catchUp(): Promise<void> {
+    this.isWriting = true;
+    try {
+      do {
+        this.isBehind = false;
+        await this.write(this.latest!);
+      } while (this.isBehind);
+    } finally {
+      this.isWriting = false;
+    }
   }
 
   private async write({ record, files }: Snapshot): Promise<void> {
