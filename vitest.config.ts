@@ -19,6 +19,17 @@ export const browser = {
   instances: [{ browser: 'chromium' as const }],
 };
 
+const node = {
+  include: ['src/**/*.test.ts'],
+  exclude: ['**/*.browser.test.ts'],
+  setupFiles: ['src/testing/setup.ts'],
+  // Importing TF.js again for each file would take longer than most files' tests.
+  isolate: false,
+};
+
+/** Left out of `test:fast`: they run whole networks on the CPU, or start other programs. */
+const SLOW = ['src/export/programs/programs.test.ts', 'src/export/graphs.test.ts', '**/torchvision.test.ts'];
+
 export default defineConfig({
   plugins: [testData],
   cacheDir: process.env.VITE_CACHE_DIR,
@@ -31,17 +42,8 @@ export default defineConfig({
     testTimeout: 600_000,
     hookTimeout: 600_000,
     projects: [
-      {
-        extends: true,
-        test: {
-          name: 'node',
-          include: ['src/**/*.test.ts'],
-          exclude: ['**/*.browser.test.ts'],
-          setupFiles: ['src/testing/setup.ts'],
-          // Importing TF.js again for each file would take longer than most files' tests.
-          isolate: false,
-        },
-      },
+      { extends: true, test: { ...node, name: 'fast', exclude: [...node.exclude, ...SLOW] } },
+      { extends: true, test: { ...node, name: 'node' } },
       {
         extends: true,
         test: {

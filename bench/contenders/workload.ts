@@ -30,13 +30,20 @@ function detectionBatch(benchCase: BenchCase): DetectionBatch {
   return { ...classificationBatch(benchCase), targets };
 }
 
+const TASKS = {
+  classification: { create: (options) => new ImageClassifier(options), batch: classificationBatch },
+  detection: {
+    create: (options) => new ObjectDetector({ ...options, fpnChannels: 64, headNumConvs: 2 }),
+    batch: detectionBatch,
+  },
+} satisfies Record<
+  BenchCase['task'],
+  { create(options: { backbone: string; pretrained: boolean }): TaskModule; batch: unknown }
+>;
+
 /** Tabtrain's own model, with random weights. */
 export async function buildModel({ backbone, size: imageSize, task }: BenchCase): Promise<TaskModule> {
-  const options = { backbone, pretrained: false };
-  const model: TaskModule =
-    task === 'detection'
-      ? new ObjectDetector({ ...options, fpnChannels: 64, headNumConvs: 2 })
-      : new ImageClassifier(options);
+  const model: TaskModule = TASKS[task].create({ backbone, pretrained: false });
   const { spec } = await createBackbone(backbone, { pretrained: false, imageSize });
   const classes = Array.from({ length: CLASS_COUNT }, (_, index) => String(index));
   await model.build({ classes, multiLabel: false, preprocessing: createPreprocessing(imageSize, {}), backbone: spec });
@@ -61,7 +68,7 @@ export async function startingWeights(benchCase: BenchCase): Promise<HostTensor[
 
 /** The model's training loss on one batch, which stays on the GPU. */
 export function modelLoss(model: TaskModule, benchCase: BenchCase): () => tf.Scalar {
-  const batch = benchCase.task === 'detection' ? detectionBatch(benchCase) : classificationBatch(benchCase);
+  const batch = TASKS[benchCase.task].batch(benchCase);
   freezeBatchNormStatistics(seed(model).train(), benchCase.frozenStatistics ?? false);
   return () => {
     const output = model.trainingStep(batch);

@@ -114,12 +114,12 @@ it('walks a directory handle of more than 100 entries', async () => {
 });
 
 describe('the sample datasets', () => {
-  it('have three even classes and nothing wrong', async () => {
+  it('have three even classes and nothing wrong but their number', async () => {
     const report = inspectDataset(await openDataset(await generateSampleDataset('shapes', { count: 30, size: 32 })));
     expect(report).toMatchObject({
       classes: ['circle', 'square', 'triangle'],
       splits: { train: { images: 30 } },
-      problems: [],
+      problems: [{ kind: 'small-validation' }],
     });
   });
 

@@ -39,8 +39,16 @@ async function imagesToCheck(
   }
 }
 
-function summaryOf({ runtime, images, largestDifference, tolerance, passed }: ExportCheck, isReal: boolean): string {
-  const on = isReal ? `${counted(images, 'image')} of the dataset` : 'a generated image';
+const IMAGE_NAMES = {
+  val: 'validation image',
+  test: 'test image',
+  new: 'new image',
+  all: 'image',
+  train: 'training image',
+} satisfies Record<PartName, string>;
+
+function summaryOf({ runtime, images, largestDifference, tolerance, passed }: ExportCheck, part?: PartName): string {
+  const on = part ? counted(images, IMAGE_NAMES[part]) : 'a generated image';
   const difference = Number.isFinite(largestDifference) ? largestDifference.toExponential(1) : 'more than any share';
   const outcome = `In ${runtime}, on ${on}, the outputs differ from Tabtrain's by ${difference} of the largest`;
   return passed
@@ -65,7 +73,7 @@ export async function exportAndVerify(model: TaskModel, options: VerifiedExportO
   try {
     const { images, part } = await imagesToCheck(model, options);
     const check = await verifyExport(model, exported, { images, signal, onProgress });
-    return { ...exported, check: { ...check, part, summary: summaryOf(check, images.length > 0) } };
+    return { ...exported, check: { ...check, part, summary: summaryOf(check, part) } };
   } catch (error) {
     // The files may be sound, as when a large model does not fit the checking runtime's memory.
     signal?.throwIfAborted();

@@ -14,11 +14,11 @@ import { type CheckFailure, nameFailures, type SelfCheck } from './report';
 /** The matrix product that can run any shape. Checks of other kernels use it, so that they outlast a bad variant. */
 export const PLAIN_VARIANT = 'register 4x4';
 
-const suites = new Set<() => KernelCheck[]>([platformChecks]);
+let suites: (() => KernelCheck[])[] = [platformChecks];
 
-/** Each suite is asked for its checks once the device is open. */
-export function registerChecks(...added: (() => KernelCheck[])[]): void {
-  for (const suite of added) suites.add(suite);
+/** Sets the checks beyond the platform's. Each suite is asked for its checks once the device is open. */
+export function registerChecks(...given: (() => KernelCheck[])[]): void {
+  suites = [platformChecks, ...given];
 }
 
 /**
@@ -101,7 +101,7 @@ export async function runSelfCheck(backend: Backend, { again }: { again: boolean
   const { profile, dropped, recorder } = backend;
   // A software adapter needs ten times as long to compile them all, and is what every kernel is tested on.
   const isBrief = !again && backend.adapter.software && architecture() === 'cpu';
-  const checks = [...suites].flatMap((suite) => suite()).filter(({ core }) => core || !isBrief);
+  const checks = suites.flatMap((suite) => suite()).filter(({ core }) => core || !isBrief);
   const idOf = ({ name }: KernelCheck): string => `${architecture()} ${name}`;
   const due = checks.filter((check) => again || !profile.passed.has(idOf(check)));
   if (due.length === 0) return conclude(checks.length, [], []);
