@@ -3,6 +3,7 @@ export * from './api/classification';
 export * from './api/datasets';
 export * from './api/device';
 export * from './api/images';
+export * from './api/labelling';
 export * from './api/metrics';
 export * from './api/optimization';
 export * from './api/tasks';

@@ -31,7 +31,7 @@ export type { RunRecord, RunStatus } from '../training/runs/run-record';
 export type { FileParts } from '../training/runs/file-parts';
 export type { LoadingNotice } from '../data/loading/image-loader';
 export type { ByteRunStore, RunFile, RunFileChanges, RunStore } from '../training/runs/run-store';
-export type { DatasetEdit, DatasetEdits } from '../common/dataset-edits';
+export type { DatasetEdit, DatasetEdits, EditedBox } from '../common/dataset-edits';
 export { applyEdits } from '../data/edits/apply-edits';
 export { restoreEdits } from '../data/edits/edits-schema';
 export { fingerprintOf } from '../data/fingerprint';

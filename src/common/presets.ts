@@ -15,7 +15,8 @@ export const PRESETS = {
   classifier_sample: {
     task: 'classification',
     model: { ...FROM_SCRATCH, lr: 5e-3 },
-    data: { imageSize: 48, batchSize: 16 },
+    // A crop cuts off the corners that tell the shapes apart.
+    data: { imageSize: 32, batchSize: 16, augmentationPreset: 'none' },
     trainer: { maxEpochs: 5 },
   },
   detector_light: {

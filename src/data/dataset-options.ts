@@ -64,6 +64,8 @@ export const datasetOptionsSchema = z.object({
   minBboxArea: z.number().nonnegative().optional(),
   /** `headers` decodes only files that look damaged, `decode` all of them, and `auto` all of a small dataset. */
   verifyImages: z.enum(['auto', 'headers', 'decode']).optional(),
+  /** Keeps images for edits to label: `all` of them, reading no labels, or the `rest` that the files give none. */
+  unlabelled: z.enum(['all', 'rest']).optional(),
   edits: datasetEditsSchema.optional(),
 });
 

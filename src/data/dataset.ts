@@ -93,6 +93,8 @@ export interface Dataset {
   /** One class map for all splits. */
   classes: readonly string[];
   splits: Readonly<Record<SplitName, readonly Sample[]>>;
+  /** Images that wait for their labels. Nothing trains on them or scores them. */
+  unlabelled?: readonly Sample[];
   problems: readonly Problem[];
   /** Absent for a dataset that was not read from files. */
   reading?: DatasetReading;

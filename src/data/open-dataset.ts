@@ -1,8 +1,10 @@
 import type { DataSource } from '../common/data-source';
+import { TabtrainError } from '../common/errors';
 import { parseOptions } from '../common/parse-options';
 import type { JobOptions } from '../common/progress';
 import { applyEdits } from './edits/apply-edits';
 import { downloadDataset } from './built-in-datasets';
+import { CLASS_NAMES_FILE, withTrueClassNames } from './class-names-file';
 import { mapSplits, type Dataset, type Problem } from './dataset';
 import { datasetOptionsSchema, type DatasetOptions } from './dataset-options';
 import { restoreEdits } from './edits/edits-schema';
@@ -12,8 +14,9 @@ import { withFindings } from './health/findings';
 import { SourceReader } from './reading/source-reader';
 import { findImages } from './sources/file-kinds';
 import { listFiles } from './sources/list-files';
-import { isInside } from './sources/paths';
+import { isInside, nameOf } from './sources/paths';
 import type { SourceFile } from './sources/source-file';
+import { withRest, withUnlabelledFiles } from './unlabelled';
 
 /**
  * Works out the task and format of a source, and reads its labels and the headers of its images. Bad items are
@@ -46,19 +49,24 @@ async function readDataset(files: SourceFile[], options: DatasetOptions, job: Jo
       readDataset(await downloadDataset(options.datasetName, job), { ...options, datasetName: undefined }, job)
     );
   }
-  if (files.length === 0 && options.edits) {
-    // Images from a webcam need no files.
-    return {
-      task: 'classification',
-      multiLabel: options.multiLabel ?? false,
-      format: 'edits',
-      classes: [],
-      splits: mapSplits(() => []),
-      problems: [],
-    };
+  const { task = 'classification', multiLabel = false, unlabelled, verifyImages } = options;
+  const empty: Dataset = { task, multiLabel, format: 'edits', classes: [], splits: mapSplits(() => []), problems: [] };
+  // Images from a webcam need no files.
+  if (files.length === 0 && options.edits) return empty;
+  const images = await findImages(files, job);
+  if (unlabelled === 'all') {
+    if (images.length === 0) throw new TabtrainError('no-images', 'There is no image among these files.');
+    return withUnlabelledFiles(empty, images, { verifyImages, ...job });
   }
-  const reader = new SourceReader(files, await findImages(files, job), job);
-  return (await reader.read(options)) ?? reader.explain(options);
+  const names = files.find(({ path }) => nameOf(path) === CLASS_NAMES_FILE);
+  const reader = new SourceReader(
+    files.filter((file) => file !== names),
+    images,
+    job,
+  );
+  const read = (await reader.read(options)) ?? (await reader.explain(options));
+  const dataset = names ? await withTrueClassNames(read, names) : read;
+  return unlabelled ? withRest(dataset, images, { verifyImages, ...job }) : dataset;
 }
 
 /** A source that has no folder of that name is taken to be that folder, as when a config is used with a drop. */

@@ -1,10 +1,10 @@
 import type { LocalFile } from '../common/data-source';
 import { Random } from '../common/random';
 
-export type SampleDatasetName = 'shapes' | 'shapes-detection';
+export type SampleDatasetName = 'shapes' | 'shapes-any-colour' | 'shapes-detection';
 
 export interface SampleDatasetOptions {
-  /** Images in all. Default 120. */
+  /** Images in all. Default 120, and 240 in any colour. */
   count?: number;
   /** Their side in pixels. Default 64, and 128 for detection. */
   size?: number;
@@ -13,7 +13,7 @@ export interface SampleDatasetOptions {
 
 type Square = [x: number, y: number, side: number];
 
-/** Each class has a colour as well as a shape, so that a tiny network learns it from scratch in seconds. */
+/** But for `shapes-any-colour`, each class has a colour too, which a network then learns instead of the shape. */
 const SHAPES: { name: string; hue: number; trace(path: Path2D, square: Square): void }[] = [
   {
     name: 'circle',
@@ -35,8 +35,10 @@ const SHAPES: { name: string; hue: number; trace(path: Path2D, square: Square): 
 /** Draws a small dataset that needs no network: class folders of one shape each, or COCO boxes around several. */
 export async function generateSampleDataset(
   name: SampleDatasetName = 'shapes',
-  { count = 120, size = name === 'shapes' ? 64 : 128, seed = 0 }: SampleDatasetOptions = {},
+  options: SampleDatasetOptions = {},
 ): Promise<LocalFile[]> {
+  const [hasBoxes, isAnyColour] = [name === 'shapes-detection', name === 'shapes-any-colour'];
+  const { count = isAnyColour ? 240 : 120, size = hasBoxes ? 128 : 64, seed = 0 } = options;
   const context = new OffscreenCanvas(size, size).getContext('2d', { willReadFrequently: true })!;
   const files: LocalFile[] = [];
   const coco = {
@@ -46,14 +48,16 @@ export async function generateSampleDataset(
   };
   for (let index = 0; index < count; index++) {
     const random = new Random(seed, name, index);
-    const squares = name === 'shapes' ? [placeSquare(random, size, 0.5, 0.8)] : placeApart(random, size);
+    const squares = hasBoxes
+      ? placeApart(random, size)
+      : [isAnyColour ? placeCentrally(random, size) : placeSquare(random, size, 0.5, 0.8)];
     const labels = squares.map((_, at) => (index + at) % SHAPES.length);
     drawBackground(context, random, size);
     for (const [at, square] of squares.entries()) {
       const { hue, trace } = SHAPES[labels[at]];
       const path = new Path2D();
       trace(path, square);
-      context.fillStyle = `hsl(${hue + random.uniform(-18, 18)} ${random.uniform(65, 90)}% ${random.uniform(38, 55)}%)`;
+      context.fillStyle = `hsl(${isAnyColour ? random.uniform(0, 360) : hue + random.uniform(-18, 18)} ${random.uniform(65, 90)}% ${isAnyColour ? random.uniform(30, 45) : random.uniform(38, 55)}%)`;
       context.fill(path);
       const [x, y, side] = square;
       coco.annotations.push({
@@ -65,17 +69,22 @@ export async function generateSampleDataset(
     }
     const fileName = `${String(index + 1).padStart(4, '0')}.png`;
     coco.images.push({ id: index + 1, file_name: fileName, width: size, height: size });
-    const folder = name === 'shapes' ? SHAPES[labels[0]].name : 'images';
+    const folder = hasBoxes ? 'images' : SHAPES[labels[0]].name;
     files.push({ path: `${name}/${folder}/${fileName}`, file: await context.canvas.convertToBlob() });
   }
-  return name === 'shapes'
-    ? files
-    : [...files, { path: `${name}/annotations.json`, file: new Blob([JSON.stringify(coco)]) }];
+  return !hasBoxes ? files : [...files, { path: `${name}/annotations.json`, file: new Blob([JSON.stringify(coco)]) }];
 }
 
 function placeSquare(random: Random, size: number, smallest: number, largest: number): Square {
   const side = Math.round(size * random.uniform(smallest, largest));
   return [random.integer(size - side + 1), random.integer(size - side + 1), side];
+}
+
+/** Near the middle, so that a tiny network learns the shapes from scratch in seconds. */
+function placeCentrally(random: Random, size: number): Square {
+  const side = Math.round(size * random.uniform(0.4, 0.75));
+  const corner = (): number => Math.round((size - side) / 2 + size * random.uniform(-0.08, 0.08));
+  return [corner(), corner(), side];
 }
 
 /** One to three squares that do not overlap. */

@@ -75,8 +75,8 @@ it('builds a dataset from added images alone', async () => {
 });
 
 it('refuses edits of a newer version or another shape', () => {
-  expect(() => restoreEdits({ version: 2, edits: [] }, 'e.json')).toThrow(
-    /^e\.json has format version 2.*Update Tabtrain/,
+  expect(() => restoreEdits({ version: 3, edits: [] }, 'e.json')).toThrow(
+    /^e\.json has format version 3.*Update Tabtrain/,
   );
   expect(() => restoreEdits({ version: 1, edits: [{ kind: 'rename-class' }] })).toThrow('edits.0.from');
 });

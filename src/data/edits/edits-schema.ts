@@ -4,19 +4,33 @@ import { TabtrainError } from '../../common/errors';
 import { refuseNewerVersion } from '../../common/stored-version';
 import { SPLIT_NAMES } from '../dataset';
 
-const VERSION = 1;
+const VERSION = 2;
 
 const name = z.string().min(1);
 const labels = z.array(name);
+const box = z.object({
+  x: z.number(),
+  y: z.number(),
+  width: z.number().positive(),
+  height: z.number().positive(),
+  label: name,
+  crowd: z.boolean().optional(),
+});
 
 export const datasetEditsSchema: z.ZodType<DatasetEdits, DatasetEdits> = z.object({
-  version: z.literal(VERSION, `These edits are not of version ${VERSION}; a newer Tabtrain may have written them.`),
+  version: z.literal(
+    [1, VERSION],
+    `These edits are not of version 1 or ${VERSION}; a newer Tabtrain may have written them.`,
+  ),
   edits: z.array(
     z.discriminatedUnion('kind', [
       z.object({ kind: z.literal('rename-class'), from: name, to: name }),
       z.object({ kind: z.literal('exclude-class'), name }),
       z.object({ kind: z.literal('relabel-image'), file: name, labels }),
       z.object({ kind: z.literal('exclude-image'), file: name }),
+      z.object({ kind: z.literal('add-class'), name }),
+      z.object({ kind: z.literal('set-boxes'), file: name, boxes: z.array(box) }),
+      z.object({ kind: z.literal('unlabel-image'), file: name }),
       z.object({
         kind: z.literal('add-image'),
         file: name,

@@ -294,10 +294,7 @@ export abstract class DataModule<Targets = unknown, Config extends DataConfig = 
       ? await (config.edits ? applyEdits(source, config.edits) : source)
       : await openDataset(source, { task, ...datasetOptionsSchema.parse(config), ...job });
     if (dataset.task !== task) {
-      throw new TabtrainError(
-        'wrong-task',
-        `${this.owner} needs a ${task} dataset, but this one is for ${dataset.task}.`,
-      );
+      throw new TabtrainError('wrong-task', `Expected a dataset for ${task}, but this one is for ${dataset.task}.`);
     }
     return dataset;
   }

@@ -32,6 +32,8 @@ export interface TargetKind<Targets = unknown> {
   remap(sample: Sample, newIndices: readonly (number | undefined)[], dataset: Dataset): Sample | undefined;
   /** What an image has instead, if an edit may not give it this many labels. */
   refuseLabels(count: number, dataset: Dataset): string | undefined;
+  /** Whether an edit may give an image boxes. */
+  hasBoxes: boolean;
   /** Follows an image through its transforms. */
   warp(sample: Sample, plan: Plan): WarpedTargets;
   /** The batch's targets. It takes over the images, and may give others in their place. */

@@ -13,7 +13,7 @@ import { badAnnotations, UNNAMED_OBJECT, type AnnotationSet, type Entry, type Re
 import { boxParser, sizeColumns, type BoxColumns } from './box-columns';
 import type { Grid } from './grid';
 import { isFlag, isFlagSet } from './headers';
-import { cleanLabel, labelSplitter } from './label-lists';
+import { cleanLabel, exactLabels, labelSplitter } from './label-lists';
 import { marksAbsence, type Layout } from './layout';
 
 export interface Table {
@@ -137,6 +137,11 @@ function labelEntries(
   };
 }
 
+function boxLabel(cell?: string): string {
+  const exact = exactLabels(cell);
+  return exact?.length === 1 ? exact[0] : cleanLabel(cell);
+}
+
 function boxEntries(
   { source, grid, layout }: Table,
   box: BoxColumns,
@@ -152,7 +157,7 @@ function boxEntries(
     const given = rows.filter((row) => box.columns.some((column) => cleanLabel(row[column]) !== ''));
     const boxes = given.flatMap((row) => {
       const numbers = numbersIn(row);
-      const label = layout.label === undefined ? UNNAMED_OBJECT : cleanLabel(row[layout.label]);
+      const label = layout.label === undefined ? UNNAMED_OBJECT : boxLabel(row[layout.label]);
       if (label !== '' && isBox(numbers)) return [writtenBox(numbers, box.format, label)];
       const message = `The row "${row.filter(Boolean).join(', ')}" of ${source.path} lacks a label or four numbers. It is skipped.`;
       problems.push({ kind: 'bad-annotation', file: file.path, message });

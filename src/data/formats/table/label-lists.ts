@@ -13,6 +13,17 @@ export function cleanLabel(cell = ''): string {
   return NOTHING.test(cell.trim()) ? '' : cell.trim().replace(/^(-?\d+)[.,]0+$/, '$1');
 }
 
+/** The names in a cell that is a JSON list of strings. They are meant to the letter. */
+export function exactLabels(cell = ''): string[] | undefined {
+  if (!/^\[".*"\]$/s.test(cell)) return undefined;
+  try {
+    const items: unknown[] = JSON.parse(cell);
+    return items.every((item) => typeof item === 'string') ? distinct(items.filter(Boolean)) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * Decides once, from the cells of every split, how a cell divides into labels. `golden retriever` is one label and
  * `haze primary` two, which only the other cells can tell.
@@ -26,6 +37,8 @@ export function labelSplitter(
   const expectsLists = multiLabel ?? /(labels|tags|classes|categories|ids)$/i.test(header);
   const separator = labelSeparator ?? (multiLabel === false ? '' : findSeparator(plain, expectsLists, path));
   return (cell = '') => {
+    const exact = labelSeparator !== '' && exactLabels(cell);
+    if (exact) return exact;
     const text = cleanLabel(cell).replace(CHOICES, '$1');
     const isList = BRACKETED.test(text) && labelSeparator !== '';
     const labels = isList ? itemsOf(text.slice(1, -1)) : separator === '' ? [text] : text.split(separator);

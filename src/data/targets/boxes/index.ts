@@ -18,6 +18,7 @@ export const boxTargets: TargetKind<LabelledBox[][]> = {
     return { ...sample, boxes };
   },
   refuseLabels: (count) => (count === 0 ? undefined : 'boxes, not labels'),
+  hasBoxes: true,
   warp: (sample, plan) => ({ boxes: warpBoxes(sample.boxes, sample, plan) }),
   collate: ({ images, boxes }) => ({ images, targets: boxes }),
 };

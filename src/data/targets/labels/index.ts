@@ -13,6 +13,7 @@ export const labelTargets: TargetKind<tf.Tensor2D> = {
     return multiLabel || labels.length > 0 ? { ...sample, labels } : undefined;
   },
   refuseLabels: (count, { multiLabel }) => (multiLabel || count === 1 ? undefined : 'one label'),
+  hasBoxes: false,
   warp: () => ({ boxes: [] }),
   collate: collateLabels,
 };
