@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import react from '@vitejs/plugin-react';
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
+import { manual } from './scripts/build/manual.mjs';
 import { gzippedOnnxRuntime } from './scripts/build/onnx-runtime.mjs';
 
 // The page may contact no other host. Only the worker reaches the hub, whose downloads redirect to changing hosts.
@@ -56,7 +57,7 @@ const offline = VitePWA({
 export default defineConfig({
   base: './',
   cacheDir: process.env.VITE_CACHE_DIR,
-  plugins: [react(), contentSecurityPolicy, offline, gzippedOnnxRuntime()],
+  plugins: [react(), contentSecurityPolicy, manual(), offline, gzippedOnnxRuntime()],
   worker: { format: 'es', plugins: () => [gzippedOnnxRuntime()] },
   optimizeDeps: { entries: ['*.html', 'src/**/*.worker.ts', 'src/studio/**/*.service.ts'] },
   build: {

@@ -50,7 +50,7 @@ test('goes from a dropped folder to a checkpoint that predicts the same in a fre
   const predictions = await predictionsOf(page).allTextContents();
 
   await moveCheckpoint(page, fresh);
-  await expect(fresh.getByRole('main')).toContainText('colours-test_resnet');
+  await expect(fresh.getByRole('main')).toContainText('colours run');
   await drop(fresh, image);
   await expect(predictionsOf(fresh)).toHaveText(predictions);
 });

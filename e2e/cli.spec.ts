@@ -34,7 +34,10 @@ async function inspects() {
     task: 'classification',
     classes: ['blue', 'green', 'red'],
     splits: { train: { images: 48 }, val: { images: 24 } },
-    problems: [{ kind: 'unreadable-image', file: 'train/red/broken.jpg', message: expect.any(String) }],
+    problems: [
+      { kind: 'unreadable-image', file: 'train/red/broken.jpg', message: expect.any(String) },
+      { kind: 'small-validation' },
+    ],
   });
 }
 
@@ -116,7 +119,7 @@ async function exportsProject() {
 async function exportsForTensorFlowJs() {
   const { stderr } = await tabtrain(['export', ...MODEL, '--format', 'tfjs', '--out', 'web']);
   expect(stderr.trim().split('\n').at(-1)).toMatch(
-    /^In .* on 3 images of the dataset, the outputs differ .* of the largest\.$/,
+    /^In .* on 3 validation images, the outputs differ .* of the largest\.$/,
   );
   const [{ paths }] = JSON.parse(read('web/model.json')).weightsManifest;
   expect(readdirSync(at('web'))).toEqual(expect.arrayContaining(paths));

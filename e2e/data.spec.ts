@@ -6,6 +6,7 @@ import {
   downloadWith,
   drop,
   expect,
+  goTo,
   expectAccessible,
   figure,
   heading,
@@ -26,7 +27,8 @@ async function editClass(page: Page, name: string, action: string) {
 test('the grid filters by class, split and name, and keeps only the rows in view', async ({ page }) => {
   await openStudio(page);
   await openDataset(page, writeClassFolders({ perClass: { '': 150 } }));
-  await expect(figure(page, 'Validation')).toHaveText('45');
+  // About a tenth: each image draws for itself, so that the split survives new ones.
+  await expect(figure(page, 'Validation')).toHaveText(/^(3\d|4\d|5\d)$/);
   await expect(page.getByText('Showing 450 images')).toBeVisible();
   await expect(tiles(page).first().locator('img')).toBeVisible();
   expect(await tiles(page).count()).toBeLessThan(80);
@@ -38,7 +40,9 @@ test('the grid filters by class, split and name, and keeps only the rows in view
 
   await classRows(page).filter({ hasText: 'green' }).click();
   await page.getByRole('radiogroup', { name: 'Split' }).getByText('Validation').click();
-  await expect(tiles(page)).toHaveText(Array(15).fill(/greenval$/));
+  await expect(page.getByText(/^Showing (\d|[12]\d) images/)).toBeVisible();
+  const shown = Number(/\d+/.exec(await page.getByText(/^Showing/).innerText())![0]);
+  await expect(tiles(page)).toHaveText(Array(shown).fill(/greenval$/));
   await page.getByRole('searchbox', { name: 'Search file names' }).fill('nothing');
   await expect(heading(page, 'No image matches')).toBeVisible();
 });
@@ -108,17 +112,18 @@ test('a question is answered, and the health report shows and settles duplicates
   await expectAccessible(page);
   await button(page, /^The folders/).click();
 
-  await expect(tab(page, 'Health')).toHaveText('Health 3');
+  await expect(tab(page, 'Health')).toHaveText('Health 4');
   await tab(page, 'Health').click();
   await expect(page.getByRole('region', { name: 'Unreadable images (1)' })).toContainText('broken.jpg');
   await expect(page.getByRole('region', { name: 'Filed under several classes (1)' }).locator('img')).toHaveCount(2);
   await expectAccessible(page);
   await button(page, 'Exclude colours/train/blue/copy.bmp').click();
   await button(page, 'Keep one copy of each').click();
-  await expect(tab(page, 'Health')).toHaveText('Health 1');
+  await expect(tab(page, 'Health')).toHaveText('Health 2');
   await expect(figure(page, 'Validation')).toHaveText('6');
   expect(JSON.parse(readFileSync(await downloadWith(page, 'Download report'), 'utf8')).problems).toMatchObject([
     { kind: 'unreadable-image' },
+    { kind: 'small-validation' },
   ]);
 });
 
@@ -149,22 +154,22 @@ test('boxes are drawn on the images, and follow them through augmentation', asyn
   await expectAccessible(page);
 });
 
-test('a dataset is made from the webcam, the clipboard and a dropped image', async ({ page, context }) => {
+test('a dataset is made from the webcam by keyboard, the clipboard and a dropped image', async ({ page, context }) => {
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
   await openStudio(page);
   await button(page, 'Start with the webcam').click();
-  await button(page, 'Add images').click();
-  const nameClass = async (name: string) => {
-    await page.getByRole('textbox', { name: 'Find or name a class' }).fill(name);
-    await page.keyboard.press('Enter');
-  };
-  await nameClass('me');
-  await button(page, 'Webcam').click();
-  await button(page, 'Take an image').click({ clickCount: 2 });
-  await expect(page.getByText('me has 2 images')).toBeVisible();
-  await expectAccessible(page);
+  await page.getByRole('textbox', { name: 'Name of class 1' }).fill('me');
+  await button(page, 'Hold to record').first().click({ clickCount: 2 });
+  await expect(page.getByRole('region', { name: 'me', exact: true })).toContainText('2 images');
 
-  await nameClass('screen');
+  await goTo(page, 'Data');
+  await button(page, 'Add images').click();
+  await page.getByRole('dialog').getByRole('button', { name: 'me', exact: true }).click();
+  await page.getByRole('textbox', { name: 'Find or name a class' }).fill('screen');
+  // Until the new name is entered, nothing may go to the class before.
+  await expect(button(page, 'Paste')).toBeDisabled();
+  await page.keyboard.press('Enter');
+  await expectAccessible(page);
   await page.evaluate(async () => {
     const { canvas } = new OffscreenCanvas(8, 8).getContext('2d');
     await navigator.clipboard.write([new ClipboardItem({ 'image/png': await canvas.convertToBlob() })]);
@@ -180,16 +185,16 @@ test('a dataset is made from the webcam, the clipboard and a dropped image', asy
   await expect(button(page, 'Start training')).toBeEnabled();
 
   await test.step('holding the button records until it is let go', async () => {
-    await button(page, 'Add images').click();
-    await nameClass('held');
-    await button(page, 'Webcam').click();
-    await expect(button(page, 'Take an image')).toBeEnabled();
-    await expect(button(page, 'Take an image')).toBeFocused();
+    await page.getByRole('link', { name: 'Webcam' }).click();
+    await button(page, 'Add a class').click();
+    const card = page.getByRole('region', { name: 'Class 3' });
+    await expect(card.getByRole('button', { name: 'Hold to record' })).toBeEnabled();
+    await card.getByRole('button', { name: 'Hold to record' }).focus();
     await page.keyboard.down('Space');
     await expect(button(page, /^([3-9]|\d\d+) images$/)).toBeVisible();
     await page.keyboard.up('Space');
-    await expect(page.getByText(/held has ([3-9]|\d\d+) images/)).toBeVisible();
+    await expect(card.getByRole('status')).toHaveText(/^([3-9]|\d\d+) images/);
     await page.waitForTimeout(1000);
-    await expect(button(page, 'Take an image')).toBeVisible();
+    await expect(card.getByRole('button', { name: 'Hold to record' })).toBeVisible();
   });
 });

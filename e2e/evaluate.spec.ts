@@ -63,7 +63,7 @@ test('evaluates a classifier and tries it on files, a folder and the camera', as
 
   await test.step('the test split has a result of its own', async () => {
     await page.getByText('Test', { exact: true }).click();
-    await expect(page.getByText('of 9 images')).toBeVisible();
+    await expect(page.getByText('of 9 images', { exact: true })).toBeVisible();
     await expect(figure(page, 'Accuracy')).toHaveText('100.0%');
   });
 

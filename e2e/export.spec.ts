@@ -28,7 +28,7 @@ async function exportAs(page: Page, title: string) {
 async function differenceIn(page: Page, runtime: string, images = '3 validation images') {
   const notice = page.getByRole('status').filter({ hasText: `Checked in ${runtime}` });
   await expect(notice).toContainText(images);
-  return Number(/studio is (\S+) of/.exec((await notice.textContent())!)![1]);
+  return Number(/Tabtrain's by (\S+) of/.exec((await notice.textContent())!)![1]);
 }
 
 test('a classifier downloads in every format, checked where a browser can run it', async ({ page, context }) => {
@@ -60,7 +60,7 @@ test('a classifier downloads in every format, checked where a browser can run it
     await fresh.getByText('Half-precision weights').click();
     const half = await exportAs(fresh, 'ONNX');
     expect(half.files['model.onnx'].length / onnx.files['model.onnx'].length).toBeLessThan(0.55);
-    expect(await differenceIn(fresh, 'onnxruntime-web', '1 generated image')).toBeLessThan(2e-2);
+    expect(await differenceIn(fresh, 'onnxruntime-web', 'a generated image')).toBeLessThan(2e-2);
     await fresh.getByText('PyTorch project').click();
     await expect(button(fresh, 'Download PyTorch project')).toBeDisabled();
   });

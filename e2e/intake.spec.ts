@@ -22,7 +22,7 @@ test('annotations and images may come in either order', async ({ page }) => {
   ]) {
     await openStudio(page);
     await drop(page, first);
-    await expect(page.locator('.notice')).toBeVisible();
+    await expect(page.getByText(/^Now drop the/)).toBeVisible();
     await openDataset(page, second);
     await expect(heading(page, 'patches')).toBeVisible();
     await goTo(page, 'Model');
@@ -57,7 +57,9 @@ trainer: {max_epochs: 7, devices: 2}`;
   await openDataset(page, writeClassFolders({ perClass }));
   await goTo(page, 'Model');
   await expect(page.getByRole('main')).toContainText('devices');
-  await expect(button(page, 'Recipe')).toHaveText('Recipe');
+  // Its learning rate means fine-tuning from the start, which the form must say, as there it would not.
+  await expect(button(page, /^Recipe/)).toHaveText('RecipeRecipe');
+  await expect(button(page, 'Loss')).toHaveText('Loss');
   await expect(page.getByText('Also in the config')).toBeHidden();
   await expect(page.getByRole('option', { selected: true })).toContainText('resnet34');
   await expect(page.getByRole('textbox', { name: 'Learning rate', exact: true })).toHaveValue('0.0003');

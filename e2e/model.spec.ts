@@ -16,20 +16,9 @@ import {
   openDataset,
   test,
 } from './helpers/studio';
+import { weightsOf } from './helpers/weights';
 
 const perClass = { train: 8, val: 2 };
-
-/** A checkpoint as a plain weights file: without its metadata, and without the tensors named. */
-function weightsOf(checkpoint: Buffer, ...omitted: string[]) {
-  const length = checkpoint.readUInt32LE(0);
-  const header = JSON.parse(checkpoint.toString('utf8', 8, 8 + length));
-  for (const key of ['__metadata__', ...omitted]) delete header[key];
-  return Buffer.concat([
-    checkpoint.subarray(0, 8),
-    Buffer.from(JSON.stringify(header).padEnd(length)),
-    checkpoint.subarray(8 + length),
-  ]);
-}
 
 test('the picker, the estimate, the options and the learning-rate finder', async ({ warmPage: page }) => {
   await page.evaluate(() => void Object.defineProperty(navigator, 'deviceMemory', { value: 2 }));

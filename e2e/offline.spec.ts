@@ -28,7 +28,7 @@ test('after one visit it trains offline, and an update waits for the run', async
   site.online = false;
   await page.goto(address);
   await openDataset(page, writeClassFolders({ perClass: { train: 8, val: 2 } }));
-  await startEndlessRun(page);
+  await startEndlessRun(page, { trainer: { accelerator: 'webgpu' } });
 
   Object.assign(site, { online: true, version: 2 });
   const other = await context.newPage();

@@ -83,6 +83,8 @@ test('the studio opens the storage of b78dd07, and resumes its run from the reme
   await expect(page.locator('html')).toHaveAttribute('data-theme', 'dark');
   await expect(page.getByRole('main')).toContainText('It was saved after 6 of 100000 epochs');
 
+  await expect(page.getByRole('button', { name: /^Continue / })).toHaveText([/colours30 images · 3 classes · 1 run/]);
+
   await button(page, 'Resume').click();
   await expect(page.getByRole('progressbar')).toContainText(/Epoch ([89]|\d\d+) of/);
   await button(page, 'Stop and keep the best').click();
@@ -92,6 +94,13 @@ test('the studio opens the storage of b78dd07, and resumes its run from the reme
 
   await goTo(page, 'Data');
   await expect(page.getByRole('tab', { name: /Edits/ })).toContainText('2');
+  await expect(page.getByText('30 images in 3 classes')).toBeVisible();
+  await goTo(page, 'Runs');
+  await button(page, 'Actions for colours-test_resnet').click();
+  await page.getByRole('menuitem', { name: 'Show the config' }).click();
+  await expect(page.getByRole('group', { name: 'YAML' })).toContainText('exclude-image');
+  await expect(page.getByRole('group', { name: 'YAML' })).not.toContainText('add-image');
+  await button(page, 'Close').click();
   await goTo(page, 'Queue');
   await expect(page.getByRole('group', { name: 'Ranking' }).locator('tbody tr')).toHaveText([/nothing/, /else/]);
 });

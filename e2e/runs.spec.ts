@@ -3,7 +3,7 @@ import type { Page } from '@playwright/test';
 import { writeClassFolders } from './helpers/datasets';
 import {
   button,
-  configureRun,
+  configureTinyModel,
   downloadWith,
   expect,
   expectAccessible,
@@ -27,7 +27,10 @@ test('queues backbones, then compares and manages their runs', async ({ page }) 
   await goTo(page, 'Runs');
   await expect(heading(page, 'No runs yet')).toBeVisible();
   await openDataset(page, writeClassFolders({ perClass: { train: 8, val: 4 } }));
-  await configureRun(page, { epochs: 2, frozen: true });
+  await configureTinyModel(page, {
+    model: { backbone_args: undefined, freeze_backbone: true },
+    trainer: { max_epochs: 2 },
+  });
   await button(page, 'Try several').click();
 
   await test.step('the queue goes on past a failure, and ranks the rest', async () => {
@@ -63,13 +66,15 @@ test('queues backbones, then compares and manages their runs', async ({ page }) 
 
   await test.step('rename, config and logs', async () => {
     const name = '<b>=first</b>';
-    await act(page, 'colours-test_resnet', 'Rename');
+    await act(page, 'colours run 1', 'Rename');
     await page.getByRole('textbox', { name: 'Name' }).fill(name);
     await page.keyboard.press('Enter');
     await act(page, name, 'Show the config');
     await expect(page.getByRole('group', { name: 'YAML' })).toContainText('backbone: test_resnet');
     await page.getByRole('tab', { name: 'Library code' }).click();
-    await expect(page.getByRole('group', { name: 'Library code' })).toContainText('new AutoTrainer({ maxEpochs: 2 })');
+    await expect(page.getByRole('group', { name: 'Library code' })).toContainText(
+      "new AutoTrainer({ maxEpochs: 2, accelerator: 'cpu' })",
+    );
     await expectAccessible(page);
     await button(page, 'Close').click();
     await act(page, name, 'Download');
@@ -85,12 +90,12 @@ test('queues backbones, then compares and manages their runs', async ({ page }) 
   });
 
   await test.step('a clone gets a name of its own', async () => {
-    await act(page, 'colours-test_efficientnet', 'Clone');
+    await act(page, 'colours run 2', 'Clone');
     await expect(heading(page, 'Model')).toBeVisible();
     await expect(page.getByText(/^test_efficientnet/).first()).toBeVisible();
     await button(page, 'Start training').click();
     await expectFinished(page);
-    await expect(page).toHaveTitle(/colours-test_efficientnet-2/);
+    await expect(page).toHaveTitle(/colours run 1/);
   });
 
   await test.step('after a reload the ranking is kept, and runs can be deleted and opened', async () => {
@@ -99,9 +104,9 @@ test('queues backbones, then compares and manages their runs', async ({ page }) 
     await button(page, 'Parameters').click();
     await expect(rows('Ranking')).toHaveText(ranking);
     await goTo(page, 'Runs');
-    await act(page, 'colours-test_efficientnet', 'Delete');
+    await act(page, 'colours run 2', 'Delete');
     await button(page, 'Delete').click();
-    await expect(rows('Saved runs')).toHaveText([/efficientnet-2/, /<b>=first<\/b>/]);
+    await expect(rows('Saved runs')).toHaveText([/colours run 1/, /<b>=first<\/b>/]);
     await act(page, '<b>=first</b>', 'Open the model');
     await expect(page).toHaveURL(/evaluate/);
   });

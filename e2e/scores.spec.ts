@@ -76,7 +76,7 @@ test('a model remembers what it trained on, and other data is scored whole', asy
     await goTo(page, 'Export');
     await page.getByRole('radiogroup', { name: 'Format' }).getByText('timm', { exact: true }).click();
     const card = strFromU8(unzipSync(readFileSync(await downloadWith(page, 'Download timm')))['README.md']);
-    expect(card).toMatch(/\| red +\| +18 +\| +2 +\|/);
+    expect(card).toContain('Images: 36 in train, 4 in val.');
   });
 });
 
@@ -122,7 +122,8 @@ test('the automatic split survives new images, keeps copies and recordings toget
   for (const [name, files] of groups) expect(files, name).toHaveLength(name.startsWith('c/') ? 4 : 2);
 
   cpSync(test.info().outputPath('first'), test.info().outputPath('second'), { recursive: true });
-  for (let index = 0; index < 20; index++) await write(`second/a/0${index}-new.jpg`, scene(300 + index));
+  for (let index = 0; index < 20; index++)
+    await write(`second/${'abc'[index % 3]}/0${index}-new.jpg`, scene(300 + index));
   await replaceDataset(page, test.info().outputPath('second'));
   await expect(page.getByText('140 images in 3 classes')).toBeVisible();
   const after = await heldOut(page);

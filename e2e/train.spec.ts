@@ -21,6 +21,18 @@ const perClass = { train: 8, val: 2 };
 
 const epochOf = async (page) => Number(/Epoch (\d+) of/.exec(await page.getByRole('main').innerText())?.[1]);
 
+/** Makes the project like one whose files were too large to keep. */
+function forgetProjectFiles() {
+  return new Promise((resolve) => {
+    const opening = indexedDB.open('tabtrain-projects');
+    opening.onsuccess = () => {
+      const reading = opening.result.transaction('projects', 'readwrite').objectStore('projects').openCursor();
+      reading.onsuccess = () =>
+        (reading.result!.update({ ...reading.result!.value, hasFiles: false }).onsuccess = resolve);
+    };
+  });
+}
+
 test('a run pauses, survives a reload, refuses other data and a second tab, and stops with its best epoch', async ({
   page,
   context,
@@ -33,14 +45,13 @@ test('a run pauses, survives a reload, refuses other data and a second tab, and 
   page.on('dialog', (dialog) => dialog.accept());
   const folder = writeClassFolders({ perClass });
   await openStudio(page);
-  // Picked files, unlike a dropped folder, cannot be found again after a reload.
   await page.locator('input[webkitdirectory]').setInputFiles(folder);
   await expect(button(page, 'Start training')).toBeVisible();
   await startEndlessRun(page);
   expect(await wakeLocks()).toBe(1);
   await expect(figure(page, 'Time left')).toHaveText(/\d+ (s|min|h)/);
   await expect(page.getByText(/\d+ (s|min) so far/)).toBeVisible();
-  await expect(page).toHaveTitle(/^\d+% · colours-test_resnet/);
+  await expect(page).toHaveTitle(/^\d+% · colours run 1/);
   await expect.poll(() => epochOf(page)).toBeGreaterThan(2);
 
   await button(page, 'Pause').click();
@@ -51,6 +62,7 @@ test('a run pauses, survives a reload, refuses other data and a second tab, and 
   expect(await epochOf(page)).toBe(pausedAt);
 
   await page.reload();
+  await page.evaluate(forgetProjectFiles);
   const other = await context.newPage();
   await openStudio(other);
   await expect(button(other, 'Resume')).toBeVisible();
@@ -78,7 +90,7 @@ test('with storage full, the run goes on and offers its checkpoint', async ({ pa
   const session = await context.newCDPSession(page);
   await session.send('Storage.overrideQuotaForOrigin', { origin: new URL(baseURL!).origin, quotaSize: 100_000 });
   await openDataset(page, writeClassFolders({ perClass }));
-  await startEndlessRun(page);
+  await startEndlessRun(page, { model: { backbone_args: {} } });
   await expect(page.getByRole('main')).toContainText(/storage is full/i);
   expect(statSync(await downloadWith(page, 'Download checkpoint')).size).toBeGreaterThan(1e6);
   await expect(heading(page, 'Training')).toBeVisible();
@@ -91,7 +103,7 @@ test('a loss that is not finite ends the run with advice', async ({ warmPage: pa
   await expect(page.getByRole('alert')).toContainText(/learning rate|\blr\b/i);
   await expect(page).toHaveTitle(/^Failed/);
   await button(page, /^Train again at/).click();
-  await expect(page).toHaveTitle(/^Failed · colours-test_resnet-\d/);
+  await expect(page).toHaveTitle(/^Failed · colours run \d/);
   await goTo(page, 'Model');
   expect(Number(await page.getByRole('textbox', { name: 'Learning rate', exact: true }).inputValue())).toBe(1e29);
   await goTo(page, 'Data');

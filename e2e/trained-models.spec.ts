@@ -32,7 +32,7 @@ test('Train more keeps the head, validates it first and adds new classes', async
   await expect(page.getByRole('region', { name: 'What this run chose' })).toContainText(/mirror/i);
 
   await button(page, 'Train more').click();
-  await expect(heading(page, 'Training colours-test_resnet further')).toBeVisible();
+  await expect(heading(page, 'Training colours run 1 further')).toBeVisible();
   await replaceDataset(page, writeClassFolders({ name: 'more', perClass, classes: { red, green } }));
   await goTo(page, 'Model');
   await expect(page.getByRole('status').filter({ hasText: 'New classes will be added' })).toContainText('green');
@@ -81,7 +81,7 @@ test('a timm zip, hub repository or bare state dict opens with its head', async 
   };
 
   await drop(page, zip);
-  await expectSameModel('colours-test_resnet-timm');
+  await expectSameModel('colours run 1-timm');
 
   await drop(page, writeFile('bare.safetensors', weights));
   const dialog = page.getByRole('dialog', { name: 'Open bare.safetensors' });

@@ -46,9 +46,9 @@ export function writeFile(name: string, content: string | Uint8Array) {
 }
 
 /** One image of a colour, not among those of any dataset. */
-export function writeImage(colour: keyof typeof COLOURS, name = `${colour}.bmp`) {
+export function writeImage(colour: keyof typeof COLOURS, name = `${colour}.bmp`, share = 0.65) {
   const random = new Random('single', name);
-  return writeFile(name, drawImage(32, [randomPatch(COLOURS[colour], 32, 0.65, random)], random));
+  return writeFile(name, drawImage(32, [randomPatch(COLOURS[colour], 32, share, random)], random));
 }
 
 /** `<name>/<split>/<class>/<n>.bmp`, where a class is a patch's colour. A split named '' has no folder. */

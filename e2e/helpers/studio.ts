@@ -1,13 +1,14 @@
 // Drives the studio as a user does. Specs import `test` and `expect` from here.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import AxeBuilder from '@axe-core/playwright';
 import { test as base, expect, type BrowserContext, type Page } from '@playwright/test';
+import { weightsOf } from './weights';
 import { withDeviceProfile } from '../../src/testing/device-profile.mjs';
 
 export { expect };
 
-const EMPTY_DATASET = 'My images';
+const TINY_ARGS = { channels: [4, 4, 4, 8], stem_width: 4 };
 
 /** Collects what a page throws, its breaches of the content security policy and its requests to other machines. */
 function watchForFaults(context: BrowserContext) {
@@ -20,14 +21,13 @@ function watchForFaults(context: BrowserContext) {
   return faults;
 }
 
-/** Puts the form back to its defaults and opens an empty dataset. A reload would lose the compiled kernels. */
+/** Puts the form back to its defaults and closes the project. A reload would lose the compiled kernels. */
 async function tidyUp(page: Page) {
   await goTo(page, 'Model');
   await button(page, 'Reset everything').click();
-  await goTo(page, 'Data');
-  await button(page, 'Other data').click();
-  await button(page, 'Start with the webcam').click();
-  await expect(heading(page, EMPTY_DATASET)).toBeVisible();
+  await button(page, 'Projects').click();
+  await button(page, 'New project').click();
+  await expect(heading(page, 'Drop a folder or a zip')).toBeVisible();
 }
 
 /**
@@ -89,9 +89,10 @@ export const heading = (page: Page, name: string | RegExp) => page.getByRole('he
 export const figure = (page: Page, label: string) =>
   page.locator('.stat', { has: page.getByText(label, { exact: true }) }).locator('.stat-value');
 
-type Screen = 'Data' | 'Model' | 'Train' | 'Evaluate' | 'Try it' | 'Export' | 'Runs' | 'Queue';
+type Screen = 'Data' | 'Label' | 'Model' | 'Train' | 'Evaluate' | 'Try it' | 'Export' | 'Runs' | 'Queue';
 
 export async function goTo(page: Page, screen: Screen) {
+  if (screen === 'Label') await goTo(page, 'Data');
   if (screen === 'Queue') await goTo(page, 'Runs');
   if (screen === 'Try it') await goTo(page, 'Evaluate');
   await page.getByRole('link', { name: screen, exact: true }).click();
@@ -100,12 +101,7 @@ export async function goTo(page: Page, screen: Screen) {
 
 /** Drops a dataset and waits until it is open. */
 export async function openDataset(page: Page, ...paths: string[]) {
-  const replaces = await heading(page, EMPTY_DATASET).isVisible();
   await drop(page, ...paths);
-  if (replaces) {
-    await button(page, 'Replace it').click();
-    await expect(page.locator('h1')).not.toHaveText(EMPTY_DATASET);
-  }
   await expect(button(page, 'Start training')).toBeVisible();
 }
 
@@ -130,10 +126,10 @@ export async function chooseBackbone(page: Page, name: string) {
   await page.getByRole('listbox', { name: 'Backbones' }).getByText(name, { exact: true }).click();
 }
 
-/** Fills in the Model screen for a run of seconds, from scratch. A `frozen` backbone compiles far fewer kernels. */
+/** Fills in the Model screen for a run of seconds, from scratch. */
 export async function configureRun(
   page: Page,
-  { backbone = 'test_resnet', imageSize = 32, batchSize = 8, epochs = 2, lr = 0.005, frozen = false } = {},
+  { backbone = 'test_resnet', imageSize = 32, batchSize = 8, epochs = 2, lr = 0.005 } = {},
 ) {
   await goTo(page, 'Model');
   await chooseBackbone(page, backbone);
@@ -141,17 +137,16 @@ export async function configureRun(
   const values = { Epochs: epochs, 'Image size': imageSize, 'Batch size': batchSize, 'Learning rate': lr };
   for (const [name, value] of Object.entries(values))
     await page.getByRole('textbox', { name, exact: true }).fill(String(value));
-  if (frozen) {
-    await button(page, 'Recipe').click();
-    await page.getByText('Freeze the backbone', { exact: true }).click();
-  }
 }
 
 export const ENDLESS_EPOCHS = 100_000;
 
 /** Starts a run that outlasts any test, and waits for its first result. */
-export async function startEndlessRun(page: Page) {
-  await configureRun(page, { epochs: ENDLESS_EPOCHS, frozen: true });
+export async function startEndlessRun(page: Page, { model = {}, trainer = {} } = {}) {
+  await configureTinyModel(page, {
+    model: { freeze_backbone: true, ...model },
+    trainer: { max_epochs: ENDLESS_EPOCHS, ...trainer },
+  });
   await button(page, 'Start training').click();
   await expect(figure(page, 'Validation accuracy')).toHaveText(/\d%/);
 }
@@ -172,19 +167,41 @@ export async function trainQuickly(page: Page, options: Parameters<typeof config
   await expectFinished(page);
 }
 
-/** Trains a network of 4,000 parameters on the CPU, which compiles no kernels: for tests that are not about training. */
-export async function trainTinyModel(page: Page, { model = {}, data = {}, trainer = {} } = {}) {
+/** Gives the studio a trained backbone of 4,000 parameters, for features that cost next to nothing. */
+export async function useTinyBackbone(page: Page) {
+  const file = test.info().outputPath('backbone.yaml');
+  writeFileSync(
+    file,
+    `model: {backbone: test_resnet, backbone_args: ${JSON.stringify(TINY_ARGS)}}\ndata: {image_size: 32}`,
+  );
+  await drop(page, file);
+  await expect(page.getByText('The next run will use backbone.yaml')).toBeVisible();
+  const weights = test.info().outputPath('tiny.safetensors');
+  writeFileSync(
+    weights,
+    weightsOf(readFileSync('e2e/fixtures/b78dd07/run/best.safetensors'), 'head.fc.weight', 'head.fc.bias'),
+  );
+  await drop(page, weights);
+  await expect(page.getByText('The backbone will start from tiny.safetensors')).toBeVisible();
+}
+
+/** Sets up a network of 4,000 parameters on the CPU, which compiles no kernels: for tests that are not about training. */
+export async function configureTinyModel(
+  page: Page,
+  { model: { class_path, ...model } = {} as any, data = {}, trainer = {} } = {},
+) {
   const file = test.info().outputPath('tiny.yaml');
   const sections = {
     model: {
       backbone: 'test_resnet',
       pretrained: false,
-      backbone_args: { channels: [4, 4, 4, 8], stem_width: 4 },
+      backbone_args: TINY_ARGS,
       ...model,
     },
     data: { image_size: 16, batch_size: 8, ...data },
     trainer: { accelerator: 'cpu', max_epochs: 1, ...trainer },
   };
+  if (class_path) sections.model = { class_path, init_args: sections.model };
   writeFileSync(
     file,
     Object.entries(sections)
@@ -193,6 +210,10 @@ export async function trainTinyModel(page: Page, { model = {}, data = {}, traine
   );
   await drop(page, file);
   await expect(page.getByText('These options come from tiny.yaml')).toBeVisible();
+}
+
+export async function trainTinyModel(page: Page, options: Parameters<typeof configureTinyModel>[1] = {}) {
+  await configureTinyModel(page, options);
   await button(page, 'Start training').click();
   await expectFinished(page);
 }

@@ -18,8 +18,8 @@ export default function AddDataDialog({ source }: { source: Source }): ReactNode
   return (
     <Dialog title="A dataset is already open" actions={actions} onClose={() => settleUndecided('ignore')}>
       <p>
-        Should <strong>{source.name}</strong> replace <strong>{openName}</strong>, or be read together with it? Your
-        files and saved runs stay as they are.
+        Should <strong>{source.name}</strong> replace <strong>{openName}</strong>, or be read together with it? If it is
+        replaced, {openName} stays among your projects with its labels and runs.
       </p>
     </Dialog>
   );

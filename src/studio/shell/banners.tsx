@@ -1,5 +1,7 @@
 import type { ReactNode } from 'react';
+import { ProjectNotices } from '../project/project-notices';
 import { useDevice } from '../state/device';
+import { openDialog } from '../state/dialogs';
 import { applyUpdate, useOffline } from '../state/offline';
 import { dismissOffer, resumeRun, useResume } from '../state/resume';
 import { reportError } from '../state/toasts';
@@ -41,15 +43,27 @@ function UpdateBanner(): ReactNode {
 
 function DeviceBanner(): ReactNode {
   const { device, isDismissed } = useDevice();
-  if (!device?.notices.length || isDismissed) return null;
+  const lacksWebGpu = device !== undefined && device.kind !== 'webgpu';
+  const messages = [
+    ...(lacksWebGpu ? ['WebGPU is not in use, so training will be many times slower.'] : []),
+    ...(device?.notices.map(({ message }) => message) ?? []),
+  ];
+  if (messages.length === 0 || isDismissed) return null;
   const dismiss = (
-    <Button size="small" onPress={() => useDevice.setState({ isDismissed: true })}>
-      Dismiss
-    </Button>
+    <>
+      {lacksWebGpu && (
+        <Button size="small" onPress={() => openDialog('device')}>
+          How to get it
+        </Button>
+      )}
+      <Button size="small" onPress={() => useDevice.setState({ isDismissed: true })}>
+        Dismiss
+      </Button>
+    </>
   );
   return (
     <Notice tone="warning" actions={dismiss}>
-      {device.notices.map(({ message }) => message).join('\n')}
+      {messages.join('\n')}
     </Notice>
   );
 }
@@ -59,6 +73,7 @@ export function Banners(): ReactNode {
   const isTraining = useTraining(isActive);
   return (
     <>
+      <ProjectNotices />
       <DeviceBanner />
       {!isTraining && <ResumeBanner />}
       {!isTraining && <UpdateBanner />}

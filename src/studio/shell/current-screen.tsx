@@ -8,6 +8,8 @@ import { ErrorBoundary } from './error-boundary';
 
 const SCREENS: Record<ScreenName, ComponentType> = {
   data: lazy(() => import('../screens/data/data-screen')),
+  label: lazy(() => import('../screens/label/label-screen')),
+  webcam: lazy(() => import('../screens/webcam/webcam-screen')),
   model: lazy(() => import('../screens/model/model-screen')),
   train: lazy(() => import('../screens/train/train-screen')),
   evaluate: lazy(() => import('../screens/evaluate/evaluate-screen')),
@@ -19,6 +21,7 @@ const SCREENS: Record<ScreenName, ComponentType> = {
 
 /** Screens that share one place in the header, with their titles. */
 const GROUPS: { label: string; views: Partial<Record<ScreenName, string>> }[] = [
+  { label: 'Data', views: { data: 'Overview', label: 'Label', webcam: 'Webcam' } },
   { label: 'Evaluate', views: { evaluate: 'Results', try: 'Try it' } },
   { label: 'Runs', views: { runs: 'History', queue: 'Queue' } },
 ];
@@ -43,7 +46,7 @@ const ScreenContent = memo(function ScreenContent({ screen }: { screen: ScreenNa
   return (
     <>
       <Banners />
-      <Views screen={screen} />
+      {!isHome && <Views screen={screen} />}
       <ErrorBoundary key={screen}>
         <Suspense fallback={<Loading />}>
           <Content />

@@ -1,4 +1,4 @@
-import { History, Settings } from 'lucide-react';
+import { CircleHelp, FolderOpen, History, Settings } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
 import { useDevice } from '../state/device';
@@ -45,6 +45,19 @@ export function Header(): ReactNode {
         >
           <History size={17} aria-hidden />
           <span>Runs</span>
+        </a>
+        <IconButton icon={FolderOpen} label="Projects" onPress={() => openDialog('projects')} />
+        <a
+          className="button manual-link"
+          data-variant="quiet"
+          data-icon-only
+          href="./manual/studio.html"
+          target="_blank"
+          rel="noopener"
+          aria-label="Manual"
+          title="Manual"
+        >
+          <CircleHelp size={17} aria-hidden />
         </a>
         <IconButton icon={Settings} label="Settings" onPress={() => openDialog('settings')} />
       </div>

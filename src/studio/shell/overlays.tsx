@@ -12,6 +12,7 @@ const SettingsDialog = lazy(() => import('./settings-dialog'));
 const DeviceDialog = lazy(() => import('./device-dialog'));
 const OpenModelDialog = lazy(() => import('../screens/open-model/open-model-dialog'));
 const ModelQuestionDialog = lazy(() => import('../screens/open-model/question-dialog'));
+const ProjectsDialog = lazy(() => import('./projects-dialog'));
 const AddDataDialog = lazy(() => import('./add-data-dialog'));
 
 function Toasts(): ReactNode {
@@ -47,6 +48,7 @@ export function Overlays(): ReactNode {
         <Suspense>
           {open === 'settings' && <SettingsDialog />}
           {open === 'device' && <DeviceDialog />}
+          {open === 'projects' && <ProjectsDialog />}
           {open === 'open-model' && <OpenModelDialog />}
           {asking && <ModelQuestionDialog key={JSON.stringify(asking.question)} {...asking} />}
           {undecided && <AddDataDialog source={undecided} />}
@@ -57,7 +59,7 @@ export function Overlays(): ReactNode {
         <div className="drop-veil">
           <Download size={32} aria-hidden />
           <strong>Drop it anywhere</strong>
-          <span>A dataset, annotations, an image, a trained model, weights or a config</span>
+          <span>A dataset, images, a video, a project, a trained model, weights or a config</span>
         </div>
       )}
     </>

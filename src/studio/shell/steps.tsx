@@ -14,9 +14,12 @@ interface Step {
   percent?: number;
 }
 
+const STEP_OF: Partial<Record<ScreenName, ScreenName>> = { label: 'data', webcam: 'data', try: 'evaluate' };
+
 /** The way through the studio, drawn as a line with five stations. */
 export function Steps(): ReactNode {
-  const current = useNavigation(({ screen }) => (screen === 'try' ? 'evaluate' : screen));
+  const current = useNavigation(({ screen }) => STEP_OF[screen] ?? screen);
+  const { isEvaluated, isExported } = useModel((state) => state.model) ?? {};
   const classes = useDataset((state) => state.summary?.classes);
   const modelClasses = useModel((state) => state.model?.classes);
   // A model of other classes is no progress on the open dataset.
@@ -27,8 +30,8 @@ export function Steps(): ReactNode {
     { screen: 'data', title: 'Data', done: classes !== undefined },
     { screen: 'model', title: 'Model', done: hasModel || training },
     { screen: 'train', title: 'Train', done: hasModel && !training, percent },
-    { screen: 'evaluate', title: 'Evaluate' },
-    { screen: 'export', title: 'Export' },
+    { screen: 'evaluate', title: 'Evaluate', done: hasModel && isEvaluated },
+    { screen: 'export', title: 'Export', done: hasModel && isExported },
   ];
   return (
     <nav className="steps" aria-label="Steps">

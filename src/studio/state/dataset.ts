@@ -1,15 +1,19 @@
 import { create } from 'zustand';
 import type { DatasetEdit, DatasetOptions, DatasetQuestion, Progress, ReadingControl } from '../../index';
-import type { SourceItem } from '../../common/data-source';
+import type { LocalFile, SourceItem } from '../../common/data-source';
+import { newId, type SampleName } from '../project/project';
 import type { DatasetSummary } from '../screens/data/data.service';
 import { worker } from '../worker/client';
-
-export type SampleName = 'shapes' | 'shapes-detection';
+import { reportError } from './toasts';
 
 /** Where a dataset comes from. A built-in `datasetName` has no items. */
 export interface Source {
   name: string;
+  /** Its project's. A source gets one when it first opens. */
+  id?: string;
   items: SourceItem[];
+  /** Images that were added in the studio. Edits give them their labels. */
+  added?: LocalFile[];
   /** Set when the studio generates the files itself. */
   sample?: SampleName;
 }
@@ -53,6 +57,7 @@ export async function openSource(source: Source, options: DatasetOptions = {}): 
     const items = source.sample ? [await worker.data.generateSampleDataset(source.sample), source.items] : source.items;
     const outcome = await worker.data.open(items.length > 0 ? items : undefined, {
       ...options,
+      added: source.added,
       signal,
       onProgress: (progress) => report({ progress }),
     });
@@ -62,7 +67,7 @@ export async function openSource(source: Source, options: DatasetOptions = {}): 
     }
     useDataset.setState({
       summary: { ...outcome.summary, name: source.name, revision: ++revision },
-      source,
+      source: source.id ? source : { ...source, id: newId() },
       options,
       attempt: undefined,
     });
@@ -87,23 +92,75 @@ export function dropAttempt(): void {
   useDataset.setState({ attempt: undefined });
 }
 
-let lastEdit: Promise<unknown> = Promise.resolve();
+export function closeDataset(): void {
+  opening?.abort();
+  useDataset.setState({ options: {} }, true);
+}
 
-/** Replaces the open dataset's edits by what `change` makes of them. Changes apply in order; one that fails is lost. */
-export function changeEdits(change: (edits: DatasetEdit[]) => DatasetEdit[]): Promise<void> {
-  const { source } = useDataset.getState();
-  const isCurrent = (): boolean => useDataset.getState().source === source;
-  const result = lastEdit.then(async () => {
-    if (!source || !isCurrent()) return;
-    const { edits: earlier, ...options } = useDataset.getState().options;
-    const edits = { version: 1 as const, edits: change(earlier?.edits ?? []) };
-    const summary = await worker.data.setEdits(edits);
-    if (!isCurrent()) return;
-    useDataset.setState({
-      summary: { ...summary, name: source.name, revision: ++revision },
-      options: edits.edits.length > 0 ? { ...options, edits } : options,
-    });
-  });
+const NO_EDITS: DatasetEdit[] = [];
+/** How long labelling must pause before the summary follows it. */
+const SUMMARY_DELAY_MS = 700;
+let lastEdit: Promise<unknown> = Promise.resolve();
+let summaryTimer: ReturnType<typeof setTimeout> | undefined;
+
+export function editsOf(options: DatasetOptions): DatasetEdit[] {
+  return options.edits?.edits ?? NO_EDITS;
+}
+
+function optionsWith(edits: DatasetEdit[]): DatasetOptions {
+  const { edits: _earlier, ...options } = useDataset.getState().options;
+  return edits.length > 0 ? { ...options, edits: { version: 2, edits } } : options;
+}
+
+/** Runs changes of the open dataset in order. `isCurrent` turns false once another dataset is open. */
+function inTurn(change: (isCurrent: () => boolean) => Promise<void>): Promise<void> {
+  const items = useDataset.getState().source?.items;
+  const isCurrent = (): boolean => items !== undefined && useDataset.getState().source?.items === items;
+  const result = lastEdit.then(() => (isCurrent() ? change(isCurrent) : undefined));
   lastEdit = result.catch(() => undefined);
   return result;
+}
+
+/** Replaces the open dataset's edits by what `change` makes of them, if the library accepts those. */
+export function changeEdits(change: (edits: DatasetEdit[]) => DatasetEdit[]): Promise<void> {
+  return inTurn(async (isCurrent) => {
+    while (isCurrent()) {
+      const earlier = editsOf(useDataset.getState().options);
+      const edits = change(earlier);
+      const summary = await worker.data.setEdits({ version: 2, edits });
+      const { source, options } = useDataset.getState();
+      // Labels that were given meanwhile must not be overwritten.
+      if (!isCurrent() || editsOf(options) !== earlier) continue;
+      return useDataset.setState({
+        summary: { ...summary, name: source!.name, revision: ++revision },
+        options: optionsWith(edits),
+      });
+    }
+  });
+}
+
+/** For edits that are known to be sound. They count, and are stored, without waiting for the worker. */
+export function changeEditsAtOnce(change: (edits: DatasetEdit[]) => DatasetEdit[]): DatasetEdit[] {
+  const options = optionsWith(change(editsOf(useDataset.getState().options)));
+  useDataset.setState({ options });
+  clearTimeout(summaryTimer);
+  summaryTimer = setTimeout(() => changeEdits((edits) => edits).catch(reportError), SUMMARY_DELAY_MS);
+  return editsOf(options);
+}
+
+/** Adds the images that can be read, with the edits that label them. Gives what is wrong with the others. */
+export async function addFiles(files: LocalFile[], editsFor: (paths: string[]) => DatasetEdit[]): Promise<string[]> {
+  let failures: Record<string, string> = {};
+  await inTurn(async (isCurrent) => {
+    failures = await worker.data.addImages(files);
+    if (!isCurrent()) return;
+    const { source, options } = useDataset.getState();
+    const readable = files.filter(({ path }) => !(path in failures));
+    useDataset.setState({
+      source: { ...source!, added: [...(source!.added ?? []), ...readable] },
+      options: optionsWith(editsOf(options).concat(editsFor(readable.map(({ path }) => path)))),
+    });
+  });
+  await changeEdits((edits) => edits);
+  return Object.values(failures);
 }

@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 
 /** The dialogs that any screen can open. */
-export type DialogName = 'settings' | 'device' | 'open-model';
+export type DialogName = 'settings' | 'device' | 'open-model' | 'projects';
 
 export const useDialogs = create<{ open?: DialogName }>(() => ({}));
 

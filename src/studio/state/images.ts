@@ -5,7 +5,7 @@ import { useDataset } from './dataset';
 const MOST_CACHED = 1000;
 const cache = new Map<string, ShownImage>();
 
-useDataset.subscribe((now, before) => now.source !== before.source && cache.clear());
+useDataset.subscribe((now, before) => now.source?.items !== before.source?.items && cache.clear());
 
 /** An image of the open dataset, by its path. The most recently used ones are kept. */
 export async function loadImage(path: string, options: { maxSide: number; signal?: AbortSignal }): Promise<ShownImage> {

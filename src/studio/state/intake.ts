@@ -2,18 +2,29 @@
 import { useEffect, useEffectEvent } from 'react';
 import { create } from 'zustand';
 import type { SourceItem } from '../../common/data-source';
-import { hasCode, messageOf } from '../../common/errors';
+import { hasCode } from '../../common/errors';
 import type { DatasetOptions, Progress } from '../../index';
+import { importProject, openWithFiles, showProject, stopAwaiting, useAwaiting } from '../project/open-project';
+import { addImages } from '../screens/data/editing';
 import { worker } from '../worker/client';
-import { openSource, useDataset, type Source } from './dataset';
+import { editsOf, openSource, useDataset, type Source } from './dataset';
 import { adoptConfig, startFrom, useDraft } from './draft';
 import { splitConfig } from './draft-config';
 import { useModel } from './model';
 import { goTo, useNavigation } from './navigation';
 import { openTrainedModel } from './open-model';
 import { resumeWith, useResume } from './resume';
-import { areAnnotations, areLooseImages, datasetName, sortFiles } from './sort-files';
+import {
+  areAnnotations,
+  areLooseImages,
+  areVideoFrames,
+  datasetName,
+  looseFile,
+  pathOf,
+  sortFiles,
+} from './sort-files';
 import { reportError, showToast } from './toasts';
+import { framesOf } from './video-frames';
 
 interface IntakeState {
   dragging: boolean;
@@ -27,7 +38,9 @@ interface IntakeState {
 export const useIntake = create<IntakeState>(() => ({ dragging: false }));
 
 // Images that were tried belong to the work on the dataset before.
-useDataset.subscribe(({ source }, before) => source !== before.source && useIntake.setState({ toPredict: undefined }));
+useDataset.subscribe(
+  ({ source }, before) => source?.items !== before.source?.items && useIntake.setState({ toPredict: undefined }),
+);
 
 type DropHandler = (items: SourceItem[]) => boolean;
 let screenHandler: DropHandler | undefined;
@@ -58,7 +71,7 @@ async function receiveModel(file: File): Promise<void> {
     await openTrainedModel({ name: file.name, source: file });
   } catch (error) {
     if (!hasCode(error, 'no-head', 'unsupported-head', 'weights-wrong-model', 'weights-mismatch')) throw error;
-    startFromBackboneOf(file, `It does not open as a whole model: ${messageOf(error)}`);
+    startFromBackboneOf(file, hasCode(error, 'no-head') ? 'It has no head.' : 'It does not open as a whole model.');
   }
 }
 
@@ -68,6 +81,16 @@ let waitingConfigs: File[] | undefined;
 useDataset.subscribe(({ summary }) => {
   if (waitingConfigs && summary) receiveConfig(waitingConfigs).catch(reportError);
 });
+
+/** What the user labelled here outlasts a config, whose own edits come after. */
+function labellingOf(open: DatasetOptions, config: DatasetOptions): DatasetOptions {
+  const known = new Set(editsOf(open).map((edit) => JSON.stringify(edit)));
+  const edits = [...editsOf(open), ...editsOf(config).filter((edit) => !known.has(JSON.stringify(edit)))];
+  return {
+    ...(open.unlabelled && { ...open, edits: undefined }),
+    ...(edits.length > 0 && { edits: { version: 2, edits } }),
+  };
+}
 
 async function receiveConfig(files: File[]): Promise<void> {
   waitingConfigs = undefined;
@@ -83,7 +106,8 @@ async function receiveConfig(files: File[]): Promise<void> {
   const { reading } = splitConfig(config);
   const { source } = useDataset.getState();
   if (reading.datasetName) await openNew({ name: reading.datasetName, items: [] }, reading);
-  else if (source && Object.keys(reading).some((name) => name !== 'dataDir')) await openNew(source, reading);
+  else if (source && Object.keys(reading).some((name) => name !== 'dataDir'))
+    await openNew(source, { ...reading, ...labellingOf(useDataset.getState().options, reading) });
   const { summary, attempt } = useDataset.getState();
   if (summary && !attempt) goTo('model');
 }
@@ -91,6 +115,7 @@ async function receiveConfig(files: File[]): Promise<void> {
 /** Opens a dataset in place of the open one, read as a config that came before it says. */
 export async function openNew(source: Source, options = useDraft.getState().pendingOptions ?? {}): Promise<boolean> {
   goTo('data');
+  stopAwaiting();
   useDraft.setState({ pendingOptions: undefined });
   if (await openSource(source, options)) return true;
   // A config names its folder as it was on another machine. What the user dropped is meant in its place.
@@ -114,6 +139,12 @@ export function settleUndecided(choice: 'add' | 'replace' | 'ignore'): void {
   if (undecided && source && choice === 'add') void openJoined(source, options, undecided);
 }
 
+/** Adds loose images, or a video's frames, to the open project without labels. */
+export function addUnlabelled(items: readonly SourceItem[]): void {
+  const images = items.map((item) => ({ blob: 'file' in item ? item.file : (item as File), name: pathOf(item) }));
+  addImages(images).then((failures) => failures.forEach((message) => reportError(new Error(message))), reportError);
+}
+
 async function receiveData(items: SourceItem[]): Promise<unknown> {
   const incoming: Source = { name: datasetName(items), items };
   const { source, options, attempt } = useDataset.getState();
@@ -126,6 +157,12 @@ async function receiveData(items: SourceItem[]): Promise<unknown> {
     const joins = areAnnotations(items) !== areAnnotations(earlier);
     return resumeWith(waiting.run, joins ? { ...incoming, items: [...earlier, ...items] } : incoming);
   }
+  const { project } = useAwaiting.getState();
+  if (project) {
+    const earlier = half && areAnnotations(items) !== areAnnotations(half.source.items) ? half.source.items : [];
+    goTo('data');
+    return (await openWithFiles(project, [...earlier, ...items])) && (stopAwaiting(), showProject());
+  }
   if (half && areAnnotations(items) !== areAnnotations(half.source.items))
     return openJoined(half.source, half.options, incoming);
   if (screenHandler?.(items)) return undefined;
@@ -133,6 +170,7 @@ async function receiveData(items: SourceItem[]): Promise<unknown> {
     useIntake.setState({ toPredict: items });
     return goTo('try');
   }
+  if (source && areVideoFrames(items)) return (addUnlabelled(items), goTo('label'));
   if (source && areAnnotations(items)) return openJoined(source, options, incoming);
   if (source && !source.sample) return useIntake.setState({ undecided: incoming });
   // Class folders may come one at a time, and the first alone is no dataset.
@@ -143,14 +181,20 @@ async function receiveData(items: SourceItem[]): Promise<unknown> {
 }
 
 async function receive(items: readonly SourceItem[]): Promise<void> {
+  const zip = items.length === 1 && /\.zip$/i.test(pathOf(items[0])) && looseFile(items[0]);
+  if (zip && (await worker.projectArchive.isProject(zip))) return importProject(zip, zip.name);
   if (await worker.model.isModelFolder(items)) return openTrainedModel({ name: datasetName(items), source: items });
-  const { models, configs, data } = await sortFiles(items);
+  const { models, configs, videos, data } = await sortFiles(items);
   if (models.length > 1) throw new Error('Drop one checkpoint or weights file at a time.');
   if (configs.length > 0) {
     useIntake.setState({ progress: { label: `Reading ${configs[0].name}`, done: 0 } });
     await receiveConfig(configs).finally(() => useIntake.setState({ progress: undefined }));
   }
   if (models.length > 0) await receiveModel(models[0]);
+  for (const video of videos) {
+    const taking = framesOf(video, { onProgress: (progress) => useIntake.setState({ progress }) });
+    data.push(...(await taking.finally(() => useIntake.setState({ progress: undefined }))));
+  }
   if (data.length > 0) await receiveData(data);
 }
 

@@ -10,6 +10,8 @@ export interface CurrentModel extends ModelDetails {
   runId?: string;
   /** Differs for each model: use it in query keys. */
   revision: number;
+  isEvaluated?: boolean;
+  isExported?: boolean;
 }
 
 export const useModel = create<{ model?: CurrentModel }>(() => ({}));
@@ -20,10 +22,16 @@ export function showModel(model: Omit<CurrentModel, 'revision'> | undefined): vo
   useModel.setState({ model: model && { ...model, revision: ++revision } });
 }
 
+/** Ticks a step of the header for the current model. */
+export function markDone(step: 'isEvaluated' | 'isExported'): void {
+  useModel.setState(({ model }) => (model && !model[step] ? { model: { ...model, [step]: true } } : {}));
+}
+
 export async function openRunModel({ id, name }: { id: string; name: string }): Promise<void> {
   showModel({ ...(await worker.model.loadRun(id)), name, runId: id });
 }
 
 export async function downloadCheckpoint(): Promise<void> {
   download(await worker.model.checkpoint(), `${useModel.getState().model?.name}.safetensors`);
+  markDone('isExported');
 }

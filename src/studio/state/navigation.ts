@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 
-const SCREENS = ['data', 'model', 'train', 'evaluate', 'try', 'export', 'runs', 'queue'] as const;
+const SCREENS = ['data', 'label', 'webcam', 'model', 'train', 'evaluate', 'try', 'export', 'runs', 'queue'] as const;
 
 export type ScreenName = (typeof SCREENS)[number];
 

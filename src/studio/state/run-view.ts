@@ -23,6 +23,8 @@ export interface RunView {
   notices: Notice[];
   choices: Choices;
   samples?: SamplePredictions;
+  /** Of the epoch whose weights are kept. */
+  bestSamples?: SamplePredictions;
   weightsReport?: WeightsReport;
   error?: unknown;
 }
@@ -64,7 +66,7 @@ export function applyEvent(view: RunView, event: RunEvent, now = Date.now()): Pa
     case 'choice':
       return { choices: { ...view.choices, [event.name]: event } };
     case 'samples':
-      return { samples: event };
+      return { samples: event, ...(event.improved && { bestSamples: event }) };
     case 'weights':
       return { weightsReport: event.report };
     default:

@@ -6,6 +6,7 @@ export interface SortedFiles {
   models: File[];
   /** Run configs. A YOLO `data.yaml` counts as data. */
   configs: File[];
+  videos: File[];
   data: SourceItem[];
 }
 
@@ -16,6 +17,7 @@ const CONFIG_SECTION = /^(model|trainer|data|_base_|solver)\s*:/im;
 const YOLO_CLASSES = /^names\s*:/m;
 const ANNOTATION = /\.(json|jsonl|xml|txt|csv|tsv|ya?ml|names|labels)$/i;
 const IMAGE = /\.(jpe?g|jfif|png|webp|avif|gif|bmp|tiff?|hei[cf])$/i;
+const VIDEO = /\.(mp4|m4v|mov|webm|mkv|ogv|avi)$/i;
 const LARGEST_CONFIG_BYTES = 2 ** 26;
 
 export function pathOf(item: SourceItem): string {
@@ -23,7 +25,7 @@ export function pathOf(item: SourceItem): string {
 }
 
 /** The item as a file, unless it is a folder or lies in one. */
-function looseFile(item: SourceItem): File | undefined {
+export function looseFile(item: SourceItem): File | undefined {
   if (item instanceof File) return item;
   if (!('file' in item) || item.path.includes('/')) return undefined;
   return item.file instanceof File ? item.file : new File([item.file], item.path);
@@ -37,11 +39,12 @@ async function isConfig(file: File): Promise<boolean> {
 }
 
 export async function sortFiles(items: readonly SourceItem[]): Promise<SortedFiles> {
-  const sorted: SortedFiles = { models: [], configs: [], data: [] };
+  const sorted: SortedFiles = { models: [], configs: [], videos: [], data: [] };
   for (const item of items) {
     const file = looseFile(item);
     if (file && MODEL.test(file.name) && !BATCHES.test(file.name)) sorted.models.push(file);
     else if (file && (await isConfig(file))) sorted.configs.push(file);
+    else if (file && VIDEO.test(file.name)) sorted.videos.push(file);
     else sorted.data.push(item);
   }
   return sorted;
@@ -57,6 +60,11 @@ export function areLooseImages(items: readonly SourceItem[]): boolean {
     const file = looseFile(item);
     return file !== undefined && (IMAGE.test(file.name) || file.type.startsWith('image/'));
   });
+}
+
+/** Whether the items are the frames that the studio took from videos. */
+export function areVideoFrames(items: readonly SourceItem[]): boolean {
+  return items.every((item) => / video\/frame-\d+\.jpg$/.test(pathOf(item)));
 }
 
 /** What to call the dataset in these items: its one folder or archive, if there is just one. */

@@ -68,11 +68,6 @@ async function undisturbed(work: () => Promise<void>): Promise<void> {
   }
 }
 
-function defaultName({ model }: RunConfigInput): string {
-  const backbone = model?.backbone?.replace(/^.*\//, '').replace(/[.@].*/, '');
-  return [useDataset.getState().summary?.name, backbone].filter(Boolean).join('-');
-}
-
 /** Trains a new run, or goes on with a saved one. It resolves, also after a failure, with the run's final state. */
 export async function runTraining(
   config = nextConfig(),
@@ -85,11 +80,11 @@ export async function runTraining(
   latestFiles = files;
   const progress = { phase: 'data', label: 'Getting ready', done: 0 } as const;
   const clock = { seconds: saved?.seconds ?? 0 };
-  const wanted = saved?.name ?? baseName ?? defaultName(config);
-  useTraining.setState({ ...IDLE_RUN, status: 'running', name: wanted, baseName, config, progress, clock }, true);
+  const wanted = saved?.name ?? `${useDataset.getState().summary?.name} run`;
+  useTraining.setState({ ...IDLE_RUN, status: 'running', name: saved?.name, baseName, config, progress, clock }, true);
   await undisturbed(async () => {
     // Where storage fails, the run itself says so.
-    const name = saved?.name ?? (await worker.train.unusedName(wanted).catch(() => wanted));
+    const name = saved?.name ?? (await worker.train.unusedName(wanted).catch(() => `${wanted} 1`));
     update({ name });
     let ending: Partial<RunView> = { status: 'stopped' };
     const onEvent = (event: RunEvent): void => {
@@ -145,7 +140,7 @@ export async function downloadLatestCheckpoint(): Promise<void> {
 
 // A run that has ended stays in Runs. Train now belongs to the new data.
 useDataset.subscribe(({ source }, before) => {
-  if (source !== before.source && !isActive(useTraining.getState())) useTraining.setState(IDLE_RUN, true);
+  if (source?.items !== before.source?.items && !isActive(useTraining.getState())) useTraining.setState(IDLE_RUN, true);
 });
 
 useTraining.subscribe((view) => {

@@ -1,10 +1,23 @@
-import type { CsvCell } from '../../common/csv';
-import type { PredictionOf, RunConfigInput, Sample, TaskName } from '../../index';
+import type { DatasetEdit, EditedBox, PredictionOf, RunConfigInput, TaskName } from '../../index';
 
 /** The part of a prediction that a table of results needs. The rest stays in the worker. */
 export interface Briefs {
   classification: { labels: string[]; score: number };
   detection: { scores: number[] };
+}
+
+/** An image's labels, with classes by name. */
+export interface Annotation {
+  labels: readonly string[];
+  boxes: readonly EditedBox[];
+}
+
+export interface AnnotatedImage {
+  path: string;
+  width: number;
+  height: number;
+  /** Absent while it is unlabelled. */
+  annotation?: Annotation;
 }
 
 type ModelOptions<Task extends TaskName> = NonNullable<RunConfigInput<Task>['model']>;
@@ -18,7 +31,6 @@ export interface TaskData<Task extends TaskName> {
   brief(prediction: PredictionOf<Task>): Briefs[Task];
   /** The size of the original image, if the prediction is in its pixels. */
   frame(prediction: PredictionOf<Task>): { width: number; height: number } | undefined;
-  /** The columns of "Labels as CSV" between the path and the split, and an image's rows in them. */
-  labelColumns: string[];
-  labelRows(sample: Sample, classes: readonly string[]): CsvCell[][];
+  /** The edit that labels an image. */
+  editOf(file: string, annotation: Annotation): DatasetEdit;
 }

@@ -1,7 +1,8 @@
-import type { ComponentType } from 'react';
+import type { ComponentType, RefObject } from 'react';
 import type { EvaluationPart, PredictionOf, RunConfigInput, Sample, TaskName } from '../../index';
 import type { CurrentModel } from '../state/model';
 import type { DrawnBox } from '../ui/media/image';
+import type { FrameOptions } from '../utilities/capture-frame';
 import type { Inspection } from '../worker/inspection';
 import type { Briefs } from './task-data';
 
@@ -13,6 +14,15 @@ export interface ClassPickerProps {
   multiple: boolean;
   value: readonly string[];
   onChange: (labels: string[]) => void;
+  /** Called when the user starts to type another class's name. */
+  onType?: () => void;
+}
+
+/** The webcam screen's camera, and how its frames are cut. */
+export interface Camera {
+  video: RefObject<HTMLVideoElement | null>;
+  isReady: boolean;
+  frame: FrameOptions;
 }
 
 export interface ReportProps {
@@ -51,6 +61,10 @@ export interface TaskView<Task extends TaskName> {
   /** Labels a whole image. A task without one says in `unlabelledNote` what becomes of added images. */
   ClassPicker?: ComponentType<ClassPickerProps>;
   unlabelledNote?: string;
+  /** The body of the Label screen. */
+  Labeller: ComponentType;
+  /** A task that has one is recorded class by class. */
+  LivePreview?: ComponentType<Camera>;
 
   /** Above the basic options of a new model. */
   PresetPicker?: ComponentType<RunConfigInput<Task>>;

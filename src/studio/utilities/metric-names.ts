@@ -2,10 +2,19 @@ import type { SplitName } from '../../index';
 import { formatNumber, formatPercent } from './format';
 import { SPLIT_TITLES } from './split-titles';
 
-const NAMES = new Map([
+const NAMES = new Map<string, string>([
   ['map', 'mAP'],
   ['map_50', 'mAP at IoU 0.5'],
   ['map_75', 'mAP at IoU 0.75'],
+  ...['small', 'medium', 'large'].flatMap((size): [string, string][] => [
+    [`map_${size}`, `mAP, ${size} objects`],
+    [`mar_${size}`, `recall, ${size} objects`],
+  ]),
+  ['mar_1', 'recall, 1 box a class'],
+  ['mar_10', 'recall, 10 boxes a class'],
+  ['mar_100', 'average recall'],
+  ['cls_loss', 'class loss'],
+  ['reg_loss', 'box loss'],
   ['f1', 'F1'],
   ['auroc', 'AUROC'],
 ]);

@@ -1,5 +1,6 @@
 /** Everything that the page can ask of the worker. A service loads when it is first called. */
 export const SERVICES = {
+  annotations: () => import('./annotations.service'),
   augmentation: () => import('../screens/data/augmentation.service'),
   browse: () => import('../screens/data/browse.service'),
   classifier: () => import('../tasks/classification/classifier.service'),
@@ -12,8 +13,12 @@ export const SERVICES = {
   images: () => import('./images.service'),
   model: () => import('./model.service'),
   planning: () => import('../screens/model/planning.service'),
+  projectArchive: () => import('../project/archive.service'),
+  projectFiles: () => import('../project/copy-files.service'),
+  projectMigration: () => import('../project/migration.service'),
   queue: () => import('../screens/queue/queue.service'),
   runs: () => import('../screens/runs/runs.service'),
+  suggestions: () => import('../tasks/classification/suggestions.service'),
   train: () => import('../screens/train/train.service'),
   try: () => import('../screens/try/try.service'),
 };

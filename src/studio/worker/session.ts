@@ -6,9 +6,14 @@ let open: { dataset: Dataset; unedited: Dataset; samples: Map<string, Sample> } 
 let model: TaskModel | undefined;
 let fingerprint: string | undefined;
 
+/** Those of every split, and those without labels. */
+export function samplesOf({ splits, unlabelled = [] }: Dataset): Sample[] {
+  return [...Object.values(splits).flat(), ...unlabelled];
+}
+
 /** Makes this the open dataset, with and without the user's edits, before any automatic validation split. */
 export function setDataset(dataset: Dataset, unedited = dataset): void {
-  const samples = [unedited, dataset].flatMap(({ splits }) => Object.values(splits).flat());
+  const samples = [unedited, dataset].flatMap(samplesOf);
   open = { dataset, unedited, samples: new Map(samples.map((sample) => [sample.file.path, sample])) };
 }
 

@@ -1,16 +1,14 @@
 import { Camera, ClipboardPaste, FileImage } from 'lucide-react';
-import { useRef, useState, type ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { counted } from '../../../common/counted';
-import { messageOf } from '../../../common/errors';
 import type { OpenDataset } from '../../state/dataset';
+import { goTo } from '../../state/navigation';
 import { Button } from '../../ui/button';
 import { Dialog } from '../../ui/dialog';
 import { FileButton } from '../../ui/forms/file-button';
 import { ErrorNotice } from '../../ui/feedback/notice';
-import { Webcam } from '../../ui/media/webcam';
-import { addImages, recordingOf, type NewImage } from './editing';
+import { addImages, type NewImage } from './editing';
 import { viewOf } from '../../tasks/views';
-import { RecordButton } from './record-button';
 
 async function readClipboard(): Promise<NewImage[]> {
   const items = await navigator.clipboard.read().catch(() => {
@@ -23,12 +21,15 @@ async function readClipboard(): Promise<NewImage[]> {
       .map((type) => item.getType(type)),
   );
   if (blobs.length === 0) throw new Error('The clipboard holds no image.');
-  return (await Promise.all(blobs)).map((blob) => ({ blob, name: 'pasted' }));
+  return (await Promise.all(blobs)).map((blob, index) => ({
+    blob,
+    name: `pasted-${index + 1}.${blob.type.slice('image/'.length)}`,
+  }));
 }
 
-function describeFailures([first, ...others]: unknown[]): string {
+function describeFailures([first, ...others]: string[]): string {
   const rest = others.length > 0 ? ` ${counted(others.length, 'other image')} could not be read either.` : '';
-  return messageOf(first) + rest;
+  return first + rest;
 }
 
 interface AddImagesProps {
@@ -39,14 +40,12 @@ interface AddImagesProps {
   onClose: () => void;
 }
 
-/** Adds training images from the webcam, the clipboard or files. */
+/** Adds training images from the clipboard or files. */
 export function AddImagesDialog({ dataset, waiting, onTaken, onClose }: AddImagesProps): ReactNode {
   const { classes, classCounts, multiLabel, task } = dataset;
   const [labels, setLabels] = useState<string[]>([]);
-  const [camera, setCamera] = useState<'off' | 'starting' | 'on'>('off');
   const [added, setAdded] = useState(0);
   const [error, setError] = useState<unknown>();
-  const video = useRef<HTMLVideoElement>(null);
   const { ClassPicker, unlabelledNote } = viewOf(task);
   const needsClass = ClassPicker !== undefined && !multiLabel && labels.length === 0;
 
@@ -54,14 +53,13 @@ export function AddImagesDialog({ dataset, waiting, onTaken, onClose }: AddImage
     setError(undefined);
     try {
       const images = await pending;
-      const failures = await addImages(images, labels);
+      const failures = await addImages(images, ClassPicker && labels);
       setAdded((count) => count + images.length - failures.length);
       if (failures.length > 0) setError(new Error(describeFailures(failures)));
     } catch (failure) {
       setError(failure);
     }
   };
-  const addFrames = (frames: Promise<Blob[]>): Promise<void> => add(frames.then(recordingOf));
   const size =
     labels.length === 1 ? ` ${labels[0]} has ${counted(classCounts[classes.indexOf(labels[0])] ?? 0, 'image')}.` : '';
   const actions =
@@ -83,28 +81,19 @@ export function AddImagesDialog({ dataset, waiting, onTaken, onClose }: AddImage
   return (
     <Dialog title="Add images" actions={actions} onClose={onClose}>
       {unlabelledNote && <p className="muted">{unlabelledNote}</p>}
-      {ClassPicker && <ClassPicker classes={classes} multiple={multiLabel} value={labels} onChange={setLabels} />}
-      {camera !== 'off' && (
-        <div className="camera-stage">
-          <Webcam videoRef={video} onReady={() => setCamera('on')} />
-        </div>
-      )}
-      {camera === 'on' && (
-        <p className="muted small">Hold the button to take several, and move the subject meanwhile.</p>
+      {ClassPicker && (
+        <ClassPicker
+          classes={classes}
+          multiple={multiLabel}
+          value={labels}
+          onChange={setLabels}
+          onType={() => multiLabel || setLabels([])}
+        />
       )}
       <div className="row">
-        {camera === 'off' ? (
-          <Button icon={Camera} onPress={() => setCamera('starting')}>
-            Webcam
-          </Button>
-        ) : (
-          <RecordButton
-            isDisabled={needsClass}
-            isPending={camera === 'starting'}
-            videoRef={video}
-            onRecorded={addFrames}
-          />
-        )}
+        <Button icon={Camera} onPress={() => goTo('webcam')}>
+          Webcam
+        </Button>
         <Button icon={ClipboardPaste} isDisabled={needsClass} onPress={() => add(readClipboard())}>
           Paste
         </Button>

@@ -14,6 +14,7 @@ import { Badge } from '../../ui/feedback/badge';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { EmptyState } from '../../ui/feedback/empty-state';
+import { Notice } from '../../ui/feedback/notice';
 import { NeedsDataset } from '../../ui/feedback/prerequisites';
 import { Screen } from '../../ui/screen';
 import { Stat, Stats } from '../../ui/stats';
@@ -26,6 +27,7 @@ import { AugmentationTab } from './augmentation-tab';
 import type { Holdout } from './browse.service';
 import { EDITS_SUFFIX, importEdits, type NewImage } from './editing';
 import { EditsTab } from './edits-tab';
+import { ExportDatasetMenu } from './export-dataset-menu';
 import { HealthTab } from './health-tab';
 import { OpeningStatus } from './opening-status';
 import { OtherDataDialog } from './other-data-dialog';
@@ -145,6 +147,7 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
       <Button icon={ImagePlus} onPress={() => setWaiting([])}>
         Add images
       </Button>
+      <ExportDatasetMenu dataset={dataset} />
       <Button onPress={() => goTo('model')}>Choose a model</Button>
       <StartButton isDisabled={!isTrainable} />
     </>
@@ -161,12 +164,23 @@ function Overview({ dataset }: { dataset: OpenDataset }): ReactNode {
       actions={actions}
     >
       <OpeningStatus />
+      {dataset.unlabelled > 0 && (
+        <Notice
+          actions={
+            <Button size="small" onPress={() => goTo('label')}>
+              Label them
+            </Button>
+          }
+        >
+          Not labelled yet, and so not trained on: {counted(dataset.unlabelled, 'image')}.
+        </Notice>
+      )}
       {total > 0 || hasEdits ? (
         <Contents dataset={dataset} />
       ) : (
         <Card>
-          <EmptyState icon={Camera} title="No images yet">
-            Press Add images, name a class, and take 20 or more images of it. Then do the same for the next class.
+          <EmptyState icon={Camera} title="No labelled images yet">
+            Record some under Webcam, or add images and label them. Twenty or more of each class make a start.
           </EmptyState>
         </Card>
       )}

@@ -1,18 +1,21 @@
-import { csvText } from '../../../common/csv';
 import { messageOf, TabtrainError } from '../../../common/errors';
 import {
   applyEdits,
   countClasses,
   createThumbnail,
+  DATASET_FORMATS,
   DatasetQuestionError,
+  exportDataset,
+  labelsCsv,
+  withUnlabelled,
+  zipFiles,
   generateSampleDataset,
   inspectDataset,
   openDataset,
   restoreEdits,
 } from '../../../index';
 import type { Dataset, DatasetEdits, DatasetOptions, DatasetQuestion, DataSource, JobOptions } from '../../../index';
-import type { PreviewImage, ProblemKind, SplitName } from '../../../index';
-import { taskData } from '../../tasks/data';
+import type { DatasetEdit, DatasetFormatName, LocalFile, PreviewImage, ProblemKind, SplitName } from '../../../index';
 import { currentDataset, setDataset, uneditedDataset } from '../../worker/session';
 
 /** What the page knows of the open dataset. */
@@ -21,20 +24,24 @@ export interface DatasetSummary extends Pick<Dataset, 'task' | 'multiLabel' | 'f
   images: Record<SplitName, number>;
   /** Images per class, or for detection boxes per class. */
   classCounts: number[];
-  /** The median of the images' longer sides, in pixels. */
-  typicalSide: number;
+  unlabelled: number;
+  exportFormats: DatasetFormatName[];
   problemCounts: Partial<Record<ProblemKind, number>>;
 }
 
-/** Added images travel inside a run's config, so they are kept no larger than training has use for. */
-const ADDED_SIDE = 512;
-const USUAL_SIDE = 224;
-
 export { generateSampleDataset };
 
-function summarize({ task, multiLabel, format, classes, splits, problems, reading }: Dataset): DatasetSummary {
+function summarize({
+  task,
+  multiLabel,
+  format,
+  classes,
+  splits,
+  problems,
+  reading,
+  unlabelled = [],
+}: Dataset): DatasetSummary {
   const samples = Object.values(splits).flat();
-  const sides = Float64Array.from(samples, ({ width, height }) => Math.max(width, height)).sort();
   const problemCounts: DatasetSummary['problemCounts'] = {};
   for (const { kind } of problems) problemCounts[kind] = (problemCounts[kind] ?? 0) + 1;
   return {
@@ -45,7 +52,8 @@ function summarize({ task, multiLabel, format, classes, splits, problems, readin
     reading,
     images: { train: splits.train.length, val: splits.val.length, test: splits.test.length },
     classCounts: countClasses(samples, classes.length),
-    typicalSide: sides[sides.length >> 1] ?? USUAL_SIDE,
+    unlabelled: unlabelled.length,
+    exportFormats: DATASET_FORMATS[task]({ multiLabel }),
     problemCounts,
   };
 }
@@ -72,11 +80,13 @@ async function withThumbnails({ text, choices }: DatasetQuestion): Promise<Datas
 
 export async function open(
   source: DataSource | undefined,
-  options: DatasetOptions & JobOptions,
+  { added = [], ...options }: DatasetOptions & JobOptions & { added?: LocalFile[] },
 ): Promise<{ summary: DatasetSummary } | { question: DatasetQuestion }> {
   try {
     // With no source, an empty list of edits opens an empty dataset to add images to.
-    const unedited = await openDataset(source, { ...options, edits: source ? undefined : { version: 1, edits: [] } });
+    const read = await openDataset(source, { ...options, edits: source ? undefined : { version: 1, edits: [] } });
+    const { signal, onProgress } = options;
+    const unedited = added.length > 0 ? await withUnlabelled(read, added, { signal, onProgress }) : read;
     const dataset = options.edits ? await applyEdits(unedited, options.edits) : unedited;
     options.signal?.throwIfAborted();
     setDataset(dataset, unedited);
@@ -101,10 +111,47 @@ export async function readEdits(file: Blob, name: string): Promise<DatasetEdits>
   return restoreEdits(stored, name);
 }
 
-/** An image as the `data` of an edit that adds it. */
-export async function encodeImage(file: Blob, name: string): Promise<string> {
-  const bytes = new Uint8Array(await (await createThumbnail(file, { maxSide: ADDED_SIDE, name })).arrayBuffer());
-  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+/** Adds images without labels, and gives by path what is wrong with those that it cannot. */
+export async function addImages(files: LocalFile[]): Promise<Record<string, string>> {
+  const before = uneditedDataset();
+  const grown = await withUnlabelled(before, files);
+  if (before === uneditedDataset()) setDataset(currentDataset(), { ...grown, problems: before.problems });
+  const taken = new Set(grown.unlabelled?.map(({ file }) => file.path));
+  const causeOf = (path: string): string =>
+    grown.problems.find(({ file }) => file === path)?.message ?? `${path} is not an image.`;
+  return Object.fromEntries(files.filter(({ path }) => !taken.has(path)).map(({ path }) => [path, causeOf(path)]));
+}
+
+/** The edits as a file that stands alone: an image that was added in the studio goes inside it. */
+export async function editsFile(edits: readonly DatasetEdit[], added: readonly LocalFile[]): Promise<Blob> {
+  const outside = new Map(added.map(({ path, file }) => [path, file]));
+  const whole: DatasetEdit[] = [];
+  for (const edit of edits) {
+    if ((edit.kind === 'relabel-image' || edit.kind === 'set-boxes') && outside.has(edit.file)) {
+      const bytes = new Uint8Array(await outside.get(edit.file)!.arrayBuffer());
+      const data = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+      outside.delete(edit.file);
+      whole.push({
+        kind: 'add-image',
+        file: edit.file,
+        labels: edit.kind === 'relabel-image' ? edit.labels : [],
+        split: 'train',
+        data,
+      });
+      if (edit.kind === 'relabel-image') continue;
+    }
+    whole.push(edit);
+  }
+  return new Blob([JSON.stringify({ version: 2, edits: whole }, null, 2)], { type: 'application/json' });
+}
+
+/** The edits are given, as the newest labels may not have reached the worker yet. */
+export async function exportZip(
+  edits: DatasetEdit[],
+  { format, ...job }: { format: DatasetFormatName } & JobOptions,
+): Promise<Blob> {
+  const dataset = await applyEdits(uneditedDataset(), { version: 2, edits });
+  return zipFiles(await exportDataset(dataset, { format, ...job }), job);
 }
 
 export function reportFile(): Blob {
@@ -113,11 +160,5 @@ export function reportFile(): Blob {
 
 /** The labels with the edits applied, as a table that Tabtrain reads again. */
 export function labelsFile(): Blob {
-  const { task, classes, splits } = currentDataset();
-  const { labelColumns, labelRows } = taskData(task);
-  const rows = Object.entries(splits).flatMap(([split, samples]) =>
-    samples.flatMap((sample) => labelRows(sample, classes).map((cells) => [sample.file.path, ...cells, split])),
-  );
-  const header = ['image_path', ...labelColumns, 'split'];
-  return new Blob([csvText([header, ...rows])], { type: 'text/csv' });
+  return new Blob([labelsCsv(currentDataset())], { type: 'text/csv' });
 }

@@ -1,5 +1,6 @@
+import { counted } from '../../../common/counted';
 import type { DatasetEdit } from '../../../index';
-import { changeEdits } from '../../state/dataset';
+import { addFiles, changeEdits } from '../../state/dataset';
 import { reportError } from '../../state/toasts';
 import { worker } from '../../worker/client';
 
@@ -16,38 +17,18 @@ export interface NewImage {
   name: string;
 }
 
-const newMark = (): string => crypto.getRandomValues(new Uint32Array(1))[0].toString();
-
 /** In a folder of their own, which tells the automatic split to keep them on one side. */
 export function recordingOf(frames: readonly Blob[]): NewImage[] {
-  const folder = frames.length > 1 ? `recording-${newMark()}/` : '';
-  return frames.map((blob) => ({ blob, name: `${folder}webcam` }));
+  const folder = frames.length > 1 ? 'recording/' : '';
+  return frames.map((blob, index) => ({ blob, name: `${folder}webcam-${index + 1}.jpg` }));
 }
 
-async function additionOf({ blob, name }: NewImage, labels: string[]): Promise<DatasetEdit> {
-  const data = await worker.data.encodeImage(blob, name);
-  return {
-    kind: 'add-image',
-    file: `added/${name.replace(/\.\w+$/, '')}-${newMark()}.jpg`,
-    labels,
-    split: 'train',
-    data,
-  };
-}
-
-/** Adds the images that can be read, and gives the errors of the others. */
-export async function addImages(images: readonly NewImage[], labels: string[]): Promise<unknown[]> {
-  const edits: DatasetEdit[] = [];
-  const failures: unknown[] = [];
-  for (const image of images) {
-    try {
-      edits.push(await additionOf(image, labels));
-    } catch (error) {
-      failures.push(error);
-    }
-  }
-  await changeEdits((earlier) => earlier.concat(edits));
-  return failures;
+/** Adds images to the project, with these labels or to be labelled later. Gives what is wrong with those that it could not. */
+export async function addImages(images: readonly NewImage[], labels?: string[]): Promise<string[]> {
+  // The time keeps them in order, and apart from namesakes.
+  const folder = `added/${Date.now().toString(36)}`;
+  const files = images.map(({ blob, name }) => ({ path: `${folder}/${name}`, file: blob }));
+  return addFiles(files, (paths) => (labels ? paths.map((file) => ({ kind: 'relabel-image', file, labels })) : []));
 }
 
 /** Applies an exported file of edits after those already made. One that is dropped twice applies once. */
@@ -67,6 +48,12 @@ export function describeEdit(item: DatasetEdit): string {
       return `The class ${item.name} is excluded`;
     case 'relabel-image':
       return `${item.file} is labelled ${item.labels.join(', ') || 'as nothing'}`;
+    case 'add-class':
+      return `The class ${item.name} is added`;
+    case 'set-boxes':
+      return `${item.file} has ${counted(item.boxes.length, 'box', 'boxes')}`;
+    case 'unlabel-image':
+      return `${item.file} has no label`;
     case 'exclude-image':
       return `${item.file} is excluded`;
     case 'add-image':

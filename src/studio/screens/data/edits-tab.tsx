@@ -17,6 +17,8 @@ const MOST_SHOWN = 40;
 export function EditsTab({ name }: { name: string }): ReactNode {
   const edits = useDataset((state) => state.options.edits);
   const saveLabels = async (): Promise<void> => download(await worker.data.labelsFile(), `${name}.labels.csv`);
+  const saveEdits = async (): Promise<void> =>
+    download(await worker.data.editsFile(edits!.edits, useDataset.getState().source!.added ?? []), name + EDITS_SUFFIX);
   const actions = (
     <>
       <FileButton
@@ -28,12 +30,7 @@ export function EditsTab({ name }: { name: string }): ReactNode {
       >
         Import edits
       </FileButton>
-      <Button
-        size="small"
-        icon={Download}
-        isDisabled={!edits}
-        onPress={() => download(JSON.stringify(edits, null, 2), name + EDITS_SUFFIX)}
-      >
+      <Button size="small" icon={Download} isDisabled={!edits} onPress={() => saveEdits().catch(reportError)}>
         Export edits
       </Button>
       <Button size="small" icon={Download} onPress={() => saveLabels().catch(reportError)}>
@@ -43,7 +40,11 @@ export function EditsTab({ name }: { name: string }): ReactNode {
   );
   const all = edits?.edits ?? [];
   return (
-    <Card title="Edits" description="Your files are never changed. Edits are saved with each run." actions={actions}>
+    <Card
+      title="Edits"
+      description="Your files are never changed. Edits are saved with the project and with each run."
+      actions={actions}
+    >
       {all.length === 0 ? (
         <EmptyState icon={PencilLine} title="No edits yet">
           Rename, merge or exclude a class from its menu. Open an image to relabel or exclude it.

@@ -1,12 +1,13 @@
 import { useWindowVirtualizer } from '@tanstack/react-virtual';
 import { SearchX } from 'lucide-react';
-import { memo, useLayoutEffect, useRef, useState, type ReactNode, type RefObject } from 'react';
+import { memo, useLayoutEffect, useRef, useState, type ReactNode } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
 import { counted } from '../../../common/counted';
 import type { OpenDataset } from '../../state/dataset';
 import { viewOf } from '../../tasks/views';
 import { EmptyState } from '../../ui/feedback/empty-state';
 import { Thumbnail } from '../../ui/media/sample-image';
+import { usePlacement } from '../../utilities/use-placement';
 import type { ListedImage, ImageFilter } from './browse.service';
 import { useImageWindow } from './listed-images';
 
@@ -16,22 +17,6 @@ const CAPTION_HEIGHT = 24;
 const PAGE = 60;
 /** More boxes than this are a blur on a thumbnail, and slow to lay out. */
 const MOST_TILE_BOXES = 40;
-
-/** An element's width, and its distance from the top of the page. */
-function usePlacement(element: RefObject<HTMLElement | null>): { width: number; top: number } {
-  const [placement, setPlacement] = useState({ width: 0, top: 0 });
-  useLayoutEffect(() => {
-    const target = element.current!;
-    const observer = new ResizeObserver(() => {
-      const { width, top } = target.getBoundingClientRect();
-      setPlacement({ width, top: top + scrollY });
-    });
-    // The body changes size when something above the grid appears.
-    for (const observed of [target, document.body]) observer.observe(observed);
-    return () => observer.disconnect();
-  }, [element]);
-  return placement;
-}
 
 interface TileProps {
   image: ListedImage;

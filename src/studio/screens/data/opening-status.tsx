@@ -6,6 +6,8 @@ import { Card } from '../../ui/card';
 import { Notice } from '../../ui/feedback/notice';
 import { ProgressBar } from '../../ui/feedback/progress-bar';
 
+const TaskChoice = lazy(() => import('../label/task-choice'));
+const LabelInstead = lazy(() => import('../label/label-instead'));
 const Question = lazy(() => import('./question'));
 
 /** The progress, question or error of the dataset that is being opened. It is part of the first screen. */
@@ -31,14 +33,23 @@ export function OpeningStatus(): ReactNode {
       <Card title="One question first" actions={dismiss}>
         <Suspense>
           <Question question={question} onAnswer={(answer) => openSource(source, { ...options, ...answer })} />
+          <LabelInstead source={source} />
         </Suspense>
       </Card>
     );
   }
-  if (hasCode(error, 'no-images', 'no-labels')) {
-    const lacking = error.code === 'no-images' ? 'images' : 'labels';
+  if (hasCode(error, 'no-labels')) {
     return (
-      <Notice tone="warning" title={`Now drop the ${lacking}`} actions={dismiss}>
+      <Card title="Now drop the labels, or make them here" description={error.message} actions={dismiss}>
+        <Suspense>
+          <TaskChoice source={source} />
+        </Suspense>
+      </Card>
+    );
+  }
+  if (hasCode(error, 'no-images')) {
+    return (
+      <Notice tone="warning" title="Now drop the images" actions={dismiss}>
         {error.message}
       </Notice>
     );
@@ -46,6 +57,11 @@ export function OpeningStatus(): ReactNode {
   return (
     <Notice tone="danger" title={`${source.name} could not be opened`} actions={dismiss}>
       {messageOf(error)}
+      {source.items.length > 0 && (
+        <Suspense>
+          <LabelInstead source={source} />
+        </Suspense>
+      )}
     </Notice>
   );
 }

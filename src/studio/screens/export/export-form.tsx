@@ -2,6 +2,7 @@ import { Download } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { ExportFormat, ExportFormatName } from '../../../index';
 import { useDataset } from '../../state/dataset';
+import { markDone } from '../../state/model';
 import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { ErrorNotice, Notice } from '../../ui/feedback/notice';
@@ -24,7 +25,10 @@ export function ExportForm({ formats, modelName }: { formats: ExportFormat[]; mo
     const request = { format: format.name, halfPrecision: halfPrecision && format.halfPrecision, includeImages };
     const packed = await worker.export.packExport({ ...request, ...job });
     const fileName = `${modelName}-${format.name}.zip`;
-    if (isTrusted(packed) && !job.signal?.aborted) download(packed.zip, fileName);
+    if (isTrusted(packed) && !job.signal?.aborted) {
+      download(packed.zip, fileName);
+      markDone('isExported');
+    }
     return { ...packed, fileName };
   });
   const { running, progress, error, value } = exporting;

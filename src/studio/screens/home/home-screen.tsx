@@ -1,5 +1,6 @@
 import { CloudOff, Cpu, FolderInput, PackageOpen } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { ProjectList } from '../../project/project-list';
 import { useDataset } from '../../state/dataset';
 import { DropZone } from '../../ui/forms/drop-zone';
 import { OpeningStatus } from '../data/opening-status';
@@ -32,10 +33,11 @@ export function HomeScreen(): ReactNode {
           <>
             <OpeningStatus />
             <DropZone icon={FolderInput} title="Drop a folder or a zip">
-              One subfolder per class, or images with COCO, VOC, YOLO or CSV labels. A trained model works too.
+              Class folders, images with COCO, VOC, YOLO or CSV labels, or photos and videos with no labels yet.
             </DropZone>
           </>
         )}
+        <ProjectList />
         <Starters />
       </div>
       <ul className="home-promises">

@@ -2,14 +2,15 @@ import { Box, Camera } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
 import type { DatasetOptions } from '../../../index';
-import type { SampleName } from '../../state/dataset';
+import type { SampleName } from '../../project/project';
 import { openDialog } from '../../state/dialogs';
+import { goTo } from '../../state/navigation';
 import { openNew } from '../../state/intake';
 import { Button } from '../../ui/button';
 
-const SAMPLES: { sample: SampleName; title: string; text: string }[] = [
-  { sample: 'shapes', title: 'Classify shapes', text: 'Sample data, made here' },
-  { sample: 'shapes-detection', title: 'Detect shapes', text: 'Sample data with boxes' },
+const SAMPLES: { sample: SampleName; name: string; title: string; text: string }[] = [
+  { sample: 'shapes-any-colour', name: 'Shapes', title: 'Classify shapes', text: 'Sample data, made here' },
+  { sample: 'shapes-detection', name: 'Shapes with boxes', title: 'Detect shapes', text: 'Sample data with boxes' },
 ];
 
 const BUILT_IN: NonNullable<DatasetOptions['datasetName']>[] = ['CIFAR10', 'CIFAR100', 'MNIST', 'FashionMNIST'];
@@ -32,8 +33,8 @@ export function Starters(): ReactNode {
   return (
     <section className="stack tight" aria-label="Start without files">
       <div className="columns starters">
-        {SAMPLES.map(({ sample, title, text }) => (
-          <AriaButton key={sample} className="starter" onPress={() => openNew({ name: sample, sample, items: [] }, {})}>
+        {SAMPLES.map(({ sample, name, title, text }) => (
+          <AriaButton key={sample} className="starter" onPress={() => openNew({ name, sample, items: [] }, {})}>
             <SampleArt boxed={sample === 'shapes-detection'} />
             <span>
               <strong>{title}</strong>
@@ -47,7 +48,7 @@ export function Starters(): ReactNode {
           variant="quiet"
           size="small"
           icon={Camera}
-          onPress={() => openNew({ name: 'My images', items: [] }, {})}
+          onPress={async () => (await openNew({ name: 'My images', items: [] }, {})) && goTo('webcam')}
         >
           Start with the webcam
         </Button>

@@ -1,5 +1,6 @@
 import { Copy, Download, FileCode, FolderOpen, Pencil, Play, StepForward, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
+import type { RunConfigInput } from '../../../index';
 import { adoptConfig } from '../../state/draft';
 import { openRunModel } from '../../state/model';
 import { goTo } from '../../state/navigation';
@@ -16,7 +17,8 @@ const DIALOGS = { config: ConfigDialog, download: DownloadDialog, rename: Rename
 
 function clone({ name, config }: RunSummary): void {
   try {
-    adoptConfig(config);
+    // Edits hold the labels and images of the run's own project.
+    adoptConfig({ ...config, data: { ...config.data, edits: undefined, unlabelled: undefined } } as RunConfigInput);
     showToast(`The next run has the settings of ${name}.`);
     goTo('model');
   } catch (error) {

@@ -1,7 +1,9 @@
 import { History } from 'lucide-react';
-import { memo, useDeferredValue, useEffect, type ReactNode } from 'react';
+import { memo, useDeferredValue, useEffect, useMemo, useState, type ReactNode } from 'react';
 import { counted } from '../../../common/counted';
 import type { StorageUsage } from '../../../index';
+import { useProject } from '../../project/snapshot';
+import { useDataset } from '../../state/dataset';
 import { openDialog } from '../../state/dialogs';
 import { useTraining } from '../../state/training';
 import { Button } from '../../ui/button';
@@ -9,6 +11,7 @@ import { Card } from '../../ui/card';
 import { EmptyState } from '../../ui/feedback/empty-state';
 import { ErrorNotice } from '../../ui/feedback/notice';
 import { Loading } from '../../ui/feedback/progress-bar';
+import { Switch } from '../../ui/forms/switch';
 import { Screen } from '../../ui/screen';
 import { formatBytes } from '../../utilities/format';
 import { Curves, Differences } from './comparison';
@@ -65,13 +68,29 @@ export default function RunsScreen(): ReactNode {
   useFreshHistory();
   const { history: latest, chosenIds, error } = useHistory();
   // Deferred, so that React builds a long table in slices.
-  const history = useDeferredValue(latest);
+  const all = useDeferredValue(latest);
+  const source = useDataset((state) => state.source);
+  const own = useProject((state) => source?.id && state.runIds[source.id]) || undefined;
+  const [showsAll, setShowsAll] = useState(false);
+  const history = useMemo(
+    () => (all && source && !showsAll ? { ...all, runs: all.runs.filter(({ id }) => own?.includes(id)) } : all),
+    [all, source, own, showsAll],
+  );
   const count = history?.runs.length;
   return (
     <Screen
       title="Runs"
-      actions={<Button onPress={() => openDialog('open-model')}>Open a trained model</Button>}
-      lead={count ? `${counted(count, 'run')} in this browser. Tick the ones to compare.` : undefined}
+      actions={
+        <>
+          {source && <Switch label="All projects" value={showsAll} onChange={setShowsAll} />}
+          <Button onPress={() => openDialog('open-model')}>Open a trained model</Button>
+        </>
+      }
+      lead={
+        count
+          ? `${counted(count, 'run')} in ${source && !showsAll ? source.name : 'this browser'}. Tick the ones to compare.`
+          : undefined
+      }
     >
       <SavedRuns {...{ history, error, chosenIds }} />
     </Screen>

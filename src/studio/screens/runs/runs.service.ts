@@ -54,6 +54,12 @@ export async function listRuns(): Promise<RunHistory> {
   return { runs: (await store.list()).map(summaryOf), usage: await store.usage() };
 }
 
+export async function newestWithWeights(ids: readonly string[]): Promise<{ id: string; name: string } | undefined> {
+  const runs = ids.length > 0 ? await store.list() : [];
+  const run = runs.find(({ id, files }) => ids.includes(id) && files.includes('best'));
+  return run && { id: run.id, name: run.name };
+}
+
 export function renameRun(id: string, name: string): Promise<void> {
   return store.rename(id, name);
 }
@@ -66,6 +72,10 @@ export async function checkpointOf(id: string): Promise<Blob> {
   return forDownload(await savedWeights(id));
 }
 
-export async function configTexts(config: RunConfig): Promise<{ yaml: string; code: string }> {
+/** Without the images that a run of version 1 holds in its edits. */
+export async function configTexts(stored: RunConfig): Promise<{ yaml: string; code: string }> {
+  const { edits } = stored.data;
+  const kept = edits && { ...edits, edits: edits.edits.filter(({ kind }) => kind !== 'add-image') };
+  const config = { ...stored, data: { ...stored.data, edits: kept?.edits.length ? kept : undefined } } as RunConfig;
   return { yaml: await configToYaml(config), code: configToCode(config) };
 }

@@ -9,6 +9,8 @@ export interface SamplePrediction {
 
 export interface SamplePredictions {
   epoch: number;
+  /** Whether it was the best epoch so far. */
+  improved: boolean;
   items: SamplePrediction[];
 }
 
@@ -43,7 +45,7 @@ export function previewPredictions(
       if (!improved && start < notBefore) return;
       // An image that cannot be read must not end the run. A fault of the device shows at the next step.
       const items = await predictSamples(run()).catch(() => []);
-      if (items.length > 0) report({ epoch, items });
+      if (items.length > 0) report({ epoch, improved, items });
       notBefore = start + (performance.now() - start) / LARGEST_SHARE_OF_TIME;
     },
   };

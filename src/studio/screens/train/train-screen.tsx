@@ -107,7 +107,7 @@ export default function TrainScreen(): ReactNode {
   return (
     <Screen
       title={TITLES[status]}
-      lead={`${name} (${describeRun(config, baseName)})`}
+      lead={`${name ?? 'A new run'} (${describeRun(config, baseName)})`}
       actions={<RunActions status={status} runId={plan?.runId} />}
     >
       <RunMessages />

@@ -131,13 +131,12 @@ export async function recoverModel(): Promise<ModelDetails | undefined> {
   return file && loadCheckpoint(file);
 }
 
-/** The name itself, or with the first number that no saved run has: `pets-resnet18-2`. */
-export async function unusedName(name: string): Promise<string> {
-  const stem = name.replace(/-\d+$/, '');
+/** With the first number that no saved run has: `pets run 2`. */
+export async function unusedName(stem: string): Promise<string> {
   const taken = new Set((await new BrowserRunStore().list()).map((run) => run.name));
-  let candidate = name;
-  for (let number = 2; taken.has(candidate); number++) candidate = `${stem}-${number}`;
-  return candidate;
+  let number = 1;
+  while (taken.has(`${stem} ${number}`)) number++;
+  return `${stem} ${number}`;
 }
 
 /** The saved runs that have not finished, newest first. */

@@ -10,6 +10,7 @@ import { ErrorNotice, Notice } from '../../ui/feedback/notice';
 import { Pager } from '../../ui/pager';
 import { Loading, ProgressBar } from '../../ui/feedback/progress-bar';
 import { QueryView } from '../../ui/feedback/query-view';
+import { AnnotatedImage } from '../../ui/media/image';
 import { Table } from '../../ui/table';
 import { download } from '../../utilities/download';
 import { formatCount, formatPercent } from '../../utilities/format';
@@ -30,6 +31,15 @@ function ChosenResult({ index, model }: { index: number; model: CurrentModel }):
     <QueryView query={query}>
       {(inspection) => <InspectionView key={index} inspection={inspection} model={model} />}
     </QueryView>
+  );
+}
+
+function ResultThumbnail({ index }: { index: number }): ReactNode {
+  const { value } = useQuery((job) => worker.try.thumbnailOfResult(index, job), index);
+  return (
+    <span className="thumbnail" data-fit="cover">
+      {value && <AnnotatedImage image={value} alt="" />}
+    </span>
   );
 }
 
@@ -71,7 +81,8 @@ function ResultList({
                   aria-current={start + offset === chosen}
                   onClick={() => onChoose(start + offset)}
                 >
-                  {row.path}
+                  <ResultThumbnail index={start + offset} />
+                  <span>{row.path}</span>
                 </button>
               </th>
               <td className={row.error && 'muted'}>{row.text ?? 'Cannot be read'}</td>

@@ -1,8 +1,9 @@
 import { TabtrainError } from '../../../common/errors';
-import { listImages, predictFiles, predictionsCsv } from '../../../index';
+import { createThumbnail, listImages, predictFiles, predictionsCsv } from '../../../index';
 import type { DataSource, FileResult, JobOptions, Prediction, SourceFile, TaskName } from '../../../index';
 import { taskData } from '../../tasks/data';
 import type { Briefs } from '../../tasks/task-data';
+import type { ShownImage } from '../../ui/media/image';
 import { inspect, type Inspection } from '../../worker/inspection';
 import { currentModel, withDevice } from '../../worker/session';
 
@@ -49,6 +50,15 @@ export async function predictAll(source: DataSource, { key, onRows, ...job }: Pr
 
 export function inspectResult(index: number, job: JobOptions): Promise<Inspection> {
   return inspect(latest!.files[index], job, latest!.results[index].prediction);
+}
+
+export async function thumbnailOfResult(index: number, { signal }: JobOptions): Promise<ShownImage> {
+  const file = latest!.files[index];
+  return {
+    blob: await createThumbnail(await file.read(), { maxSide: 128, name: file.path, signal }),
+    width: 1,
+    height: 1,
+  };
 }
 
 export function csvOfResults(threshold: number): Blob {

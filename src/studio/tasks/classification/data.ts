@@ -9,6 +9,5 @@ export const classificationData: TaskData<'classification'> = {
   pinRecipe: (model) => (model.lr === undefined ? model : { ...model, recipe: model.recipe ?? 'finetune' }),
   brief: ({ labels, score }) => ({ labels, score }),
   frame: () => undefined,
-  labelColumns: ['label'],
-  labelRows: ({ labels }, classes) => [[labels.map((label) => classes[label]).join('|')]],
+  editOf: (file, { labels }) => ({ kind: 'relabel-image', file, labels: [...labels] }),
 };

@@ -9,7 +9,7 @@ import type { ClassPickerProps } from '../task-view';
 const MOST_SHOWN = 24;
 
 /** Chooses among the classes, or names a new one. */
-export function LabelPicker({ classes, multiple, value, onChange }: ClassPickerProps): ReactNode {
+export function LabelPicker({ classes, multiple, value, onChange, onType }: ClassPickerProps): ReactNode {
   const [text, setText] = useState('');
   const typed = text.trim();
   const found = classes.filter((name) => name.toLowerCase().includes(typed.toLowerCase())).slice(0, MOST_SHOWN);
@@ -25,7 +25,7 @@ export function LabelPicker({ classes, multiple, value, onChange }: ClassPickerP
         if (typed) choose(typed);
       }}
     >
-      <TextField label="Find or name a class" value={text} onChange={setText} />
+      <TextField label="Find or name a class" value={text} onChange={(next) => (setText(next), onType?.())} />
       <div className="row" role="group" aria-label="Classes">
         {[...new Set([...found, ...value])].map((name) => (
           <ToggleButton

@@ -13,6 +13,8 @@ export const classificationView: TaskView<'classification'> = {
   overlay: () => undefined,
   caption: ({ labels }, classes) => labels.map((label) => classes[label]).join(', ') || 'No class',
   ClassPicker: LabelPicker,
+  Labeller: lazy(() => import('./labeller')),
+  LivePreview: lazy(() => import('./live-preview')),
   predictionOverlay: () => [],
   resultRow: (brief) => ({ text: answerOf(brief), score: brief.score }),
   PredictionPanel,

@@ -1,7 +1,8 @@
-import { useState, type ReactNode } from 'react';
+import { lazy, Suspense, useState, type ReactNode } from 'react';
 import { counted } from '../../../common/counted';
 import type { EvaluationPart } from '../../../index';
 import type { CurrentModel } from '../../state/model';
+import { Button } from '../../ui/button';
 import { Card } from '../../ui/card';
 import { Pager } from '../../ui/pager';
 import { QueryView } from '../../ui/feedback/query-view';
@@ -14,6 +15,8 @@ import { labelledBoxes, predictedBoxes } from './overlay';
 import { setScoreThreshold, useScoreThreshold } from '../../state/score-threshold';
 import type { Comparison, ImageOrder } from './detector.service';
 import './comparisons.css';
+
+const BoxEditor = lazy(() => import('./box-editor'));
 
 const PAGE_SIZE = 3;
 const ORDERS = [
@@ -31,11 +34,18 @@ function Pair({
 }): ReactNode {
   const predicted = predictedBoxes(prediction, useScoreThreshold().threshold);
   const labelled = labelledBoxes({ boxes: truth }, model.classes);
+  const [isEditing, setEditing] = useState(false);
   return (
     <div className="comparison small">
-      <span className="comparison-path muted truncate" title={path}>
-        {path}
-      </span>
+      <div className="comparison-head">
+        <span className="comparison-path muted truncate" title={path}>
+          {path}
+        </span>
+        <Button size="small" onPress={() => setEditing(true)}>
+          Correct the boxes
+        </Button>
+      </div>
+      <Suspense>{isEditing && <BoxEditor paths={[path]} first={path} onClose={() => setEditing(false)} />}</Suspense>
       <figure>
         <SampleImage path={path} alt={`${path} with its labels`} boxes={labelled} />
         <figcaption>Truth: {counted(labelled.length, 'object')}</figcaption>
@@ -68,7 +78,7 @@ export function Comparisons({
     <Pager start={start} size={PAGE_SIZE} total={images} onChange={(next) => setPage({ order, start: next })} />
   );
   return (
-    <Card title="Truth and prediction" actions={pager}>
+    <Card title="Truth and prediction" description="Corrections apply to the next run." actions={pager}>
       <div className="row spread">
         <Segmented
           label="Order"

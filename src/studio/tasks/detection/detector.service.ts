@@ -1,6 +1,7 @@
 // A detector's boxes stay in the worker, and the page asks for the few images that it shows.
-import type { DetectorEvaluation, EvaluationPart, JobOptions } from '../../../index';
+import type { DetectedBox, DetectorEvaluation, EvaluationPart, JobOptions, ObjectDetector } from '../../../index';
 import { evaluationOf } from '../../worker/evaluation';
+import { currentModel, sampleAt, withDevice } from '../../worker/session';
 
 type PartName = EvaluationPart['name'];
 
@@ -28,6 +29,13 @@ export async function comparisons(
   { order, start, count }: { order: ImageOrder; start: number; count: number },
 ): Promise<Comparison[]> {
   return ORDERS[order]((await evaluationOf<DetectorEvaluation>(part)).comparisons).slice(start, start + count);
+}
+
+export function propose(path: string, { signal }: JobOptions): Promise<DetectedBox[]> {
+  return withDevice(async () => {
+    const [{ boxes }] = await (currentModel() as ObjectDetector).predict([sampleAt(path).file], { signal });
+    return boxes;
+  });
 }
 
 export async function cocoResults(part: PartName): Promise<Blob> {

@@ -13,7 +13,8 @@ export const detectionView: TaskView<'detection'> = {
   tileSize: 'large',
   overlay: labelledBoxes,
   caption: ({ boxes }) => counted(boxes.length, 'box', 'boxes'),
-  unlabelledNote: 'They get no boxes, and so teach the detector what an empty scene looks like.',
+  unlabelledNote: 'They wait on the Label screen for their boxes.',
+  Labeller: lazy(() => import('./labeller')),
   PresetPicker,
   predictionOverlay: predictedBoxes,
   resultRow: ({ scores }, threshold) => ({

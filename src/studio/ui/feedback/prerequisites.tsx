@@ -1,5 +1,6 @@
 import { Box, Hourglass, Images } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { ProjectList } from '../../project/project-list';
 import { useDataset, type OpenDataset } from '../../state/dataset';
 import { openDialog } from '../../state/dialogs';
 import { useModel, type CurrentModel } from '../../state/model';
@@ -33,6 +34,7 @@ export function NeedsDataset({
           Drop a dataset anywhere on this page, or begin with a sample.
         </EmptyState>
       </Card>
+      <ProjectList />
     </Screen>
   );
 }

@@ -2,6 +2,7 @@ import { ImageOff } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useDataset } from '../../state/dataset';
 import { loadImage } from '../../state/images';
+import { identityOf } from '../../utilities/identity';
 import { useQuery, type Query } from '../../utilities/use-query';
 import { AnnotatedImage, type DrawnBox, type ShownImage } from './image';
 import { QueryView } from '../feedback/query-view';
@@ -14,8 +15,8 @@ interface SampleProps {
 }
 
 function useImage(path: string, maxSide: number): Query<ShownImage> {
-  const revision = useDataset((state) => state.summary?.revision);
-  return useQuery(({ signal }) => loadImage(path, { maxSide, signal }), [path, maxSide, revision]);
+  const files = useDataset((state) => state.source && identityOf(state.source.items));
+  return useQuery(({ signal }) => loadImage(path, { maxSide, signal }), [path, maxSide, files]);
 }
 
 /** A square tile of a dataset image. It is cropped to fill the tile, unless it has boxes. */

@@ -1,5 +1,6 @@
 import { useEffect, useState, type CSSProperties, type ReactNode, type RefObject } from 'react';
 import { messageOf } from '../../../common/errors';
+import { openCamera, useCamera } from '../../state/camera';
 import { Notice } from '../feedback/notice';
 import { BoxLayer, type DrawnBox } from './image';
 
@@ -9,27 +10,28 @@ const PROBLEMS: Record<string, string> = {
   NotReadableError: 'Another program is using the camera.',
 };
 
-async function openCamera(): Promise<MediaStream> {
-  if (!navigator.mediaDevices) throw new Error('The camera needs a page served over HTTPS or from localhost.');
-  return navigator.mediaDevices.getUserMedia({ video: { facingMode: 'environment' } });
-}
-
 interface WebcamProps {
   /** Pass the same element to `captureFrame`. */
   videoRef: RefObject<HTMLVideoElement | null>;
-  /** Called once frames can be captured. */
-  onReady?: () => void;
+  /** Told whether frames can be captured. */
+  onReady: (isReady: boolean) => void;
+  /** Dims what lies outside the square in the middle. */
+  hasCropGuide?: boolean;
   boxes?: readonly DrawnBox[];
 }
 
 /** The live camera, which is on for as long as this is rendered. */
-export function Webcam({ videoRef, onReady, boxes = [] }: WebcamProps): ReactNode {
+export function Webcam({ videoRef, onReady, hasCropGuide, boxes = [] }: WebcamProps): ReactNode {
   const [problem, setProblem] = useState<string>();
   const [size, setSize] = useState({ width: 640, height: 480 });
+  const { deviceId, isMirrored } = useCamera();
   useEffect(() => {
-    const opening = openCamera();
+    const opening = openCamera(deviceId);
     opening.then(
-      (stream) => videoRef.current && (videoRef.current.srcObject = stream),
+      (stream) => {
+        setProblem(undefined);
+        if (videoRef.current) videoRef.current.srcObject = stream;
+      },
       (error: Error) => setProblem(PROBLEMS[error.name] ?? messageOf(error)),
     );
     return () => {
@@ -38,30 +40,36 @@ export function Webcam({ videoRef, onReady, boxes = [] }: WebcamProps): ReactNod
         () => undefined,
       );
     };
-  }, [videoRef]);
+  }, [videoRef, deviceId]);
 
-  if (problem) return <Notice tone="warning">{problem}</Notice>;
+  const shown = boxes.map(({ bbox: [x, y, width, height], ...box }) => ({
+    ...box,
+    bbox: [isMirrored ? size.width - x - width : x, y, width, height],
+  }));
   return (
-    <span className="image" style={{ '--ratio': size.width / size.height } as CSSProperties}>
-      <video
-        ref={videoRef}
-        aria-label="Camera"
-        autoPlay
-        muted
-        playsInline
-        onLoadedData={({ currentTarget }) => {
-          setSize({ width: currentTarget.videoWidth, height: currentTarget.videoHeight });
-          onReady?.();
-        }}
-      />
-      <BoxLayer boxes={boxes} {...size} />
-    </span>
+    <>
+      {problem && <Notice tone="warning">{problem}</Notice>}
+      <span
+        className="image webcam"
+        hidden={problem !== undefined}
+        style={{ '--ratio': size.width / size.height } as CSSProperties}
+      >
+        <video
+          ref={videoRef}
+          aria-label="Camera"
+          data-mirrored={isMirrored || undefined}
+          autoPlay
+          muted
+          playsInline
+          onEmptied={() => onReady(false)}
+          onLoadedData={({ currentTarget }) => {
+            setSize({ width: currentTarget.videoWidth, height: currentTarget.videoHeight });
+            onReady(true);
+          }}
+        />
+        {hasCropGuide && <span className="crop-guide" />}
+        <BoxLayer boxes={shown} {...size} />
+      </span>
+    </>
   );
-}
-
-/** The camera's current frame as a JPEG. */
-export function captureFrame(video: HTMLVideoElement): Promise<Blob> {
-  const canvas = new OffscreenCanvas(video.videoWidth, video.videoHeight);
-  canvas.getContext('2d')!.drawImage(video, 0, 0);
-  return canvas.convertToBlob({ type: 'image/jpeg', quality: 0.92 });
 }

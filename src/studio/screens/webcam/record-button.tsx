@@ -1,30 +1,33 @@
-import { Camera } from 'lucide-react';
-import { useEffect, useRef, useState, type ReactNode, type RefObject } from 'react';
+import { Circle } from 'lucide-react';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { counted } from '../../../common/counted';
+import type { Camera } from '../../tasks/task-view';
 import { Button } from '../../ui/button';
-import { captureFrame } from '../../ui/media/webcam';
+import { captureFrame } from '../../utilities/capture-frame';
 
 /** A click is over before the first repeat. Frames any closer together would be near copies. */
 const FIRST_REPEAT_MS = 500;
 const REPEAT_MS = 250;
 
 interface RecordButtonProps {
-  videoRef: RefObject<HTMLVideoElement | null>;
-  isDisabled: boolean;
-  /** While the camera starts. */
-  isPending: boolean;
+  camera: Camera;
+  isDisabled?: boolean;
   onRecorded: (frames: Promise<Blob[]>) => void;
 }
 
-/** Takes an image when pressed, and more while it is held. It takes the focus of the button that it replaces. */
-export function RecordButton({ videoRef, onRecorded, ...state }: RecordButtonProps): ReactNode {
+/** Takes an image when pressed, and more while it is held. */
+export function RecordButton({
+  camera: { video, frame, isReady },
+  isDisabled,
+  onRecorded,
+}: RecordButtonProps): ReactNode {
   const [count, setCount] = useState(0);
   const frames = useRef<Promise<Blob>[]>([]);
   const timer = useRef<ReturnType<typeof setTimeout>>(undefined);
   useEffect(() => () => clearTimeout(timer.current), []);
 
   const take = (wait: number): void => {
-    setCount(frames.current.push(captureFrame(videoRef.current!)));
+    setCount(frames.current.push(captureFrame(video.current!, frame)));
     timer.current = setTimeout(take, wait, REPEAT_MS);
   };
   const release = (): void => {
@@ -34,14 +37,13 @@ export function RecordButton({ videoRef, onRecorded, ...state }: RecordButtonPro
   };
   return (
     <Button
-      {...state}
-      autoFocus
-      icon={Camera}
-      variant="primary"
+      icon={Circle}
+      isDisabled={isDisabled || !isReady}
+      variant={count > 0 ? 'danger' : 'secondary'}
       onPressStart={() => take(FIRST_REPEAT_MS)}
       onPressEnd={release}
     >
-      <span className="record-label numeric">{count > 1 ? counted(count, 'image') : 'Take an image'}</span>
+      <span className="record-label numeric">{count > 1 ? counted(count, 'image') : 'Hold to record'}</span>
     </Button>
   );
 }
