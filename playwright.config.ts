@@ -22,10 +22,17 @@ export default defineConfig({
     actionTimeout: patience,
     // offline.spec.ts allows them; elsewhere they would copy the whole app into each test's cache.
     serviceWorkers: 'block',
+    contextOptions: { reducedMotion: 'reduce' },
     screenshot: 'only-on-failure',
     launchOptions: {
       ...launchOptions,
-      args: [...launchOptions.args, '--use-fake-device-for-media-stream', '--use-fake-ui-for-media-stream'],
+      // Without a GPU, drawing the page through the software adapter costs more than most tests' own work.
+      args: [
+        ...launchOptions.args,
+        '--disable-gpu-compositing',
+        '--use-fake-device-for-media-stream',
+        '--use-fake-ui-for-media-stream',
+      ],
     },
   },
   webServer: {

@@ -13,7 +13,7 @@ test('the benchmark page times a step and offers the result', async ({ page, con
     await page.getByText(name, { exact: true }).click();
   }
   await page.getByRole('button', { name: 'Run the benchmark' }).click();
-  await page.getByRole('button', { name: 'Copy the result' }).click({ timeout: 240_000 });
+  await page.getByRole('button', { name: 'Copy the result' }).click();
   await expect(page.getByRole('button', { name: 'Copied' })).toBeVisible();
   await expectAccessible(page);
 

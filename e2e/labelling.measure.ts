@@ -12,6 +12,7 @@ import { button, drop, expect, openStudio, test } from './helpers/studio';
 
 const MOST_ACTIONS = 280;
 const SEEDS_PER_CLASS = 3;
+const ORDER = process.env.ORDER ?? 'Most certain first';
 
 /** The flowers in one folder, under names that tell nothing. */
 function shuffledFlowers() {
@@ -56,7 +57,12 @@ test('a user who corrects every wrong suggestion labels the flowers in few click
   const typical = groupBy(await tilesInView(page), (tile) => truth.get(tile.path));
   for (const tiles of typical.values()) for (const tile of tiles.slice(0, SEEDS_PER_CLASS)) await label(tile.path);
   let corrections = 0;
-  for (await page.keyboard.press('Enter'); await nextBatch(page); await page.keyboard.press('Enter')) {
+  await page.keyboard.press('Enter');
+  await nextBatch(page);
+  await button(page, /Order/).click();
+  await page.getByRole('option', { name: ORDER }).click();
+  await page.getByRole('heading', { name: 'Label', exact: true }).click();
+  for (; await nextBatch(page); await page.keyboard.press('Enter')) {
     for (const tile of await tilesInView(page)) {
       if (tile.label === truth.get(tile.path)) continue;
       corrections++;

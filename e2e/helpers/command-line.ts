@@ -11,8 +11,11 @@ export function killCommands() {
   for (const child of children.splice(0)) child.kill('SIGKILL');
 }
 
+let isBuilt = process.env.TABTRAIN_DIST !== undefined;
+
 export function buildCommandLine() {
-  if (!process.env.TABTRAIN_DIST) execFileSync(process.execPath, ['scripts/build.mjs', 'cli']);
+  if (!isBuilt) execFileSync(process.execPath, ['scripts/build.mjs', 'cli']);
+  isBuilt = true;
 }
 
 /** Each test has its own downloads, but all share the device's results, so that its self-check runs once. */

@@ -42,8 +42,8 @@ export const test = base.extend<{ warmPage: Page }, { sharedTab: { page: Page; f
   },
   sharedTab: [
     async ({ browser }, run, { project }) => {
-      const { baseURL, serviceWorkers, actionTimeout } = project.use;
-      const context = await browser.newContext({ baseURL, serviceWorkers });
+      const { baseURL, serviceWorkers, actionTimeout, contextOptions } = project.use;
+      const context = await browser.newContext({ baseURL, serviceWorkers, ...contextOptions });
       context.setDefaultTimeout(actionTimeout!);
       await withDeviceProfile(context, async () =>
         run({ faults: watchForFaults(context), page: await context.newPage() }),
