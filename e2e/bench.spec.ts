@@ -1,6 +1,6 @@
 import { expect, expectAccessible, test } from './helpers/studio';
 
-test('the benchmark page times a step and offers the result', async ({ page, context }) => {
+test('the benchmark page times a step and offers the result @long', async ({ page, context }) => {
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
   await page.goto('bench.html');
   for (const name of [

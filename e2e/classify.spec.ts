@@ -14,7 +14,7 @@ import {
 
 const predictionsOf = (page) => page.getByRole('list', { name: 'Predictions' }).getByRole('listitem');
 
-test('goes from a dropped folder to a checkpoint that predicts the same in a fresh tab', async ({
+test('goes from a dropped folder to a checkpoint that predicts the same in a fresh tab @long', async ({
   warmPage: page,
   page: fresh,
 }) => {

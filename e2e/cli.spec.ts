@@ -160,7 +160,7 @@ test('goes from a dataset through an interrupted run to predictions and exports'
   ]);
 });
 
-test('trains a detector from a Detectron2 config', async () => {
+test('trains a detector from a Detectron2 config @long', async () => {
   const { annotations } = writeCocoDataset({ count: 10 });
   writeFile('patches/labels.json', readFileSync(annotations));
   writeFile(

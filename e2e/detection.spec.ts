@@ -29,7 +29,7 @@ const describeBoxes = (scope) =>
       .sort((a, b) => b.score - a.score),
   );
 
-test('goes from dropped COCO files to drawn predictions and a reloaded checkpoint', async ({
+test('goes from dropped COCO files to drawn predictions and a reloaded checkpoint @long', async ({
   warmPage: page,
   page: fresh,
 }) => {

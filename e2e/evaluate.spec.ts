@@ -117,7 +117,7 @@ test('evaluates a classifier and tries it on files, a folder and the camera', as
   });
 });
 
-test('the confusion matrix stays usable with 100 classes', async ({ page }) => {
+test('the confusion matrix stays usable with 100 classes @long', async ({ page }) => {
   await openStudio(page);
   const classes = Object.fromEntries(
     Array.from({ length: 100 }, (_, index) => [
@@ -142,7 +142,7 @@ test('the confusion matrix stays usable with 100 classes', async ({ page }) => {
   await expectAccessible(page);
 });
 
-test('with several labels an image, a mistake names the labels that are wrong', async ({ warmPage: page }) => {
+test('with several labels an image, a mistake names the labels that are wrong @long', async ({ warmPage: page }) => {
   const rows = Array.from({ length: 24 }, (_, index) => {
     const colour = ['red', 'blue'][index % 2];
     writeImage(colour, `tagged/${index}.bmp`);

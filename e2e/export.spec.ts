@@ -31,7 +31,7 @@ async function differenceIn(page: Page, runtime: string, images = '3 validation 
   return Number(/Tabtrain's by (\S+) of/.exec((await notice.textContent())!)![1]);
 }
 
-test('a classifier downloads in every format, checked where a browser can run it', async ({ page, context }) => {
+test('a classifier downloads in every format, checked where a browser can run it @long', async ({ page, context }) => {
   const classes = { '=red, "hot"': COLOURS.red, '<script>': COLOURS.green, 青: COLOURS.blue };
   const labels = Object.keys(classes).sort();
   await openStudio(page);

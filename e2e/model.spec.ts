@@ -20,7 +20,7 @@ import { weightsOf } from './helpers/weights';
 
 const perClass = { train: 8, val: 2 };
 
-test('the picker, the estimate, the options and the learning-rate finder', async ({ warmPage: page }) => {
+test('the picker, the estimate, the options and the learning-rate finder @long', async ({ warmPage: page }) => {
   await page.evaluate(() => void Object.defineProperty(navigator, 'deviceMemory', { value: 2 }));
   await openDataset(page, writeClassFolders({ perClass }));
   await goTo(page, 'Model');

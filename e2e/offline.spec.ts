@@ -4,7 +4,7 @@ import { button, expect, heading, openDataset, startEndlessRun, test } from './h
 
 test.use({ serviceWorkers: 'allow' });
 
-test('after one visit it trains offline, and an update waits for the run', async ({ page, context, baseURL }) => {
+test('after one visit it trains offline, and an update waits for the run @long', async ({ page, context, baseURL }) => {
   // In front of the build, so that the test can take the site away and publish a new version.
   const site = { online: true, version: 1 };
   const front = await serve(async (request, response) => {

@@ -20,7 +20,7 @@ async function act(page: Page, run: string, action: string) {
   await page.getByRole('menuitem', { name: action }).click();
 }
 
-test('queues backbones, then compares and manages their runs', async ({ page }) => {
+test('queues backbones, then compares and manages their runs @long', async ({ page }) => {
   const rows = (table: string) => page.getByRole('group', { name: table }).locator('tbody tr');
   const ranking = [/^1test_efficientnet.*%.*K\d/, /^2test_resnet.*%.*K\d/, /nothingFailed/];
   await openStudio(page);

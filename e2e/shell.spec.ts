@@ -41,7 +41,7 @@ test('the page can contact no other origin and run no inline script', async ({ b
   other.close();
 });
 
-test('the sample trains with the keyboard alone, and with no hub', async ({ page, context }) => {
+test('the sample trains with the keyboard alone, and with no hub @long', async ({ page, context }) => {
   const hubRequests: string[] = [];
   context.on('request', (request) => request.url().includes('/no-hub') && hubRequests.push(request.url()));
   const tabTo = async (name: string | RegExp) => {

@@ -96,7 +96,7 @@ test('with storage full, the run goes on and offers its checkpoint', async ({ pa
   await expect(heading(page, 'Training')).toBeVisible();
 });
 
-test('a loss that is not finite ends the run with advice', async ({ warmPage: page }) => {
+test('a loss that is not finite ends the run with advice @long', async ({ warmPage: page }) => {
   await openDataset(page, writeClassFolders({ perClass }));
   await configureRun(page, { epochs: 20, lr: 1e30 });
   await button(page, 'Start training').click();

@@ -23,7 +23,7 @@ import {
 const perClass = { train: 8, val: 4 };
 const scoresOf = (page) => page.getByRole('list', { name: 'Predictions' }).getByRole('listitem');
 
-test('Train more keeps the head, validates it first and adds new classes', async ({ page }) => {
+test('Train more keeps the head, validates it first and adds new classes @long', async ({ page }) => {
   const { red, green, blue } = COLOURS;
   await openStudio(page);
   await openDataset(page, writeClassFolders({ perClass, classes: { red, blue } }));
