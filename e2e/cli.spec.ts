@@ -144,7 +144,7 @@ async function inTurn(...steps: (() => Promise<void>)[]) {
   for (const step of steps) await test.step(step.name, step);
 }
 
-test('goes from a dataset through an interrupted run to predictions and exports', async () => {
+test('goes from a dataset through an interrupted run to predictions and exports @long', async () => {
   test.slow();
   writeClassFolders();
   writeFile('colours/train/red/broken.jpg', 'not an image');

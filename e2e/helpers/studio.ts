@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import AxeBuilder from '@axe-core/playwright';
 import { test as base, expect, type BrowserContext, type Page } from '@playwright/test';
-import { weightsOf } from './weights';
+import { passingColours, weightsOf } from './weights';
 import { withDeviceProfile } from '../../src/testing/device-profile.mjs';
 
 export { expect };
@@ -167,7 +167,7 @@ export async function trainQuickly(page: Page, options: Parameters<typeof config
   await expectFinished(page);
 }
 
-/** Gives the studio a trained backbone of 4,000 parameters, for features that cost next to nothing. */
+/** Gives the studio a backbone of 4,000 parameters, for features that cost next to nothing. */
 export async function useTinyBackbone(page: Page) {
   const file = test.info().outputPath('backbone.yaml');
   writeFileSync(
@@ -179,7 +179,9 @@ export async function useTinyBackbone(page: Page) {
   const weights = test.info().outputPath('tiny.safetensors');
   writeFileSync(
     weights,
-    weightsOf(readFileSync('e2e/fixtures/b78dd07/run/best.safetensors'), 'head.fc.weight', 'head.fc.bias'),
+    passingColours(
+      weightsOf(readFileSync('e2e/fixtures/b78dd07/run/best.safetensors'), 'head.fc.weight', 'head.fc.bias'),
+    ),
   );
   await drop(page, weights);
   await expect(page.getByText('The backbone will start from tiny.safetensors')).toBeVisible();
