@@ -43,7 +43,7 @@ test('goes from dropped COCO files to drawn predictions and a reloaded checkpoin
   await openDataset(page, images, writeFile('renumbered.json', JSON.stringify(coco)));
   await expect(boxesOf(page).first()).toBeVisible();
 
-  await trainQuickly(page, { imageSize: 64, batchSize: 4, epochs: 8, lr: 0.003 });
+  await trainQuickly(page, { imageSize: 64, batchSize: 4, epochs: 14, lr: 0.003 });
   await expect(page.getByRole('figure', { name: 'mAP by epoch' })).toContainText('Best');
   const trainedMap = Number(await figure(page, 'Validation mAP').innerText());
 

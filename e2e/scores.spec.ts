@@ -126,8 +126,10 @@ test('the automatic split survives new images, keeps copies and recordings toget
     await write(`second/${'abc'[index % 3]}/0${index}-new.jpg`, scene(300 + index));
   await replaceDataset(page, test.info().outputPath('second'));
   await expect(page.getByText('140 images in 3 classes')).toBeVisible();
-  const after = await heldOut(page);
-  expect(after.filter((file) => !file.endsWith('new.jpg'))).toEqual(before);
+  const after = (await heldOut(page)).filter((file) => !file.endsWith('new.jpg'));
+  // Chance holds out none of class b at first. The pair that stands in goes back once new images are held out.
+  expect(after).toEqual(before.filter((file) => !file.startsWith('b/')));
+  expect(before.length - after.length).toBe(2);
 
   for (const [index, file] of ['train/a/0', 'train/a/1', 'train/b/0', 'train/b/1', 'val/b/0'].entries())
     await write(`leaky/${file}.jpg`, scene(index));

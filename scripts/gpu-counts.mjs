@@ -40,11 +40,8 @@ async function reportSpills(open, shaders) {
 }
 
 async function main(open) {
-  const recommended = () =>
-    globalThis.tools
-      .listBackbones()
-      .filter((entry) => entry.recommendation)
-      .map(({ name }) => name);
+  const recommended = async () =>
+    (await globalThis.tools.listBackbones()).filter((entry) => entry.recommendation).map(({ name }) => name);
   const named = [...program.args, ...(options.recommended ? await inNewPage(open, recommended) : [])];
   const precision = options.precision === '32' ? 32 : options.precision;
   const shaders = new Map();

@@ -41,8 +41,10 @@ function unrelatedDistance(samples: readonly Sample[]): number {
 /** Cuts numbered images wherever one does not follow on from the last. In a video, most do. */
 function takesOf(sequence: Sample[], unrelated: number, isNamed: boolean): Sample[][] {
   const changes = sequence.slice(1).map((sample, at) => distanceOf(sequence[at], sample) / unrelated);
-  const looksLikeVideo =
-    changes.length >= 3 && changes.filter((change) => change < FOLLOWS_ON).length > changes.length / 2;
+  // Files of one number are versions of one image, and their likeness is no sign of a video.
+  const numbers = sequence.flatMap(frameOf).map(({ number }) => number);
+  const steps = changes.filter((_, at) => numbers[at] !== numbers[at + 1]);
+  const looksLikeVideo = steps.length >= 3 && steps.filter((change) => change < FOLLOWS_ON).length > steps.length / 2;
   if (!looksLikeVideo) return isNamed ? [sequence] : [];
   const takes = [[sequence[0]]];
   for (const [at, change] of changes.entries()) {
