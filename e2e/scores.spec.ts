@@ -136,9 +136,6 @@ test('the automatic split survives new images, keeps copies and recordings toget
   await write('leaky/val/a/copy.jpg', scene(0).resize(80));
   await replaceDataset(page, test.info().outputPath('leaky'));
   await page.getByRole('tab', { name: /Health/ }).click();
-  await page
-    .getByRole('tabpanel')
-    .getByRole('button', { name: /near-duplicate.*split/i })
-    .click();
-  await expect(page.getByRole('tabpanel')).toContainText('copy.jpg');
+  await expect(page.getByRole('heading', { name: 'Nearly the same in several splits (1)' })).toBeVisible();
+  await expect(page.getByRole('tabpanel')).toContainText('a/0.jpg looks nearly the same as leaky/val/a/copy.jpg');
 });
